@@ -1,0 +1,16 @@
+"""`abm history`: one agent's past, replayed from a stored run."""
+
+import sys
+from argparse import Namespace
+
+from abm.cli.terminal import print_json
+from abm.tools.runs import as_csv, open_run
+
+
+def main(options: Namespace) -> None:
+    """Print a row for each period."""
+    history = open_run(options.folder).history(options.agent)
+    if options.json:
+        print_json(history.reset_index().to_dict("records"))
+    else:
+        sys.stdout.write(as_csv(history))

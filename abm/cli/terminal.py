@@ -1,0 +1,42 @@
+"""What commands show: tables, JSON, and progress while a person is watching."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from tqdm import tqdm
+
+from abm.core.equilibrium import solver_progress
+
+
+def print_json(value: Any) -> None:
+    """Print strict JSON."""
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(rows: Iterable[Sequence[object]], right: Sequence[int] = ()) -> None:
+    """Print aligned columns, those in `right` flush right."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        padded = (
+            cell.rjust(width) if at in right else cell.ljust(width)
+            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        print(("  " + "  ".join(padded)).rstrip())
+
+
+@contextlib.contextmanager
+def working() -> Iterator[None]:
+    """Show solvers' progress on a terminal, and keep users' own prints off standard output."""
+    line = tqdm(bar_format="{desc}", disable=None, leave=False)
+    with line, solver_progress(line.set_description_str), contextlib.redirect_stdout(sys.stderr):
+        yield
+
+
+def counted(periods: int, name: str) -> Iterable[int]:
+    """Count periods, with a bar on a terminal if they take long."""
+    bar: Iterable[int] = tqdm(range(periods), unit=name, disable=None, leave=False, delay=0.5)
+    return bar

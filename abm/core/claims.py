@@ -1,0 +1,65 @@
+"""Judge computed values against a paper's claims, by one rule for all of them.
+
+A claim is a table in a TOML file, with `where`, `quantity`, `printed` and perhaps a `reason`.
+
+- A printed number comes with a `tolerance`. With `change = true`, a miss in the right
+  direction is `sign`.
+- The words up, down, unchanged, up markedly and down markedly are read with the floors below,
+  in percent or, with `basis_points = true`, in basis points.
+- Other words come with `above`, `below` or both.
+- `target = true` marks what a calibration or a closure builds in, and `checked = false` what
+  cannot be computed.
+"""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from abm.core.declaration import Finding, Status
+
+_MOVE, _UNCHANGED, _MARKED = 0.02, 0.1, 1.0
+_MOVE_BASIS_POINTS, _UNCHANGED_BASIS_POINTS = 0.1, 1.0
+
+
+def judge_claims(file: Path, values: Mapping[str, float | None]) -> list[Finding]:
+    """Return a finding for each claim in `file`. A value of None cannot bear a claim out."""
+    findings = []
+    for key, claim in tomllib.loads(file.read_text("utf-8")).items():
+        status: Status
+        value, criterion, status = None, "", "unchecked"
+        if claim.get("checked", True):
+            value = values[key]
+            criterion, status = judge(claim, value)
+        described = {name: claim[name] for name in ("where", "quantity", "printed")}
+        described["reason"] = claim.get("reason", "")
+        findings.append(Finding(key, **described, value=value, criterion=criterion, status=status))
+    return findings
+
+
+def judge(claim: Mapping[str, Any], value: float | None) -> tuple[str, Status]:
+    """Return the range that a claim allows, in words, and how a value stands to it."""
+    in_basis_points = claim.get("basis_points", False)
+    move = _MOVE_BASIS_POINTS if in_basis_points else _MOVE
+    flat = _UNCHANGED_BASIS_POINTS if in_basis_points else _UNCHANGED
+    printed, direction = claim["printed"], 0.0
+    if not isinstance(printed, str):
+        low, high = printed - claim["tolerance"], printed + claim["tolerance"]
+        direction = math.copysign(1.0, printed) if claim.get("change") else 0.0
+    elif "above" in claim or "below" in claim:
+        low, high = claim.get("above", -math.inf), claim.get("below", math.inf)
+    else:
+        low, high, direction = {
+            "up": (move, math.inf, 1.0),
+            "down": (-math.inf, -move, -1.0),
+            "unchanged": (-flat, flat, 0.0),
+            "up markedly": (_MARKED, math.inf, 1.0),
+            "down markedly": (-math.inf, -_MARKED, -1.0),
+        }[printed]
+    criterion = f"{low:.6g} to {high:.6g}"
+    if math.isinf(low) or math.isinf(high):
+        criterion = f"at most {high:g}" if math.isinf(low) else f"at least {low:g}"
+    if value is not None and low <= value <= high:
+        return criterion, "target" if claim.get("target") else "reproduced"
+    return criterion, "sign" if value is not None and direction * value >= move else "not"

@@ -1,0 +1,81 @@
+"""What an economy says about itself. The commands, reports and pages are built from this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from abm.core.display import Chart, MarketSeries, Panel, Quantity
+from abm.core.equilibrium import Equilibrium
+from abm.core.parameters import Parameters
+from abm.core.population import PopulationKind
+from abm.core.shocks import ShockKinds
+
+Status = Literal["reproduced", "sign", "not", "target", "unchecked"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One of a paper's results, beside the value computed here."""
+
+    id: str
+    where: str
+    quantity: str
+    printed: float | str
+    value: float | None
+    criterion: str
+    status: Status
+    reason: str
+
+
+class Views:
+    """An economy's own figures. Each method takes the running economy."""
+
+    def state_name(self, economy: Any) -> str:
+        """Describe the aggregate state of the last period."""
+        return ""
+
+    def distributions(self, economy: Any) -> list[Chart]:
+        """Draw how wealth is spread over the agents who are there."""
+        return []
+
+    def inequality(self, economy: Any) -> dict[Quantity, float]:
+        """Measure how unequal they are."""
+        return {}
+
+    def rules(self, economy: Any) -> list[Chart]:
+        """Draw the solved decision rules and value functions."""
+        return []
+
+    def place_on_rule(self, economy: Any, agent: Any) -> Chart | None:
+        """Draw an agent's rule, with a point where it stood in the last period."""
+        return None
+
+    def counterparties(self, economy: Any, agent: Any) -> list[tuple[str, int]]:
+        """List whom an agent deals with: the relation in words, and the other's id."""
+        return []
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """`hooks` gives the fields that each behaviour hook may change.
+
+    `scenarios` is a folder of scenario files, of which `benchmark.toml` is the default.
+    `panels` are the report's figures; the first few also lead the live page.
+    """
+
+    name: str
+    title: str
+    source: str
+    period: str
+    parameters: type[Parameters]
+    equilibrium: type[Equilibrium]
+    population: PopulationKind
+    shocks: ShockKinds
+    hooks: Mapping[str, tuple[str, ...]]
+    series: Mapping[str, Quantity]
+    panels: tuple[Panel, ...]
+    markets: tuple[MarketSeries, ...]
+    views: Views
+    scenarios: Path
+    replicate: Callable[[], list[Finding]]

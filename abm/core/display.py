@@ -1,0 +1,78 @@
+"""How an economy describes its numbers, so that reports and pages need no code of its own."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from abm.kernels.compilation import Floats
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number's name in words, and its unit. A unit that starts with % marks a fraction."""
+
+    label: str
+    unit: str = ""
+
+    @property
+    def scale(self) -> float:
+        """What to multiply the stored value by to show it in its unit."""
+        return 100.0 if self.unit.startswith("%") else 1.0
+
+    def number(self, value: float) -> str:
+        """Return a value in this unit, with as many digits as a reader needs."""
+        shown = value * self.scale
+        if self.scale != 1.0:
+            return f"{shown:.2f}%"
+        if abs(shown) >= 1000 or shown == round(shown, 9) // 1:
+            return f"{shown + 0.0:,.0f}"
+        return f"{shown:#.4g}" if abs(shown) >= 0.1 else f"{round(shown, 4) + 0.0:.4f}"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Series that share a unit and are drawn on the same axes, perhaps against a limit."""
+
+    title: str
+    series: tuple[str, ...]
+    limit: str | None = None
+
+
+@dataclass(frozen=True)
+class MarketSeries:
+    """The aggregates that hold a market's price, its volume and the demand that it left unmet."""
+
+    title: str
+    price: str
+    volume: str
+    rationed: str | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points in display units.
+
+    Bars are stacked, a dashed curve takes the colour of the one before, and a limit is black.
+    """
+
+    label: str
+    x: Floats
+    y: Floats
+    style: Literal["line", "dashed", "limit", "bar", "point"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, free of any drawing library. `marks` are labelled vertical lines."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: tuple[Curve, ...]
+    marks: dict[str, float] = field(default_factory=dict)
+    shaded: tuple[tuple[float, float], ...] = ()
+    over_time: bool = False
+
+
+def in_words(name: str) -> str:
+    """Turn a name such as `capital_requirement` into a label."""
+    return name.replace("_", " ").replace("-", " ").capitalize()

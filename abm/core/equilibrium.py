@@ -1,0 +1,129 @@
+"""The solved stage of an economy, and its cache on disk."""
+
+import contextlib
+import hashlib
+import inspect
+import json
+import os
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, fields
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import numba
+import numpy as np
+import scipy
+
+import abm.core
+import abm.kernels
+import abm.policy
+from abm.caching import cache_folder, source_digest
+from abm.core.parameters import Parameters
+from abm.kernels.compilation import Floats, first_use
+
+_listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
+
+
+@contextlib.contextmanager
+def solver_progress(listener: Callable[[str], None]) -> Iterator[None]:
+    """Pass a line of text to `listener` at each round of any solve inside this block."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """Solved rules. A subclass adds fields that are all arrays; they are made read-only."""
+
+    parameters: Parameters
+
+    def __post_init__(self) -> None:
+        for array in self.arrays().values():
+            array.flags.writeable = False
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        return self
+
+    @classmethod
+    def solve(cls, parameters: Any, progress: Callable[[str], None]) -> Self:
+        """Compute the equilibrium, or raise `SolveError`."""
+        raise NotImplementedError
+
+    @property
+    def steady_state(self) -> dict[str, float]:
+        """Long-run values, under the names of the aggregates."""
+        raise NotImplementedError
+
+    @property
+    def residuals(self) -> dict[str, float]:
+        """How far each equilibrium condition is from holding."""
+        raise NotImplementedError
+
+    def paths(self, shocks: list[str]) -> dict[str, dict[str, list[Any]]]:
+        """Return the economy's solved paths through a shock history, by name and variable."""
+        return {}
+
+    def arrays(self) -> dict[str, Floats]:
+        """Return every table, by name."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "parameters"}
+
+    @classmethod
+    def from_arrays(cls, parameters: Parameters, arrays: Mapping[str, Floats]) -> Self:
+        """Rebuild an equilibrium from stored tables."""
+        return cls(parameters, **arrays)
+
+
+Solved = TypeVar("Solved", bound=Equilibrium)
+
+
+@cache
+def code_version(kind: Any) -> str:
+    """Return a digest of all the code that a solver may run, libraries included."""
+    own = Path(inspect.getfile(kind)).parent
+    shared = [Path(package.__path__[0]) for package in (abm.kernels, abm.policy, abm.core)]
+    # An economy may take rules from these too; the core may not import them to find them.
+    shared += [shared[0].with_name(name) for name in ("agents", "markets")]
+    libraries = "-".join(library.__version__ for library in (np, numba, scipy))
+    return f"{source_digest([own, *shared])}-{libraries}"
+
+
+@lru_cache(maxsize=16)
+def solved(kind: Any, parameters: Parameters) -> Equilibrium:
+    """Return the `Equilibrium` of a kind, from the cache if this same code put it there."""
+    equilibrium: Equilibrium
+    key = json.dumps([kind.__module__, code_version(kind), parameters.values()])
+    folder = cache_folder("equilibria")
+    file = folder and folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
+    if file:
+        # Whatever is wrong with an entry, the cure is to solve again.
+        with contextlib.suppress(Exception), file.open("rb") as stored:
+            equilibrium = kind.from_arrays(parameters, dict(np.load(stored, allow_pickle=False)))
+            return equilibrium
+    equilibrium = solve_afresh(kind, parameters)
+    if file:
+        with contextlib.suppress(OSError):  # a full cache costs only time
+            _store(equilibrium, file)
+    return equilibrium
+
+
+def solve_afresh(kind: type[Solved], parameters: Parameters) -> Solved:
+    """Solve, whatever the cache holds."""
+    progress = _listener.get()
+    progress("Compiling, once for this installation" if first_use() else "Solving")
+    return kind.solve(parameters, progress)
+
+
+def _store(equilibrium: Equilibrium, file: Path) -> None:
+    handle, name = tempfile.mkstemp(dir=file.parent, suffix=".part")
+    try:
+        with os.fdopen(handle, "wb") as part:
+            np.savez(part, allow_pickle=False, **equilibrium.arrays())
+        Path(name).replace(file)
+    finally:
+        Path(name).unlink(missing_ok=True)

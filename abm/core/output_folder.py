@@ -1,0 +1,91 @@
+"""Write a run's files so that a folder holds a whole run or none."""
+
+import contextlib
+import os
+import secrets
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+from abm.errors import InputError, RunError, one_line
+
+MANIFEST = "run.json"
+
+
+def check_output(folder: Path, force: bool) -> None:
+    """Refuse, before any long work, a folder that is in use or cannot be written."""
+    try:
+        nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file, not a folder; choose another output folder")
+        if nearest is folder and not force and any(folder.iterdir()):
+            raise InputError(
+                f"the folder {folder} already holds files; choose another, or use --force to "
+                "replace the run in it"
+            )
+        tempfile.TemporaryFile(dir=nearest).close()
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(
+            f"cannot write to {folder} ({one_line(error)}); choose another output folder"
+        ) from None
+
+
+@contextlib.contextmanager
+def staged(folder: Path, force: bool) -> Iterator[Path]:
+    """Yield a scratch folder, whose files move into `folder` if the block ends well.
+
+    Other files in `folder` are left alone, and so is an earlier run if anything fails.
+    """
+    check_output(folder, force)
+    existed = folder.exists()
+    stage = (folder if existed else folder.absolute().parent) / f".abm-{secrets.token_hex(4)}"
+    try:
+        stage.mkdir(parents=True)
+        yield stage
+        for file in stage.iterdir():
+            if (folder / file.name).is_dir():
+                raise InputError(f"{folder / file.name} is a folder; move it out of the way")
+            with file.open("r+b") as written:
+                os.fsync(written.fileno())
+        with _uninterrupted():
+            if existed:
+                # Without its manifest a folder is no run, so old and new files are never mixed.
+                (folder / MANIFEST).unlink(missing_ok=True)
+                for file in sorted(stage.iterdir(), key=lambda file: file.name == MANIFEST):
+                    file.replace(folder / file.name)
+            else:
+                stage.rename(folder)
+    except OSError as error:
+        raise RunError(
+            f"could not store the run in {folder} ({one_line(error)}); free some space or "
+            "choose another output folder"
+        ) from None
+    finally:
+        with _uninterrupted():
+            shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination until the block has ended."""
+    if threading.current_thread() is not threading.main_thread():
+        yield  # only the main thread is ever interrupted
+        return
+    held: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: held.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if signal.getsignal(number) is not None
+    }
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for first in held[:1]:
+            signal.raise_signal(first)

@@ -1,0 +1,168 @@
+"""Find economies and behaviours: through entry points, and in users' own files."""
+
+import copy
+import hashlib
+import inspect
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple, TypeVar
+
+from abm.core.behaviour import BankBehaviour, where_raised
+from abm.core.parameters import spelling
+from abm.core.text_files import read_text
+from abm.errors import InputError, one_line, unknown
+
+BehaviourSpec = str | BankBehaviour | type[BankBehaviour]
+Copied = TypeVar("Copied")
+
+_HOOKS = [name for name in vars(BankBehaviour) if not name.startswith("_")]
+
+
+@cache
+def registered(group: str) -> dict[str, EntryPoint]:
+    """Return what installed packages offer as `economies` or as `behaviours`, by name."""
+    return {point.name: point for point in entry_points(group=f"abm.{group}")}
+
+
+def economy_type(name: str) -> Any:
+    """Return the `Economy` subclass of that name."""
+    return _load("economies", "economy", name, "")
+
+
+@dataclass(frozen=True)
+class NamedBehaviour:
+    """A behaviour, the name or `FILE.py:Class` that finds it, and its source code."""
+
+    behaviour: BankBehaviour
+    name: str
+    source: str
+
+
+class Behaviours(NamedTuple):
+    """The behaviours whose code the user has agreed to run.
+
+    `waiting` holds unused ones by name, for the changes that a scenario has in store.
+    """
+
+    in_force: BankBehaviour | None
+    waiting: Mapping[str, NamedBehaviour]
+
+    def fresh(self, name: str | None) -> NamedBehaviour | None:
+        """Return an unused copy of the behaviour that a change names, if it names one."""
+        if name is None:
+            return None
+        if name not in self.waiting:
+            raise not_named(name)
+        return copied(self.waiting[name])
+
+
+def not_named(name: str) -> InputError:
+    """Return the error for a stored run that needs a behaviour's code."""
+    return InputError(
+        f"this run needs the behaviour {name}, and opening a run executes none of its code; "
+        "to go on, name a behaviour again"
+    )
+
+
+def copied(behaviour: Copied) -> Copied:
+    """Return a copy of a behaviour that shares no state with it."""
+    try:
+        return copy.deepcopy(behaviour)
+    except Exception as error:
+        raise InputError(
+            f"the behaviour cannot be copied ({one_line(error)}); give each economy its own"
+        ) from error
+
+
+def is_file_behaviour(name: str) -> bool:
+    """Say whether a name would make the simulator run code from a file."""
+    return ":" in name or name.endswith(".py")
+
+
+def find_behaviour(spec: BehaviourSpec) -> NamedBehaviour:
+    """Return the behaviour given by a name, `FILE.py:Class`, a class or an instance."""
+    if isinstance(spec, str) and is_file_behaviour(spec):
+        kind, source = _from_file(spec)
+        return NamedBehaviour(_instance(kind), spec, source)
+    if isinstance(spec, str):
+        way_out = f"choose from {', '.join(registered('behaviours'))}, or give FILE.py:Class"
+        behaviour = _instance(_load("behaviours", "behaviour", spec, way_out))
+        return NamedBehaviour(behaviour, spelling(spec), _source(type(behaviour)))
+    behaviour = _instance(spec)
+    kind = type(behaviour)
+    name = "optimal" if kind is BankBehaviour else f"FILE.py:{kind.__name__}"
+    return NamedBehaviour(behaviour, name, _source(kind))
+
+
+def _load(group: str, kind: str, name: str, way_out: str) -> Any:
+    points = {spelling(known): point for known, point in registered(group).items()}
+    if spelling(name) not in points:
+        raise unknown(kind, name, points, way_out)
+    point = points[spelling(name)]
+    try:
+        return point.load()
+    except Exception as error:
+        raise InputError(
+            f"the {kind} {name} cannot be loaded from {point.value} ({one_line(error)}); "
+            "reinstall the package that provides it"
+        ) from error
+
+
+def _from_file(spec: str) -> tuple[object, str]:
+    path, _, class_name = spec.rpartition(":")
+    if not path or not class_name.isidentifier():
+        raise InputError(f"name the class after the file, as in {spec.rstrip(':')}:MyBank")
+    file = Path(path)
+    source = read_text(file, "behaviour file")
+    # Compiled from the text that is stored with the run, so the two cannot differ.
+    module = ModuleType("abm_behaviour_" + hashlib.sha256(source.encode()).hexdigest()[:16])
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, file, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"the behaviour file {file} raised {one_line(error)}{where_raised(error)}"
+        ) from error
+    if not hasattr(module, class_name):
+        classes = [n for n, v in vars(module).items() if _is_kind(v) and v is not BankBehaviour]
+        way_out = f"{file} defines {', '.join(classes) or 'no subclass of abm.BankBehaviour'}"
+        raise unknown("class", class_name, classes, way_out)
+    return getattr(module, class_name), source
+
+
+def _is_kind(found: object) -> bool:
+    return isinstance(found, type) and issubclass(found, BankBehaviour)
+
+
+def _instance(found: Any) -> BankBehaviour:
+    if _is_kind(found):
+        try:
+            found = found()
+        except Exception as error:
+            raise InputError(
+                f"{found.__name__} cannot be made without arguments ({one_line(error)}); "
+                "give them defaults"
+            ) from error
+    if not isinstance(found, BankBehaviour):
+        name = getattr(found, "__name__", f"{found!r:.60}")
+        raise InputError(f"{name} is not a behaviour; derive a class from abm.BankBehaviour")
+    kind = type(found)
+    idle = all(getattr(kind, hook) is getattr(BankBehaviour, hook) for hook in _HOOKS)
+    methods = [n for n, v in vars(kind).items() if inspect.isfunction(v) and n[0] != "_"]
+    if idle and methods and kind is not BankBehaviour:
+        # Most likely a misspelt hook, which would otherwise be ignored in silence.
+        raise unknown("hook", methods[0], _HOOKS)
+    return found
+
+
+def _source(kind: type) -> str:
+    try:
+        return inspect.getsource(kind)
+    except (OSError, TypeError):
+        return ""  # typed at a prompt

@@ -1,0 +1,129 @@
+"""A Mesa model whose members exist as Python objects only once somebody asks for them."""
+
+from dataclasses import replace
+from typing import Any
+
+import mesa
+import numpy as np
+
+from abm.core.institution import Institution
+from abm.core.population import Member, Population
+from abm.core.scenario import whole_number
+
+
+class LazyModel(mesa.Model):
+    """Keeps Mesa's registers and clock true of a column-backed population.
+
+    With N members, ids 1 to N are their places. The institutions follow, and then a block of N
+    for the second agents that members have while in an occupation.
+    """
+
+    def __init__(self, population: Population, seed: int) -> None:
+        self.population = population
+        self.institutions: list[Institution] = []
+        self._built: dict[int, Member] = {}
+        self._in_occupation: Any = None  # who was, when the registers were last brought up to date
+        self._registers_stale = True
+        self._guests = 0
+        super().__init__(rng=seed)
+
+    def agent(self, unique_id: int) -> Any:
+        """Return one agent, without building the others."""
+        size, others = self.population.size, len(self.institutions)
+        occupation = self.population.kind.occupation
+        if not (occupation and isinstance(unique_id, int) and self._employs(unique_id)):
+            unique_id = whole_number("the agent's id", unique_id, 1, size + others)
+        if size < unique_id <= size + others:
+            return self.institutions[unique_id - size - 1]
+        return self._member(unique_id)
+
+    def occupant(self, row: int) -> Any:
+        """Return the second agent of a member who is in the occupation, or else None."""
+        unique_id = self._first_occupant + row
+        return self._member(unique_id) if self._employs(unique_id) else None
+
+    @property
+    def agents(self) -> Any:
+        """All agents, as a Mesa `AgentSet`. The first use builds every member."""
+        self._update_registers()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        """An `AgentSet` for each class of agent. The first use builds every member."""
+        self._update_registers()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> Any:
+        """The classes of agent in the model."""
+        self._update_registers()
+        return super().agent_types
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        """Give a new agent its id. Members and institutions enter the registers when needed."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep the model alive
+        if isinstance(agent, Institution):
+            self.institutions.append(agent)
+            agent.unique_id = self.population.size + len(self.institutions)
+        elif not isinstance(agent, Member):
+            agent.unique_id = self._first_occupant + self.population.size + self._guests
+            self._guests += 1
+            self._register(agent)
+
+    def _set_clock(self, period: int) -> None:
+        """Put Mesa's clock at a period, after a fork or a step that failed."""
+        self.steps = period
+        if hasattr(self, "time"):  # Mesa 3.4 on
+            self.time = float(period)
+        if schedule := getattr(self, "_default_schedule", None):
+            # From Mesa 3.5 on, a step that raises is never scheduled again.
+            schedule.stop()
+            schedule.schedule = replace(schedule.schedule, start=period + 1.0)
+            schedule.start()
+
+    @property
+    def _first_occupant(self) -> int:
+        return self.population.size + len(self.institutions) + 1
+
+    def _employs(self, unique_id: int) -> bool:
+        occupation, row = self.population.kind.occupation, unique_id - self._first_occupant
+        if occupation is None or not 0 <= row < self.population.size:
+            return False
+        return bool(self.population.read(occupation.column, row) == occupation.label)
+
+    def _member(self, unique_id: int) -> Member:
+        if unique_id not in self._built:
+            kind = self.population.kind
+            if kind.occupation and unique_id >= self._first_occupant:
+                made = kind.occupation.agent_type(self, unique_id - self._first_occupant, unique_id)
+            else:
+                made = kind.agent_type(self, unique_id - 1, unique_id)
+            self._built[unique_id] = made
+        return self._built[unique_id]
+
+    def _register(self, agent: mesa.Agent) -> None:
+        unique_id = agent.unique_id
+        super().register_agent(agent)
+        vars(agent)["unique_id"] = unique_id  # Mesa 3.5 hands out its own
+
+    def _update_registers(self) -> None:
+        if not self._registers_stale:
+            return
+        self._registers_stale = False
+        population, occupation = self.population, self.population.kind.occupation
+        if self._in_occupation is None:
+            self._in_occupation = np.zeros(population.size, bool)
+            for unique_id in range(1, population.size + 1):
+                self._register(self._member(unique_id))
+            for institution in self.institutions:
+                self._register(institution)
+            if occupation:  # so that its set exists even while it is empty
+                self._register(self._member(self._first_occupant))
+                self._in_occupation[0] = True
+        if occupation:
+            now = population.having(occupation.column, occupation.label)
+            for row in np.flatnonzero(now != self._in_occupation).tolist():
+                enter_or_leave = self._register if now[row] else self.deregister_agent
+                enter_or_leave(self._member(self._first_occupant + row))
+            self._in_occupation = now

@@ -1,0 +1,37 @@
+"""All that an economy is between two periods: what a fork copies and a stored run holds."""
+
+from dataclasses import dataclass, field, replace
+
+from abm.core.ledger import Balances
+from abm.core.population import Columns
+from abm.core.scenario import Change, Scenario
+from abm.core.shocks import ShockHistory
+from abm.core.tape import Records, Tape
+
+
+@dataclass
+class State:
+    """`records` holds each institution's history by account; `out_of_range` reasons by period."""
+
+    scenario: Scenario
+    tape: Tape
+    columns: Columns
+    balances: Balances
+    shocks: ShockHistory
+    chosen_shock: str | None = None
+    changes_due: tuple[Change, ...] = ()
+    aggregates: Records = field(default_factory=Records)
+    records: dict[str, Records] = field(default_factory=dict)
+    out_of_range: dict[int, str] = field(default_factory=dict)
+    largest_ledger_error: float = 0.0
+
+    def copy(self) -> "State":
+        """Return a state that can go its own way."""
+        return replace(
+            self,
+            tape=self.tape.copy(),
+            columns={name: values.copy() for name, values in self.columns.items()},
+            aggregates=self.aggregates.copy(),
+            records={account: table.copy() for account, table in self.records.items()},
+            out_of_range=dict(self.out_of_range),
+        )

@@ -1,0 +1,165 @@
+"""The stored form of an economy's state: JSON and plain arrays, with no pickle and no code."""
+
+import json
+import math
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.core.declaration import Declaration
+from abm.core.output_folder import MANIFEST
+from abm.core.plugins import economy_type
+from abm.core.scenario import Change, Scenario
+from abm.core.shocks import ShockHistory
+from abm.core.state import State
+from abm.core.tape import Conduct, Records, Regime, Tape, Write
+from abm.errors import InputError, one_line
+
+FORMAT_VERSION = 1
+
+# Arrays by group and name. In a file, each is stored under "group/name".
+Groups = Mapping[str, Mapping[str, NDArray[Any]]]
+
+
+def write_state(state: State, folder: Path) -> None:
+    """Write everything that `read_state` needs."""
+    tape, scenario = state.tape, state.scenario
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "package_version": version("banking-abm"),
+        "economy": scenario.economy,
+        "scenario": scenario.name,
+        "agents": scenario.agents,
+        "periods": len(state.aggregates),
+        "seed": scenario.seed,
+        "parameters": tape.regimes[0].equilibrium.parameters.values(),
+        "later_parameters": [
+            {"period": period, "parameters": rules.parameters.values()}
+            for period, rules in tape.regimes[1:]
+        ],
+        "behaviours": [each._asdict() | {"state": _plain(each.state)} for each in tape.conduct],
+        "shocks": tape.shocks,
+        "out_of_range_periods": list(state.out_of_range),
+        "out_of_range_reasons": list(state.out_of_range.values()),
+        "largest_ledger_error": state.largest_ledger_error,
+        "ledger": state.balances,
+        "scenario_file": scenario.table(),
+        "ahead": {
+            "shocks": vars(state.shocks),
+            "chosen_shock": state.chosen_shock,
+            "changes": [vars(change) for change in state.changes_due],
+        },
+    }
+    writes = Records(Write._fields, list(tape.writes))
+    records = {"aggregates": state.aggregates, **state.records}
+    _write_arrays(folder / "tape.npz", {"terms": tape.terms.arrays(), "writes": writes.arrays()})
+    _write_arrays(folder / "records.npz", {name: each.arrays() for name, each in records.items()})
+    rules = {str(at): regime.equilibrium.arrays() for at, regime in enumerate(tape.regimes)}
+    _write_arrays(folder / "rules.npz", rules)
+    _write_arrays(folder / "columns.npz", {"members": state.columns})
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=2, allow_nan=False) + "\n", "utf-8")
+
+
+def read_state(folder: Path) -> State:
+    """Read a stored run. It needs no cache and no solve."""
+    if not (folder / MANIFEST).is_file():
+        raise InputError(
+            f"{folder} is not a stored run, for it has no {MANIFEST}; give a folder that "
+            "`abm run` wrote"
+        )
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"it has format {manifest['format_version']} and this version reads up to "
+                f"{FORMAT_VERSION}, so upgrade banking-abm"
+            )
+        return _state_from(manifest, folder, economy_type(manifest["economy"]).declaration)
+    except InputError as error:
+        raise InputError(f"cannot open the run {folder}: {error}") from None
+    except Exception as error:
+        raise InputError(
+            f"the run {folder} is damaged ({one_line(error)}); copy it again or run it again"
+        ) from error
+
+
+def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration) -> State:
+    taped, records, rules, columns = (
+        _read_arrays(folder / f"{name}.npz") for name in ("tape", "records", "rules", "columns")
+    )
+    opening = {"period": 0, "parameters": manifest["parameters"]}
+    regimes = []
+    for at, each in enumerate([opening, *manifest["later_parameters"]]):
+        parameters = declaration.parameters().changed(each["parameters"])
+        equilibrium = declaration.equilibrium.from_arrays(parameters, rules[str(at)])
+        regimes.append(Regime(each["period"], equilibrium))
+    writes = Records.from_arrays(taped["writes"]).rows
+    tape = Tape(
+        regimes,
+        [Conduct(**each) for each in manifest["behaviours"]],
+        [declaration.shocks.shock(each) for each in manifest["shocks"]],
+        Records.from_arrays(taped.get("terms", {})),
+        [Write(*row) for row in writes],
+    )
+    tables = {name: Records.from_arrays(arrays) for name, arrays in records.items()}
+    members = {each.name: columns["members"][each.name] for each in declaration.population.columns}
+    lengths = {len(tape.terms), len(tape.shocks), *map(len, tables.values())}
+    if lengths != {manifest["periods"]}:
+        raise ValueError("its files disagree on the number of periods")
+    for column in declaration.population.columns:
+        values = members[column.name]
+        if values.shape != (manifest["agents"],) or values.dtype != np.dtype(column.dtype):
+            raise ValueError("its files disagree on the population")
+    ahead = manifest["ahead"]
+    settings = {name: manifest[name] for name in ("economy", "agents", "seed")}
+    reasons = zip(manifest["out_of_range_periods"], manifest["out_of_range_reasons"], strict=True)
+    return State(
+        scenario=Scenario.from_table(manifest["scenario_file"] | settings, manifest["scenario"]),
+        tape=tape,
+        columns=members,
+        balances=manifest["ledger"],
+        shocks=ShockHistory(**ahead["shocks"] | {"values": tuple(ahead["shocks"]["values"])}),
+        chosen_shock=ahead["chosen_shock"],
+        changes_due=tuple(Change(**each) for each in ahead["changes"]),
+        aggregates=tables.pop("aggregates", Records()),
+        records=tables,
+        out_of_range=dict(reasons),
+        largest_ledger_error=manifest["largest_ledger_error"],
+    )
+
+
+def _write_arrays(file: Path, groups: Groups) -> None:
+    flat = {f"{group}/{name}": a for group, arrays in groups.items() for name, a in arrays.items()}
+    np.savez(file, allow_pickle=False, **flat)
+
+
+def _read_arrays(file: Path) -> Groups:
+    groups: dict[str, dict[str, NDArray[Any]]] = {}
+    try:
+        with file.open("rb") as stream:
+            for key, array in np.load(stream, allow_pickle=False).items():
+                group, _, name = key.partition("/")
+                groups.setdefault(group, {})[name] = array
+    except Exception as error:
+        fault = "missing" if isinstance(error, FileNotFoundError) else "cut short or unreadable"
+        raise InputError(
+            f"{file.name} is {fault}, so copy the run again or run it again"
+        ) from error
+    return groups
+
+
+def _plain(value: object, depth: int = 0) -> Any:
+    """Return a behaviour's state as JSON can hold it. What it cannot is marked, not dropped."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if depth < 8 and isinstance(value, list | tuple):
+        return [_plain(each, depth + 1) for each in value]
+    if depth < 8 and isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        return {key: _plain(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return {"not_stored": f"{value!r:.200}"}

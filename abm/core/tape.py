@@ -1,0 +1,97 @@
+"""The tape: everything public that has happened, from which any member's past is replayed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.core.equilibrium import Equilibrium
+
+
+class Records:
+    """A table that grows by a row a period. Rows are immutable, so copies share them."""
+
+    def __init__(self, names: tuple[str, ...] = (), rows: list[tuple[Any, ...]] | None = None):
+        self.names, self.rows = names, rows or []
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def append(self, values: Mapping[str, Any]) -> None:
+        """Add a period. The first one fixes the columns."""
+        self.names = self.names or tuple(values)
+        self.rows.append(tuple(values[name] for name in self.names))
+
+    def row(self, period: int) -> dict[str, Any]:
+        """Return one period's values, or nothing if no period has been recorded."""
+        return dict(zip(self.names, self.rows[period], strict=True)) if self.rows else {}
+
+    def copy(self) -> "Records":
+        """Return a table with the same past and its own future."""
+        return Records(self.names, list(self.rows))
+
+    def frame(self, since: int = 0) -> pd.DataFrame:
+        """Return the table from a period on, indexed by period."""
+        periods = pd.RangeIndex(since, len(self), name="period")
+        return pd.DataFrame(self.rows[since:], index=periods, columns=list(self.names))
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """Return an array for each column."""
+        return {
+            name: np.array([row[at] for row in self.rows]) for at, name in enumerate(self.names)
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        """Rebuild a table from its columns."""
+        return cls(tuple(arrays), list(zip(*(a.tolist() for a in arrays.values()), strict=True)))
+
+
+class Write(NamedTuple):
+    """A value that a user gave to a member's attribute just before a period."""
+
+    period: int
+    row: int
+    column: str
+    value: float
+
+
+class Regime(NamedTuple):
+    """The rules in force from a period on."""
+
+    period: int
+    equilibrium: Equilibrium
+
+
+class Conduct(NamedTuple):
+    """The bank behaviour in force from a period on, and its state when last seen."""
+
+    period: int
+    name: str
+    source: str
+    state: Mapping[str, Any]
+
+
+@dataclass
+class Tape:
+    """`terms` holds each period's prices and cut-offs: it never grows with the population.
+
+    The first regime is the one from which the population was drawn.
+    """
+
+    regimes: list[Regime]
+    conduct: list[Conduct] = field(default_factory=list)
+    shocks: list[str] = field(default_factory=list)
+    terms: Records = field(default_factory=Records)
+    writes: list[Write] = field(default_factory=list)
+
+    def rules_at(self, period: int) -> Equilibrium:
+        """Return the rules in force in a period."""
+        return next(r.equilibrium for r in reversed(self.regimes) if r.period <= period)
+
+    def copy(self) -> "Tape":
+        """Return a tape that shares this one's past."""
+        return Tape(*(each.copy() for each in vars(self).values()))

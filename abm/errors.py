@@ -1,0 +1,48 @@
+"""The errors that users see. Each message is a sentence naming the cause and the way out."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class AbmError(Exception):
+    """Base of every error that the simulator raises on purpose."""
+
+
+class InputError(AbmError, ValueError):
+    """A name, value or file cannot be used. The command line exits with status 2."""
+
+
+class SolveError(AbmError, RuntimeError):
+    """No equilibrium was found. The command line exits with status 1."""
+
+
+class RunError(AbmError, RuntimeError):
+    """A run could not go on or be stored. The command line exits with status 1."""
+
+
+class BehaviourError(RunError):
+    """A bank behaviour raised, or returned something impossible."""
+
+
+class LedgerError(RunError):
+    """The accounts did not close."""
+
+
+class OutOfRangeWarning(UserWarning):
+    """A run has left the range on which its rules were solved."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str], way_out: str = "") -> InputError:
+    """Return the error for a name that is not among `known`, with the nearest one."""
+    names = list(known)
+    nearest = get_close_matches(str(name), names, n=1, cutoff=0.7)
+    if nearest:
+        return InputError(f"unknown {kind} {name}; did you mean {nearest[0]}?")
+    return InputError(f"unknown {kind} {name}; {way_out or 'choose from ' + ', '.join(names)}")
+
+
+def one_line(error: BaseException) -> str:
+    """Describe someone else's exception in words that fit inside a sentence."""
+    if isinstance(error, OSError) and error.strerror:
+        return error.strerror.lower()
+    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")

@@ -1,0 +1,1 @@
+"""What is done with an economy: reports, stored runs and replications."""

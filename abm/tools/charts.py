@@ -1,0 +1,78 @@
+"""Figures over time, built from what an economy declares. Reports and pages both draw them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from abm.core.declaration import Declaration
+from abm.core.display import Chart, Curve, Panel, Quantity
+from abm.core.economy import Economy
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+SHADE = "#E3E3E3"
+
+
+def coloured(chart: Chart) -> list[tuple[Curve, str]]:
+    """Pair each curve with its colour."""
+    pairs, used = [], 0
+    for curve in chart.curves:
+        used += curve.style not in ("dashed", "limit")
+        colour = "#000000" if curve.style == "limit" else PALETTE[max(used - 1, 0) % len(PALETTE)]
+        pairs.append((curve, colour))
+    return pairs
+
+
+def y_span(chart: Chart) -> tuple[float, float] | None:
+    """Return axis limits for a chart that is nearly flat, so that rounding looks like no news."""
+    values = np.concatenate([np.zeros(0), *(curve.y for curve in chart.curves)])
+    if not values.size or any(curve.style == "bar" for curve in chart.curves):
+        return None
+    low, high = float(values.min()), float(values.max())
+    middle = (low + high) / 2.0
+    if high - low > 0.005 * abs(middle):
+        return None
+    return (middle - 0.005 * abs(middle), middle + 0.005 * abs(middle)) if middle else (0.0, 1.0)
+
+
+def unit_of(quantity: Quantity, declaration: Declaration) -> str:
+    """Return a unit with the economy's own period in it."""
+    return quantity.unit.replace("period", declaration.period)
+
+
+def curve_of(table: pd.DataFrame, name: str, quantity: Quantity) -> Curve:
+    """Return one column of a table indexed by period."""
+    values = quantity.scale * table[name].to_numpy(float)
+    return Curve(quantity.label, table.index.to_numpy(float), values)
+
+
+def bad_spells(economy: Economy, since: int = 0) -> tuple[tuple[float, float], ...]:
+    """Return the stretches of bad shocks, from half a period before to half a period after."""
+    spells, period = [], since
+    is_bad = economy.declaration.shocks.bad.__contains__
+    for bad, spell in groupby(economy.shocks[since:], is_bad):
+        length = len(list(spell))
+        if bad:
+            spells.append((period - 0.5, period + length - 0.5))
+        period += length
+    return tuple(spells)
+
+
+def time_chart(
+    economy: Economy, panel: Panel, table: pd.DataFrame, quantities: Mapping[str, Quantity]
+) -> Chart:
+    """Return a panel's columns of a table over time, with the bad periods shaded."""
+    curves = [curve_of(table, name, quantities[name]) for name in panel.series]
+    if panel.limit:
+        curves.append(replace(curve_of(table, panel.limit, quantities[panel.limit]), style="limit"))
+    return Chart(
+        panel.title,
+        economy.declaration.period.capitalize(),
+        unit_of(quantities[panel.series[0]], economy.declaration),
+        tuple(curves),
+        shaded=bad_spells(economy, table.index[0] if len(table) else 0),
+        over_time=True,
+    )

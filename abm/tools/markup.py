@@ -1,0 +1,16 @@
+"""HTML for reports and pages. All text enters through `tag`, so none of it can be markup."""
+
+from collections.abc import Iterable
+from html import escape
+
+
+def tag(name: str, text: str, style: str = "") -> str:
+    """Return an element that holds `text` as text."""
+    return f"<{name}{f' class={style}' if style else ''}>{escape(text)}</{name}>"
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "") -> str:
+    """Return a table of text."""
+    lines = ["".join(tag("th", cell) for cell in header)]
+    lines += ["".join(tag("td", cell) for cell in row) for row in rows]
+    return f'<table class="{style}">' + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"

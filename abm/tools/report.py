@@ -1,0 +1,98 @@
+"""A run's report: one HTML file that needs nothing else."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from abm.core.display import Chart, in_words
+from abm.core.economy import Economy
+from abm.tools.charts import curve_of, time_chart
+from abm.tools.drawing import as_svg
+from abm.tools.markup import table, tag
+from abm.tools.narrative import departures, range_warnings
+
+_LONGEST_SOLVED_PATH = 100
+
+
+def report_html(economy: Economy) -> str:
+    """Return the report of all periods so far."""
+    declaration, state = economy.declaration, economy.current_state()
+    scenario, views = state.scenario, declaration.views
+    title = f"{declaration.name}: {scenario.title or scenario.name}"
+    solved = _solved_path(economy)
+    legend = f"Shaded {declaration.period}s have a bad shock." + (
+        " Dashed lines are the solved economy: a continuum of agents and an optimal bank."
+        * (solved is not None)
+    )
+    inequality = views.inequality(economy)
+    errors = economy.equilibrium.residuals | {"accounts": state.largest_ledger_error}
+    body = [
+        tag("h1", title),
+        tag(
+            "p",
+            f"{declaration.title}, {declaration.source}. {scenario.agents:,} "
+            f"{declaration.population.account}, {economy.period:,} {declaration.period}s, "
+            f"seed {scenario.seed}.",
+            "muted",
+        ),
+        tag("p", scenario.description),
+        *(tag("p", sentence) for sentence in departures(economy)),
+        *(tag("p", sentence, "warning") for sentence in range_warnings(economy)),
+        tag("h2", "Through the shock history"),
+        tag("p", legend, "muted"),
+        _figures(_panels(economy, solved)),
+        tag("h2", "Who holds the wealth at the end"),
+        _figures(views.distributions(economy), wide=True),
+        table([q.label for q in inequality], [[q.number(v) for q, v in inequality.items()]]),
+        tag("h2", "Largest errors in the solution and the accounts"),
+        table(map(in_words, errors), [[f"{error:.1e}" for error in errors.values()]]),
+        tag("h2", "Parameters at the start"),
+        table(("Name", "Value", "Meaning"), _parameters(economy)),
+        tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
+    ]
+    style = Path(__file__).with_name("report.css").read_text("utf-8")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"{tag('title', title)}<style>{style}</style></head>\n<body>\n"
+        + "\n".join(body)
+        + "\n</body></html>\n"
+    )
+
+
+def _solved_path(economy: Economy) -> pd.DataFrame | None:
+    if economy.period > _LONGEST_SOLVED_PATH or len(economy.current_state().tape.regimes) > 1:
+        return None
+    path = economy.equilibrium.paths(economy.shocks).get("simulated_path")
+    return pd.DataFrame(path) if path else None
+
+
+def _panels(economy: Economy, solved: pd.DataFrame | None) -> Iterator[Chart]:
+    series, lived = economy.declaration.series, economy.aggregates
+    for panel in economy.declaration.panels:
+        chart = time_chart(economy, panel, lived, series)
+        if solved is not None and len(chart.curves) == 1 and (name := panel.series[0]) in solved:
+            reference = replace(
+                curve_of(solved, name, series[name]), label="Solved", style="dashed"
+            )
+            chart = replace(chart, curves=(replace(chart.curves[0], label="Agents"), reference))
+        yield chart
+
+
+def _parameters(economy: Economy) -> Iterator[Sequence[str]]:
+    parameters = economy.current_state().tape.regimes[0].equilibrium.parameters
+    for name, declared in parameters.declared().items():
+        value = getattr(parameters, name)
+        note = "" if value == declared.default else f" (default {declared.default})"
+        yield name, f"{value}{note}", declared.meaning
+
+
+def _figures(charts: Iterable[Chart], wide: bool = False) -> str:
+    figures = (
+        f"<figure>{tag('figcaption', chart.title)}{as_svg(chart, 6.2 if wide else 4.0)}</figure>"
+        for chart in charts
+    )
+    return f'<div class="figures{" wide" * wide}">{"".join(figures)}</div>'

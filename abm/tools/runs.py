@@ -1,0 +1,42 @@
+"""Store a run in a folder, and open it again."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from abm.core.economy import Economy
+from abm.core.output_folder import staged
+from abm.core.plugins import Behaviours, economy_type, find_behaviour
+from abm.core.storage import read_state, write_state
+from abm.errors import InputError
+
+
+def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Store an economy with its aggregates and a report. `force` replaces an earlier run."""
+    from abm.tools.report import report_html  # matplotlib is slow to import
+
+    if not economy.period:
+        raise InputError("there is nothing to store yet; step the economy first")
+    with staged(Path(folder), force) as stage:
+        write_state(economy.current_state(), stage)
+        (stage / "aggregates.csv").write_bytes(as_csv(economy.aggregates).encode())
+        (stage / "report.html").write_bytes(report_html(economy).encode(errors="replace"))
+
+
+def open_run(folder: str | os.PathLike[str]) -> Economy:
+    """Return a stored run as an economy, at the period where it ended.
+
+    None of the run's code is executed: if it had a behaviour, it steps again only after
+    `change(behaviour=...)`.
+    """
+    state = read_state(Path(folder))
+    optimal = find_behaviour("optimal")
+    in_force = optimal.behaviour if state.tape.conduct[-1].name == optimal.name else None
+    kind: type[Economy] = economy_type(state.scenario.economy)
+    return kind.from_state(state, Behaviours(in_force, {optimal.name: optimal}))
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Return a table as CSV, with every digit and the same line ends on every system."""
+    return str(table.to_csv(lineterminator="\n"))

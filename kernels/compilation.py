@@ -1,0 +1,44 @@
+"""The decorators that compile kernels, and the array types that they exchange.
+
+numba notices an edit only in the file of the cached function, not in the files of the
+functions it calls. So compiled code is kept under a digest of this whole folder.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.caching import cache_folder, source_digest
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_FOLDER = cache_folder("kernels", source_digest([Path(__file__).parent]))
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function`, cached on disk. It releases the GIL, so threads can share work."""
+    compile_ = numba.njit(cache=_FOLDER is not None, nogil=True, error_model="numpy")
+    # numba reads the setting as it decorates. It is put back for other packages' sake.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER or "")
+    try:
+        return cast(Function, compile_(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into the kernels that call it."""
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+
+
+def first_use() -> bool:
+    """Say whether kernels have yet to be compiled on this machine."""
+    return _FOLDER is None or not any(_FOLDER.rglob("*.nbi"))

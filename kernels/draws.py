@@ -1,0 +1,64 @@
+"""Random numbers as a pure function of (seed, period, stream, agent).
+
+Only integer and exactly rounded arithmetic is used, so a draw is the same on any machine.
+"""
+
+import numpy as np
+
+from abm.kernels.compilation import inlined, kernel
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_LOG_TWO = 0.6931471805599453
+
+
+@inlined
+def _mix(bits: np.uint64) -> np.uint64:
+    """Scramble 64 bits with the finaliser of SplitMix64 (Steele, Lea and Flood, 2014)."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def stream_key(seed: int, period: int, stream: int) -> np.uint64:
+    """Return the key that all agents share for one kind of draw in one period."""
+    of_period = _mix(_mix(np.uint64(seed) + _GOLDEN) + np.uint64(period) * _GOLDEN)
+    return _mix(of_period + np.uint64(stream) * _GOLDEN)
+
+
+@inlined
+def uniform(key: np.uint64, agent: int) -> float:
+    """Return an agent's draw, strictly between 0 and 1."""
+    bits = _mix(key + np.uint64(agent) * _GOLDEN)
+    return (np.float64(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@inlined
+def log(x: float) -> float:
+    """Return the logarithm of a positive number, to about one unit in the last place.
+
+    Systems' own logarithms differ in the last bit, which could turn the marginal borrower of
+    a stored run into a refused one when it is replayed elsewhere. This one also vectorises.
+    """
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _SQRT_HALF_BITS) >> 52
+    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    s = (mantissa - 1.0) / (mantissa + 1.0)
+    z = s * s  # log(mantissa) = 2 atanh(s) = 2 s (1 + z / 3 + z^2 / 5 + ...)
+    tail = 1 / 11 + z * (1 / 13 + z * (1 / 15 + z * (1 / 17 + z * (1 / 19))))
+    series = 1 / 3 + z * (1 / 5 + z * (1 / 7 + z * (1 / 9 + z * tail)))
+    return float(exponent * _LOG_TWO + 2.0 * s * (1.0 + z * series))
+
+
+@inlined
+def logistic(key: np.uint64, agent: int) -> float:
+    """Return an agent's standard logistic draw."""
+    draw = uniform(key, agent)
+    return log(draw / (1.0 - draw))
+
+
+@kernel
+def one_uniform(seed: int, period: int, stream: int, agent: int) -> float:
+    """Return a single draw to Python. Agent 0 stands for the economy as a whole."""
+    return uniform(stream_key(seed, period, stream), agent)

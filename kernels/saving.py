@@ -1,0 +1,75 @@
+"""The choice between consuming and saving, when the value of savings need not be concave.
+
+Utility is `weight * c**power / power`, or `weight * log(c)` at power 0.
+"""
+
+import numpy as np
+
+from abm.kernels.compilation import Floats, Integers, inlined, kernel
+
+
+@inlined
+def utility(consumption: float, weight: float, power: float) -> float:
+    """Return the utility of one period's consumption."""
+    if power == 0.0:
+        return float(weight * np.log(consumption))
+    return float(weight * consumption**power / power)
+
+
+@kernel
+def best_savings(
+    cash: Floats, wealth: Floats, continuation: Floats, weight: float, power: float
+) -> tuple[Floats, Floats, Integers]:
+    """Return the best savings, their value and their segment of `wealth`, for rising `cash`.
+
+    `continuation` is the discounted value of saving each node of `wealth`, linear in between.
+    On one segment the best choice has a closed form. The best segment never falls as cash
+    rises, so bisecting on cash finds the global maximum in n log n steps.
+    """
+    slope = (continuation[1:] - continuation[:-1]) / (wealth[1:] - wealth[:-1])
+    wanted = np.full(slope.size, np.inf)
+    for j in range(slope.size):
+        if slope[j] > 0.0:
+            wanted[j] = (slope[j] / weight) ** (1.0 / (power - 1.0))
+
+    savings, value = np.zeros(cash.size), np.full(cash.size, -np.inf)
+    segment = np.zeros(cash.size, np.int64)
+    spans = [(0, cash.size - 1, 0, slope.size - 1)]
+    while len(spans) > 0:
+        first, last, lowest, highest = spans.pop()
+        i = (first + last) // 2
+        segment[i] = lowest
+        for j in range(lowest, highest + 1):
+            if wealth[j] >= cash[i]:
+                break
+            choice = cash[i] - wanted[j]
+            if choice >= wealth[j + 1] and j < highest:
+                continue  # the next segment starts at this one's best point
+            if choice <= wealth[j] and j > lowest and cash[i] - wanted[j - 1] < wealth[j]:
+                continue  # the value has been falling since the segment before
+            choice = min(max(choice, wealth[j]), wealth[j + 1])
+            worth = continuation[j] + slope[j] * (choice - wealth[j])
+            worth += utility(cash[i] - choice, weight, power)
+            if worth > value[i]:
+                savings[i], value[i], segment[i] = choice, worth, j
+        if first < i:
+            spans.append((first, i - 1, lowest, segment[i]))
+        if i < last:
+            spans.append((i + 1, last, segment[i], highest))
+    return savings, value, segment
+
+
+def table_nodes(top: float, count: int) -> Floats:
+    """Return the cash at which a saving rule is tabulated: squares, so no search is needed."""
+    return top * np.linspace(0.0, 1.0, count) ** 2
+
+
+@inlined
+def saved_from(cash: float, tables: Floats, kind: int, top: float) -> float:
+    """Read a tabulated saving rule. Past `top`, a household saves the share saved at `top`."""
+    last = tables.shape[1] - 1
+    square = min(cash, top) * (last * last / top)
+    node = min(int(np.sqrt(square)), last - 1)
+    share = (square - node * node) / (2 * node + 1)
+    within = tables[kind, node] + share * (tables[kind, node + 1] - tables[kind, node])
+    return float(within * max(cash / top, 1.0))

@@ -1,0 +1,1 @@
+"""Public policy as small objects that know nothing of who applies them."""

@@ -1,0 +1,1 @@
+"""Household wealth, occupational choice and bank capital, after Berka and Zimmermann (2002)."""

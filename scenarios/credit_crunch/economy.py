@@ -1,0 +1,77 @@
+"""The credit-crunch economy, after Berka and Zimmermann (2002)."""
+
+from pathlib import Path
+
+from abm.core.declaration import Declaration
+from abm.core.shocks import ShockKinds
+from abm.scenarios.credit_crunch import states
+from abm.scenarios.credit_crunch.credit import CreditRound
+from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
+from abm.scenarios.credit_crunch.households import (
+    HOUSEHOLDS,
+    advance_households,
+    draw_households,
+    opening_terms,
+)
+from abm.scenarios.credit_crunch.parameters import CrunchParameters
+from abm.scenarios.credit_crunch.replication import replicate
+from abm.scenarios.credit_crunch.returns import Returns
+from abm.scenarios.credit_crunch.sector import FinancialSector
+from abm.scenarios.credit_crunch.series import MARKETS, PANELS, SERIES
+from abm.scenarios.credit_crunch.views import CrunchViews
+
+
+class CreditCrunch(FinancialSector):
+    """Households save to qualify for a loan, from a bank that needs their equity to lend."""
+
+    declaration = Declaration(
+        name="credit-crunch",
+        title="Household wealth, occupational choice and bank capital",
+        source="after Berka and Zimmermann (2002)",
+        period="year",
+        parameters=CrunchParameters,
+        equilibrium=CrunchEquilibrium,
+        population=HOUSEHOLDS,
+        shocks=ShockKinds(("High", "Low"), frozenset({"Low"}), {"paper": states.PAPER_HISTORY}),
+        hooks={
+            "raise_funds": ("equity", "deposit_rate"),
+            "lend": ("limit", "rate"),
+            "pay_dividend": ("dividend",),
+        },
+        series=SERIES,
+        panels=PANELS,
+        markets=MARKETS,
+        views=CrunchViews(),
+        scenarios=Path(__file__).with_name("experiments"),
+        replicate=replicate,
+    )
+
+    draw_members = staticmethod(draw_households)
+    advance_members = staticmethod(advance_households)
+
+    def step(self) -> None:
+        """Live through one year."""
+        state = states.following(self.last_terms.get("state", states.H1), self.shock)
+
+        credit = CreditRound(self, opening_terms(self.equilibrium, self.seed, self.period, state))
+        credit.set_policy()
+        credit.take_applications()
+        credit.clear_markets()
+        credit.consult_behaviour()
+        credit.settle()
+
+        returns = Returns(credit)
+        returns.run_projects()
+        returns.repay_bank()
+        returns.pay_fund()
+        returns.pay_savers()
+        returns.consume_and_age()
+        returns.close_accounts()
+
+        self.publish(returns.terms._asdict(), returns.aggregates())
+
+    def shock_after(self, last: str, draw: float) -> str:
+        """Return the next shock of the two-state Markov chain."""
+        p = self.parameters
+        low_next = p.stay_low_probability if last == "Low" else 1.0 - p.stay_high_probability
+        return "Low" if draw < low_next else "High"

@@ -1,0 +1,211 @@
+"""Figures of the credit-crunch economy: who holds what, and the rules that they follow."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from abm.core.declaration import Views
+from abm.core.display import Chart, Curve, Quantity, in_words
+from abm.core.population import Member
+from abm.kernels.compilation import Floats
+from abm.kernels.household_step import ROLES
+from abm.kernels.inequality import Lorenz
+from abm.scenarios.credit_crunch.continuum import ACTIVE, RETIRED
+from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
+from abm.scenarios.credit_crunch.finance import FundRule
+from abm.scenarios.credit_crunch.sector import FinancialSector
+from abm.scenarios.credit_crunch.states import H1, STATES
+
+_BINS, _POINTS, _LARGEST_SHOWN = 40, 200, 3
+_KINDS = {ACTIVE: "Active", RETIRED: "Retired"}
+
+
+class CrunchViews(Views):
+    """All figures are of the last year lived, under the rules that were in force in it."""
+
+    def state_name(self, economy: FinancialSector) -> str:
+        """Describe the aggregate state of the last year."""
+        return f"{economy.shocks[-1]} shock, state {STATES[_state(economy)]}"
+
+    def distributions(self, economy: FinancialSector) -> list[Chart]:
+        """Draw opening wealth by role, against the threshold that applied to it."""
+        columns, top = economy.population.columns, _top(economy.last_rules)
+        wealth = columns["net_worth"]
+        if economy.period:
+            wealth = columns["fund_holding"] + columns["stake"]
+        bins = np.minimum(wealth * (_BINS / top), _BINS).astype(np.int64)
+        counts = np.bincount(
+            bins * len(ROLES) + columns["role"], minlength=(_BINS + 1) * len(ROLES)
+        )
+        shares = 100.0 * counts.reshape(-1, len(ROLES)) / wealth.size
+        middles = (np.arange(_BINS) + 0.5) * top / _BINS
+        by_role = Chart(
+            "Wealth as the year opened",
+            f"Net worth (goods); {shares[-1].sum():.1f}% hold more than {top:.3g}",
+            f"% of households per {top / _BINS:.2g} goods",
+            tuple(
+                Curve(in_words(role), middles, shares[:-1, code], "bar")
+                for code, role in enumerate(ROLES)
+                if shares[:, code].any()
+            ),
+            {"Loan threshold": _threshold(economy)},
+        )
+        people = np.linspace(0.0, 1.0, 101)
+        held = Lorenz(columns["net_worth"]).share_of_poorest(people)
+        lorenz = Chart(
+            "Lorenz curve of net worth now",
+            "Poorest % of households",
+            "% of all net worth",
+            (
+                Curve("Households", 100.0 * people, 100.0 * held),
+                Curve("Equality", 100.0 * people, 100.0 * people, "dashed"),
+            ),
+        )
+        return [by_role, lorenz]
+
+    def inequality(self, economy: FinancialSector) -> dict[Quantity, float]:
+        """Measure how unequally net worth is held now."""
+        lorenz, share = Lorenz(economy.population.columns["net_worth"]), "% of net worth"
+        return {
+            Quantity("Gini of net worth"): lorenz.gini(),
+            Quantity("Top 1% hold", share): lorenz.top_share(0.01),
+            Quantity("Top 10% hold", share): lorenz.top_share(0.1),
+            Quantity("Bottom 50% hold", share): 1.0 - lorenz.top_share(0.5),
+        }
+
+    def rules(self, economy: FinancialSector) -> list[Chart]:
+        """Draw saving, consumption, values and the loan screen in the last year's state."""
+        rules, state = economy.last_rules, _state(economy)
+        name, top = STATES[state], _top(rules)
+        saving = _saving_rule(rules, state, top)
+        consumption = Chart(
+            f"Consumption rule in {name}",
+            saving.x_label,
+            "Consumption (goods)",
+            tuple(replace(curve, y=curve.x - curve.y) for curve in saving.curves),
+        )
+        wealth = np.linspace(0.0, top, _POINTS)
+        values = Chart(
+            f"Value functions in {name}",
+            "Net worth (goods)",
+            "Gain over having nothing (utils)",
+            tuple(
+                Curve(_KINDS[kind], wealth, np.interp(wealth, rules.wealth, value - value[0]))
+                for kind, value in enumerate(rules.value[state])
+            ),
+            {"Planned threshold": float(np.exp(rules.planned(state).log_threshold))},
+        )
+        return [saving, consumption, values, _screen(economy)]
+
+    def place_on_rule(self, economy: FinancialSector, agent: Any) -> Chart | None:
+        """Draw a household's saving rule, the fund's demand for equity or the bank's screen."""
+        rules, state = economy.last_rules, _state(economy)
+        if isinstance(agent, Member):
+            cash = agent.fund_holding + agent.stake + agent.income
+            chart = _saving_rule(rules, state, min(max(_top(rules), 1.1 * cash), rules.cash[-1]))
+            own = chart.curves[RETIRED if agent.role == "retired" else ACTIVE]
+            point = _point("This household", cash, cash - agent.consumption)
+            return replace(chart, curves=(own, point) if economy.period else (own,))
+        if agent is economy.fund and economy.period:
+            year = economy.last_aggregates
+            premium = year["equity_return"] - year["deposit_rate"]
+            premia = np.array([0.0, 2.0 * premium])
+            shares = np.array([FundRule(rules.parameters, state).equity_share(p) for p in premia])
+            demand = Curve("Demand", 100.0 * premia, 100.0 * shares)
+            return Chart(
+                f"Demand for bank equity in {STATES[state]}",
+                "Premium over deposits (% a year)",
+                "% of the fund's assets",
+                (demand, _point("The fund", 100.0 * premium, 100.0 * agent.equity_share)),
+            )
+        if agent is economy.bank:
+            return _screen(economy)
+        p = rules.parameters
+        if agent is economy.central_bank:
+            return _policy_rule("Bond rate", "% a year", p.rate_rule.levels, state)
+        if agent is economy.supervisor:
+            return _policy_rule("Capital requirement", "% of loans", p.capital_rule.levels, state)
+        return None
+
+    def counterparties(self, economy: FinancialSector, agent: Any) -> list[tuple[str, int]]:
+        """List whom an agent dealt with in the last year."""
+        bank, fund = economy.bank.unique_id, economy.fund.unique_id
+        columns = economy.population.columns
+        if isinstance(agent, Member):
+            asked = "Borrowed from" if agent.loan else "Refused by"
+            applied = agent.loan or "loan refused" in agent.events
+            return [("Saves with", fund), *([(asked, bank)] if applied else [])]
+        if agent is economy.bank:
+            return [
+                ("Funded by", fund),
+                ("Buys bonds from", economy.central_bank.unique_id),
+                ("Supervised by", economy.supervisor.unique_id),
+                *(("Lent to", each) for each in _largest(columns["loan"])),
+            ]
+        if agent is economy.fund:
+            savers = _largest(columns["fund_holding"])
+            return [("Invests in", bank), *(("Large saver", each) for each in savers)]
+        return [("Sells bonds to" if agent is economy.central_bank else "Supervises", bank)]
+
+
+def _state(economy: FinancialSector) -> int:
+    return int(economy.last_terms.get("state", H1))
+
+
+def _threshold(economy: FinancialSector) -> float:
+    planned = np.exp(economy.last_rules.planned(H1).log_threshold)
+    return float(economy.last_aggregates.get("loan_threshold", planned))
+
+
+def _top(rules: CrunchEquilibrium) -> float:
+    """Return a round wealth that few pass. It is the same every year, so that axes stay put."""
+    below = np.cumsum(rules.histogram[H1].sum(axis=0))
+    rich = max(rules.wealth[np.searchsorted(below, 0.99)], np.exp(rules.planned(H1).log_threshold))
+    unit = 10.0 ** np.floor(np.log10(rich)) / 2.0
+    return float(np.ceil(1.1 * rich / unit) * unit)
+
+
+def _point(label: str, x: float, y: float) -> Curve:
+    return Curve(label, np.array([x]), np.array([y]), "point")
+
+
+def _saving_rule(rules: CrunchEquilibrium, state: int, top: float) -> Chart:
+    cash = np.linspace(0.0, top, _POINTS)
+    curves = tuple(
+        Curve(_KINDS[kind], cash, np.interp(cash, rules.cash, rule))
+        for kind, rule in enumerate(rules.saving_rules[state])
+    )
+    return Chart(
+        f"Saving rule in {STATES[state]}", "Cash on hand (goods)", "Savings (goods)", curves
+    )
+
+
+def _screen(economy: FinancialSector) -> Chart:
+    rules, state = economy.last_rules, _state(economy)
+    wealth = np.linspace(0.0, _top(rules), _POINTS)
+    thresholds = (np.log(_threshold(economy)), rules.planned(state).log_threshold)
+    actual, planned = (
+        100.0 * np.interp(wealth, rules.wealth, rules.continuum.approval(each))
+        for each in thresholds
+    )
+    curves = (Curve("This year", wealth, actual), Curve("Planned for", wealth, planned, "dashed"))
+    return Chart("The bank's loan screen", "Net worth (goods)", "Chance of a loan (%)", curves)
+
+
+def _policy_rule(name: str, unit: str, levels: tuple[float, ...], state: int) -> Chart:
+    high, low = 100.0 * np.reshape(levels, (2, -1))
+    counters = np.arange(1.0, high.size + 1)
+    now = _point("This year", counters[state % high.size], 100.0 * levels[state])
+    curves = (Curve("High shock", counters, high), Curve("Low shock", counters, low), now)
+    return Chart(f"{name} by state", "Counter of Low shocks", unit, curves)
+
+
+def _largest(amounts: Floats) -> list[int]:
+    """Return the ids of the few members with the largest positive amounts."""
+    left = amounts.copy()
+    ids: list[int] = []
+    while len(ids) < _LARGEST_SHOWN and left[row := int(left.argmax())] > 0.0:
+        ids.append(row + 1)
+        left[row] = 0.0
+    return ids
