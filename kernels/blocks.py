@@ -43,7 +43,7 @@ def over_blocks(work: Callable[..., None], size: int, width: int, *arguments: An
         wait(pending)  # nothing may still be writing when an interrupted step is tried again
     for future in pending:
         future.result()
-    return sums.sum(axis=0)
+    return np.asarray(sums.sum(axis=0))
 
 
 @inlined

@@ -18,7 +18,7 @@ def long_run_weights(transition: Floats) -> Floats:
     weights = np.ones(len(chain))
     for state in range(1, len(chain)):
         weights[state] = (weights[:state] * chain[:state, state]).sum()
-    return weights / weights.sum()
+    return weights / float(weights.sum())
 
 
 def reversed_chain(transition: Floats) -> Floats:

@@ -4,7 +4,6 @@ Nothing slow is imported until a command runs, so that `--help` is quick.
 """
 
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,22 +12,21 @@ from typing import Any
 
 from abm.cli.arguments import parser
 from abm.errors import AbmError, InputError, one_line
+from abm.interrupts import exit_on_interrupt
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command, and return its exit status."""
+    """Run one command, and return its exit status. With no arguments, it is the process."""
     if arguments is None:
-        _own_the_process()
+        exit_on_interrupt(_INTERRUPTED, "abm: interrupted")
     try:
         options = parser().parse_args(arguments)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             import_module(f"abm.cli.{options.command}").main(options)
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        return _stop("interrupted", _INTERRUPTED)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
@@ -36,8 +34,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             raise
         if isinstance(error, AbmError):
             return _stop(str(error), _BAD_INPUT if isinstance(error, InputError) else _FAILED)
-        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
-            return _stop("interrupted", _INTERRUPTED)  # while a library was being imported
         if isinstance(error, MemoryError):
             return _stop("out of memory; try fewer --agents", _FAILED)
         return _stop(f"{one_line(error)}; set ABM_TRACEBACK=1 to see where", _FAILED)
@@ -51,19 +47,3 @@ def _stop(sentence: str, status: int) -> int:
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"abm: warning: {message}", file=sys.stderr)
-
-
-def _own_the_process() -> None:
-    """Make termination tidy up as Ctrl-C does, and make Ctrl-C work while numba compiles."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-
-    def swallowed(unraisable: "sys.UnraisableHookArgs") -> None:
-        # An interrupt inside a compiler callback cannot be raised, so it is sent again.
-        if unraisable.exc_type is KeyboardInterrupt:
-            from threading import Timer
-
-            Timer(0.02, signal.raise_signal, [signal.SIGINT]).start()
-        else:
-            sys.__unraisablehook__(unraisable)
-
-    sys.unraisablehook = swallowed

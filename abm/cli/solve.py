@@ -4,7 +4,6 @@ from argparse import Namespace
 from dataclasses import replace
 
 from abm.cli.terminal import print_json, print_table, working
-from abm.core.equilibrium import solved
 from abm.core.loading import find_scenario, prepare
 from abm.errors import InputError
 
@@ -17,7 +16,7 @@ def main(options: Namespace) -> None:
         plan = prepare(scenario, dict(options.set), options.shocks)
         if options.shocks and not plan.shocks.values:
             raise InputError("solved paths need a listed shock history; name one or give a file")
-        equilibrium = solved(plan.kind.declaration.equilibrium, plan.parameters)
+        equilibrium = plan.kind.declaration.solve(plan.parameters)
     residuals = equilibrium.residuals
     if options.json:
         solution = {

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from abm.core.display import Chart, MarketSeries, Panel, Quantity
-from abm.core.equilibrium import Equilibrium
+from abm.core.equilibrium import Equilibrium, solved
 from abm.core.parameters import Parameters
 from abm.core.population import PopulationKind
 from abm.core.shocks import ShockKinds
@@ -79,3 +79,7 @@ class Declaration:
     views: Views
     scenarios: Path
     replicate: Callable[[], list[Finding]]
+
+    def solve(self, parameters: Parameters) -> Equilibrium:
+        """Return the equilibrium at some parameters, from the cache if it is there."""
+        return solved(self.equilibrium, parameters)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from abm.core.behaviour import BankBehaviour
 from abm.core.declaration import Declaration
-from abm.core.equilibrium import solved
 from abm.core.institution import Institution
 from abm.core.ledger import BY_HAND, Ledger
 from abm.core.loading import BENCHMARK, plan_for
@@ -43,14 +42,14 @@ class Economy(LazyModel):
 
     declaration: ClassVar[Declaration]
 
-    def __init__(self, experiment: str = BENCHMARK, **settings: Any) -> None:
+    def __init__(self, experiment: str = BENCHMARK, **kwargs: Any) -> None:
         """Start one of this economy's own scenarios; the keywords are those of `abm.load`.
 
         This is the form in which Mesa's own tools make a model, as on Reset in `SolaraViz`.
         """
-        if not isinstance(settings.get("scenario"), str):
-            settings.pop("scenario", None)  # Mesa 3.5 passes its own, which means nothing here
-        plan = plan_for(f"{self.declaration.name}:{experiment}", **settings)
+        if not isinstance(kwargs.get("scenario"), str):
+            kwargs.pop("scenario", None)  # Mesa 3.5 passes its own, which means nothing here
+        plan = plan_for(f"{self.declaration.name}:{experiment}", **kwargs)
         self._take_up(plan.opening_state(), plan.behaviours)
 
     @classmethod
@@ -66,7 +65,7 @@ class Economy(LazyModel):
         self._published: tuple[Mapping[str, Any], Mapping[str, float]] | None = None
         self._strayed = ""
         self.ledger = Ledger(state.balances)
-        vars(self)["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
+        self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
         self.assemble()
         self._rewind()
@@ -227,7 +226,7 @@ class Economy(LazyModel):
     def _surprise(self, parameters: Mapping[str, Any], named: NamedBehaviour | None) -> None:
         tape, wanted = self.current_state().tape, self.parameters.changed(parameters)
         if wanted != self.parameters:
-            tape.regimes.append(Regime(self.period, solved(self.declaration.equilibrium, wanted)))
+            tape.regimes.append(Regime(self.period, self.declaration.solve(wanted)))
         if named:
             self._behaviours = self._behaviours._replace(in_force=named.behaviour)
             tape.conduct.append(Conduct(self.period, named.name, named.source, {}))

@@ -4,14 +4,12 @@ import contextlib
 import hashlib
 import inspect
 import json
-import os
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import numba
 import numpy as np
@@ -22,6 +20,7 @@ import abm.kernels
 import abm.policy
 from abm.caching import cache_folder, source_digest
 from abm.core.parameters import Parameters
+from abm.interrupts import scratch_folder
 from abm.kernels.compilation import Floats, first_use
 
 _listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
@@ -83,9 +82,8 @@ Solved = TypeVar("Solved", bound=Equilibrium)
 
 
 @cache
-def code_version(kind: Any) -> str:
-    """Return a digest of all the code that a solver may run, libraries included."""
-    own = Path(inspect.getfile(kind)).parent
+def code_version(own: Path) -> str:
+    """Return a digest of all the code that the solver in a folder may run, libraries included."""
     shared = [Path(package.__path__[0]) for package in (abm.kernels, abm.policy, abm.core)]
     # An economy may take rules from these too; the core may not import them to find them.
     shared += [shared[0].with_name(name) for name in ("agents", "markets")]
@@ -93,18 +91,22 @@ def code_version(kind: Any) -> str:
     return f"{source_digest([own, *shared])}-{libraries}"
 
 
+def solved(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
+    """Return the equilibrium at `parameters`, from the cache if this same code put it there."""
+    return _remembered(cast(Any, kind), parameters)
+
+
 @lru_cache(maxsize=16)
-def solved(kind: Any, parameters: Parameters) -> Equilibrium:
-    """Return the `Equilibrium` of a kind, from the cache if this same code put it there."""
-    equilibrium: Equilibrium
-    key = json.dumps([kind.__module__, code_version(kind), parameters.values()])
+def _remembered(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
+    key = json.dumps(
+        [kind.__module__, code_version(Path(inspect.getfile(kind)).parent), parameters.values()]
+    )
     folder = cache_folder("equilibria")
     file = folder and folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
     if file:
         # Whatever is wrong with an entry, the cure is to solve again.
         with contextlib.suppress(Exception), file.open("rb") as stored:
-            equilibrium = kind.from_arrays(parameters, dict(np.load(stored, allow_pickle=False)))
-            return equilibrium
+            return kind.from_arrays(parameters, dict(np.load(stored, allow_pickle=False)))
     equilibrium = solve_afresh(kind, parameters)
     if file:
         with contextlib.suppress(OSError):  # a full cache costs only time
@@ -120,10 +122,6 @@ def solve_afresh(kind: type[Solved], parameters: Parameters) -> Solved:
 
 
 def _store(equilibrium: Equilibrium, file: Path) -> None:
-    handle, name = tempfile.mkstemp(dir=file.parent, suffix=".part")
-    try:
-        with os.fdopen(handle, "wb") as part:
-            np.savez(part, allow_pickle=False, **equilibrium.arrays())
-        Path(name).replace(file)
-    finally:
-        Path(name).unlink(missing_ok=True)
+    with scratch_folder(file.parent) as scratch:
+        np.savez(scratch / file.name, allow_pickle=False, **equilibrium.arrays())
+        (scratch / file.name).replace(file)

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from abm.core.declaration import Declaration
-from abm.core.equilibrium import solved
 from abm.core.ledger import Ledger
 from abm.core.parameters import Parameters, spelling
 from abm.core.plugins import (
@@ -135,11 +134,11 @@ class Plan:
         """Solve, and draw the population. Later surprises are solved too, to fail early."""
         declaration, scenario = self.kind.declaration, self.scenario
         columns = declaration.population.blank(scenario.agents)
-        equilibrium = solved(declaration.equilibrium, self.parameters)
+        equilibrium = declaration.solve(self.parameters)
         later = self.parameters
         for change in scenario.changes:
             later = later.changed(change.parameters)
-            solved(declaration.equilibrium, later)
+            declaration.solve(later)
         self.kind.draw_members(0, columns, scenario.seed, equilibrium)
         ledger, population = Ledger({}), declaration.population
         ledger.pay("opening wealth", population.account, float(columns[population.wealth].sum()))

@@ -2,15 +2,12 @@
 
 import contextlib
 import os
-import secrets
-import shutil
-import signal
 import tempfile
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 
 from abm.errors import InputError, RunError, one_line
+from abm.interrupts import scratch_folder, uninterrupted
 
 MANIFEST = "run.json"
 
@@ -43,49 +40,29 @@ def staged(folder: Path, force: bool) -> Iterator[Path]:
     """
     check_output(folder, force)
     existed = folder.exists()
-    stage = (folder if existed else folder.absolute().parent) / f".abm-{secrets.token_hex(4)}"
     try:
-        stage.mkdir(parents=True)
-        yield stage
-        for file in stage.iterdir():
-            if (folder / file.name).is_dir():
-                raise InputError(f"{folder / file.name} is a folder; move it out of the way")
-            with file.open("r+b") as written:
-                os.fsync(written.fileno())
-        with _uninterrupted():
-            if existed:
-                # Without its manifest a folder is no run, so old and new files are never mixed.
-                (folder / MANIFEST).unlink(missing_ok=True)
-                for file in sorted(stage.iterdir(), key=lambda file: file.name == MANIFEST):
-                    file.replace(folder / file.name)
-            else:
-                stage.rename(folder)
+        with scratch_folder(folder if existed else folder.absolute().parent) as stage:
+            yield stage
+            _move(stage, folder, existed)
     except OSError as error:
         raise RunError(
             f"could not store the run in {folder} ({one_line(error)}); free some space or "
             "choose another output folder"
         ) from None
-    finally:
-        with _uninterrupted():
-            shutil.rmtree(stage, ignore_errors=True)
 
 
-@contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and termination until the block has ended."""
-    if threading.current_thread() is not threading.main_thread():
-        yield  # only the main thread is ever interrupted
+def _move(stage: Path, folder: Path, existed: bool) -> None:
+    files = sorted(stage.iterdir(), key=lambda file: file.name == MANIFEST)
+    for file in files:
+        if (folder / file.name).is_dir():
+            raise InputError(f"{folder / file.name} is a folder; move it out of the way")
+        with file.open("r+b") as written:
+            os.fsync(written.fileno())
+    if not existed:
+        stage.rename(folder)
         return
-    held: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: held.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-        if signal.getsignal(number) is not None
-    }
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        for first in held[:1]:
-            signal.raise_signal(first)
+    with uninterrupted():
+        # Without its manifest a folder is no run, so old and new files never pass for one.
+        (folder / MANIFEST).unlink(missing_ok=True)
+        for file in files:
+            file.replace(folder / file.name)

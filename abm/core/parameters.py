@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
-from typing import Any, Literal, Self, TypeVar, cast
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 
@@ -73,10 +73,12 @@ def spelling(name: str) -> str:
     return name.strip().lower().replace("_", "-").replace(" ", "-")
 
 
-def parameter(default: Value, meaning: str, source: Source, *span: float, **more: Any) -> Value:
-    """Declare a field of `Parameters`. `span` is its lowest and highest value."""
-    declared = Parameter(default, meaning, source, *span[:2], **more)  # type: ignore[arg-type]
-    return cast(Value, field(default=default, metadata={"declared": declared}))
+def parameter(
+    default: Value, meaning: str, source: Source, low: float = 0, high: float = 1, **more: Any
+) -> Value:
+    """Declare a field of `Parameters`."""
+    declared = Parameter(default, meaning, source, low, high, **more)
+    return field(default=default, metadata={"declared": declared})
 
 
 @dataclass(frozen=True)

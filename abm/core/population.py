@@ -67,7 +67,7 @@ class Member(mesa.Agent):
 
     def __init__(self, model: Any, row: int, unique_id: int) -> None:
         super().__init__(model)
-        vars(self).update(row=row, unique_id=unique_id)
+        self.__dict__.update(row=row, unique_id=unique_id)
 
     def __getattr__(self, name: str) -> Any:
         if "row" in vars(self):

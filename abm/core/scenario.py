@@ -77,7 +77,9 @@ class Scenario:
         for change in changes:
             _expect("changes", change, dict, "tables headed [[changes]]")
             _known_keys(change, [f.name for f in fields(Change)])
-        ordered = sorted((Change(**{"period": None, **c}) for c in changes), key=lambda c: c.period)
+            if "period" not in change:
+                raise InputError("a change names no period; add a line such as period = 5")
+        ordered = sorted((Change(**c) for c in changes), key=lambda c: c.period)
         settled: dict[str, Any] = {**table, "changes": tuple(ordered), "name": name}
         if isinstance(table.get("shocks"), list):
             settled["shocks"] = tuple(table["shocks"])

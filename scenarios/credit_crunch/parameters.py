@@ -220,4 +220,5 @@ class CrunchParameters(Parameters):
         move, _, timing = self.policy.rpartition("_")
         every = range(len(states.STATES))
         depth = np.array([states.is_low(s) * states.counter(s) / states.COUNTERS for s in every])
-        return {down: -1.0, up: 1.0}.get(move, 0.0) * (depth if timing == "gradual" else depth // 1)
+        sign = {down: -1.0, up: 1.0}.get(move, 0.0)
+        return np.asarray(sign * (depth if timing == "gradual" else depth == 1.0))

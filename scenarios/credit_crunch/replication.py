@@ -67,11 +67,9 @@ class Solution:
         """Return what the workers of another solution and state would save here."""
         theirs, rules, s = STATES.index(their_state), others.rules, STATES.index(state)
         chance = rules.continuum.lottery([theirs], [rules.planned(theirs)]).chance[0]
-        return sum(
-            float((rules.histogram[theirs, ACTIVE] * chance[outcome] * saved).sum())
-            for outcome in (EMPLOYED, UNEMPLOYED)
-            for saved in self._choose(s, outcome, rules.wealth)[:1]
-        )
+        workers = [EMPLOYED, UNEMPLOYED]
+        saved = [self._choose(s, outcome, np.array(rules.wealth))[0] for outcome in workers]
+        return float((rules.histogram[theirs, ACTIVE] * chance[workers] * saved).sum())
 
     def _choose(self, state: int, outcome: int, wealth: np.ndarray) -> tuple[np.ndarray, ...]:
         continuum = self.rules.continuum

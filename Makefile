@@ -1,0 +1,39 @@
+# Every target sets up the environment that it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run serve test lint bench
+
+run: .venv/installed
+	$(BIN)/abm run credit-crunch
+
+serve: .venv/installed
+	$(BIN)/abm serve
+
+test: .venv/installed-dev
+	$(BIN)/pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/population.py
+	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/page.py
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("abm needs Python 3.11 or later; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv; this takes a minute or two, once."
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv; this takes a minute or two, once."
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/installed

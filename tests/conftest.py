@@ -1,0 +1,62 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parent.parent
+# Tests keep their own cache, so a clean checkout starts by compiling.
+os.environ["ABM_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "abm")
+
+settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture
+def small():
+    """Load a credit-crunch economy that is quick to solve and to step."""
+    import abm
+
+    def load(scenario="credit-crunch", **settings):
+        return abm.load(scenario, **{"agents": 2000, "grid_points": 300} | settings)
+
+    return load
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run a command in this process, in an empty folder; return status, output and errors."""
+    from abm.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(each) for each in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def process(tmp_path):
+    """Run a command in a process of its own."""
+
+    def run(*arguments, env=None, **options):
+        return subprocess.run(
+            [sys.executable, "-m", "abm", *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | (env or {}),
+            capture_output=True,
+            text=True,
+            timeout=300,
+            **options,
+        )
+
+    return run

@@ -1,0 +1,88 @@
+"""Neither cache ever serves a result from older code."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+SOLVE = """
+from abm.core.equilibrium import solved, solver_progress
+from abm.core.parameters import Parameters
+from abm.scenarios.probe.equilibrium import Probe
+said = []
+with solver_progress(said.append):
+    print(solved(Probe, Parameters()).table[0], "solved" if said else "cached")
+"""
+PROBE = """
+from dataclasses import dataclass
+import numpy as np
+from abm.core.equilibrium import Equilibrium
+from abm.kernels.outer import outer
+
+@dataclass(frozen=True, eq=False)
+class Probe(Equilibrium):
+    table: np.ndarray
+
+    @classmethod
+    def solve(cls, parameters, progress):
+        return cls(parameters, np.array([outer() + 0]))
+"""
+KERNEL = (
+    "from abm.kernels.compilation import *\n{imports}\n@{how}\ndef {name}():\n    return {value}\n"
+)
+
+
+@pytest.fixture
+def installed(root, tmp_path):
+    """A copy of the package, with an economy whose kernel calls a function in another file."""
+    package = tmp_path / "abm"
+    shutil.copytree(root / "abm", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "scenarios/probe").mkdir()
+    (package / "scenarios/probe/equilibrium.py").write_text(PROBE)
+    imports = "from abm.kernels.inner import inner"
+    outer = KERNEL.format(imports=imports, how="kernel", name="outer", value="inner()")
+    (package / "kernels/outer.py").write_text(outer)
+    (package / "kernels/inner.py").write_text(
+        KERNEL.format(imports="", how="inlined", name="inner", value=1)
+    )
+    return package
+
+
+def solve(package, cache="cache"):
+    env = {"ABM_CACHE_DIR": str(package.parent / cache), "PYTHONDONTWRITEBYTECODE": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", SOLVE],
+        cwd=package.parent,
+        env=os.environ | env,
+        text=True,
+        capture_output=True,
+    )
+    return done.stdout.strip() or done.stderr
+
+
+def edit(file, old, new):
+    """Change a file, keeping its size and time, so that only its content tells."""
+    before = file.stat()
+    file.write_text(file.read_text().replace(old, new))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_an_edit_to_a_called_kernel_or_to_the_solver_is_seen(installed):
+    assert solve(installed) == "1 solved"
+    assert solve(installed) == "1 cached"
+    assert list((installed.parent / "cache/kernels").rglob("*outer*.nbi"))
+    edit(installed / "kernels/inner.py", "return 1", "return 2")
+    assert solve(installed) == "2 solved"
+    edit(installed / "scenarios/probe/equilibrium.py", "+ 0", "+ 5")
+    assert solve(installed) == "7 solved"
+    for entry in (installed.parent / "cache/equilibria").iterdir():
+        entry.write_bytes(entry.read_bytes()[:100])
+    assert solve(installed) == "7 solved"
+
+
+def test_without_a_writable_cache_nothing_is_cached_anywhere(installed):
+    (installed.parent / "file").touch()
+    assert solve(installed, cache="file/cache") == "1 solved"
+    assert not list(installed.rglob("*.nbi"))

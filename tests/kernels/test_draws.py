@@ -1,0 +1,48 @@
+import math
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from abm.kernels.draws import log, logistic, one_uniform, stream_key, uniform
+
+
+@numba.njit
+def draws(seed, period, stream, count):
+    key = stream_key(seed, period, stream)
+    return np.array([(uniform(key, agent), logistic(key, agent)) for agent in range(count)]).T
+
+
+def splitmix(bits):
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
+    return bits ^ bits >> 31
+
+
+@given(st.integers(0, 2**63 - 1), st.integers(0, 10**5), st.integers(0, 9), st.integers(0, 10**9))
+def test_a_draw_is_this_function_of_its_four_arguments(seed, period, stream, agent):
+    bits = seed
+    for part in (1, period, stream, agent):
+        bits = splitmix((bits + part * 0x9E3779B97F4A7C15) % 2**64)
+    assert one_uniform(seed, period, stream, agent) == ((bits >> 12) + 0.5) / 2**52
+
+
+def test_draws_have_their_distributions():
+    flat, bell = draws(1, 2, 3, 200_000)
+    assert stats.kstest(flat, "uniform").pvalue > 0.01
+    assert stats.kstest(bell, "logistic").pvalue > 0.01
+
+
+@pytest.mark.parametrize("other", [(1, 0, 0), (0, 1, 0), (0, 0, 1)])
+def test_neighbouring_seeds_periods_streams_and_agents_are_uncorrelated(other):
+    base, moved = draws(0, 0, 0, 200_000)[0], draws(*other, 200_000)[0]
+    for a, b in ((base, moved), (base[1:], moved[:-1]), (base[1:], base[:-1])):
+        assert abs(np.corrcoef(a, b)[0, 1]) < 4 / math.sqrt(a.size)
+
+
+@given(st.floats(1e-300, 1e300))
+def test_the_portable_logarithm_is_the_logarithm(x):
+    assert log(x) == pytest.approx(math.log(x), rel=1e-15, abs=1e-16)

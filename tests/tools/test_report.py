@@ -1,0 +1,50 @@
+import re
+from html.parser import HTMLParser
+
+import abm
+from abm.kernels.inequality import Lorenz
+from abm.tools.charts import bad_spells
+from abm.tools.report import report_html
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.texts = [], [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, text):
+        self.texts.append(text.strip())
+
+
+def test_the_report_holds_its_figures_with_units_and_needs_nothing_else(small):
+    economy = small()
+    economy.run(11)
+    html = report_html(economy)
+    page = Page(html)
+    assert page.tags.count("svg") == len(economy.declaration.panels) + 2
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+    assert not re.search(r"https?:|<script|@import", html)
+    gini = Lorenz(economy.population.columns["net_worth"]).gini()
+    threshold = economy.last_aggregates["loan_threshold"]
+    expected = {"goods per household", "% a year", "Year", "Top 10% hold", f"{gini:.4f}"}
+    assert expected | {f"Loan threshold {threshold:.3g}"} <= set(page.texts)
+    assert bad_spells(economy) == ((0.5, 5.5),)
+    assert html.count("#e3e3e3") == len(economy.declaration.panels)
+
+
+def test_users_text_stays_text(tmp_path):
+    title = "<script>alert(1)</script> & $x^$"
+    file = tmp_path / "<b>.toml"
+    file.write_text(
+        f"economy = 'credit-crunch'\nagents = 1\ntitle = '{title}'\ndescription = '<img>'"
+    )
+    economy = abm.load(file, grid_points=300)
+    economy.step()
+    page = Page(report_html(economy))
+    assert not {"script", "img", "b"} & set(page.tags)
+    assert {f"credit-crunch: {title}", "<img>"} <= set(page.texts)
