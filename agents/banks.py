@@ -54,6 +54,7 @@ class Bank(Institution):
             {"loans": self.loans, "bonds": self.bonds},
             {"deposits": self.deposits, "bank shares": self.shares},
             self.equity - self.shares,
+            "retained earnings",
         )
 
     def closing_sheet(self) -> BalanceSheet:

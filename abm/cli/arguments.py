@@ -77,6 +77,11 @@ def parser() -> argparse.ArgumentParser:
 
     replicate = command("replicate", "compute the papers' results beside the printed ones", "json")
     replicate.add_argument("economy", nargs="?", help="only this economy")
+
+    serve = command("serve", "step a scenario or a stored run in the browser", *living)
+    serve.add_argument("scenario", nargs="?", help=f"{_SCENARIO}; or the folder of a stored run")
+    serve.add_argument("--port", type=number, metavar="P", help="default: 8765, or the next free")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
     return abm
 
 

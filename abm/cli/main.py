@@ -3,6 +3,7 @@
 Nothing slow is imported until a command runs, so that `--help` is quick.
 """
 
+import gc
 import os
 import sys
 import warnings
@@ -21,6 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status. With no arguments, it is the process."""
     if arguments is None:
         exit_on_interrupt(_INTERRUPTED, "abm: interrupted")
+        gc.set_threshold(100_000)  # at the default, collecting takes a fifth of a short run
     try:
         options = parser().parse_args(arguments)
         with warnings.catch_warnings():

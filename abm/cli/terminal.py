@@ -3,12 +3,16 @@
 import contextlib
 import json
 import sys
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from tqdm import tqdm
 
 from abm.core.equilibrium import solver_progress
+
+# tqdm's own lock is a semaphore, which Python would report as leaked after Ctrl-C.
+tqdm.set_lock(threading.RLock())
 
 
 def print_json(value: Any) -> None:

@@ -12,6 +12,7 @@ from abm.core.declaration import Declaration
 from abm.core.institution import Institution
 from abm.core.ledger import BY_HAND, Ledger
 from abm.core.loading import BENCHMARK, plan_for
+from abm.core.period_lock import PeriodLock
 from abm.core.plugins import (
     Behaviours,
     BehaviourSpec,
@@ -61,7 +62,7 @@ class Economy(LazyModel):
 
     def _take_up(self, state: State, behaviours: Behaviours) -> None:
         self._state, self._behaviours = state, behaviours
-        self._stepping = False
+        self.between_periods = PeriodLock()
         self._published: tuple[Mapping[str, Any], Mapping[str, float]] | None = None
         self._strayed = ""
         self.ledger = Ledger(state.balances)
@@ -117,11 +118,11 @@ class Economy(LazyModel):
 
     def history(self, unique_id: int) -> pd.DataFrame:
         """Return an agent's attributes at the end of each period so far, and what happened."""
-        self._between_periods("ask for a history")
-        agent = self.agent(unique_id)
-        if isinstance(agent, Institution):
-            return self._state.records[agent.account].frame()
-        return member_history(self, self.population, self._state.tape, self.seed, agent.row)
+        with self.between_periods("ask for a history"):
+            agent = self.agent(unique_id)
+            if isinstance(agent, Institution):
+                return self._state.records[agent.account].frame()
+            return member_history(self, self.population, self._state.tape, self.seed, agent.row)
 
     # What users do
 
@@ -132,8 +133,10 @@ class Economy(LazyModel):
 
     def choose_shock(self, shock: str | None) -> None:
         """Fix the next period's aggregate shock by hand. None leaves it to the history again."""
-        self._between_periods("choose a shock")
-        self._state.chosen_shock = None if shock is None else self.declaration.shocks.shock(shock)
+        with self.between_periods("choose a shock"):
+            self._state.chosen_shock = (
+                None if shock is None else self.declaration.shocks.shock(shock)
+            )
 
     def change(
         self,
@@ -146,22 +149,22 @@ class Economy(LazyModel):
 
         The new rules are solved first. If anything fails, nothing has changed.
         """
-        self._between_periods("change the economy")
-        state = self._state
-        coming = state.shocks
-        if shocks is not None:
-            coming = self.declaration.shocks.history(shocks, start=self.period)
-        self._surprise(parameters, None if behaviour is None else find_behaviour(behaviour))
-        state.shocks = coming
+        with self.between_periods("change the economy"):
+            state = self._state
+            coming = state.shocks
+            if shocks is not None:
+                coming = self.declaration.shocks.history(shocks, start=self.period)
+            self._surprise(parameters, None if behaviour is None else find_behaviour(behaviour))
+            state.shocks = coming
 
     def fork(self, **changes: Any) -> Self:
         """Return an economy with the same past and the same luck, after `change(**changes)`."""
-        self._between_periods("fork the economy")
-        kept = None if changes.get("behaviour") else self._behaviours.in_force
-        behaviours = Behaviours(copied(kept), self._behaviours.waiting)
-        other = self.from_state(self.current_state().copy(), behaviours)
-        other.change(**changes)
-        return other
+        with self.between_periods("fork the economy"):
+            kept = None if changes.get("behaviour") else self._behaviours.in_force
+            behaviours = Behaviours(copied(kept), self._behaviours.waiting)
+            other = self.from_state(self.current_state().copy(), behaviours)
+            other.change(**changes)
+            return other
 
     # What a subclass gives
 
@@ -209,6 +212,15 @@ class Economy(LazyModel):
         return self._state
 
     @property
+    def can_step(self) -> bool:
+        """False for a stored run whose behaviour has not been named again."""
+        return self._behaviours.in_force is not None
+
+    def recent_aggregates(self, periods: int) -> pd.DataFrame:
+        """Return the last rows of `aggregates`, at a cost that does not grow with the run."""
+        return self._state.aggregates.frame(since=max(self.period - periods, 0))
+
+    @property
     def last_terms(self) -> dict[str, Any]:
         """The last period's entry on the tape; empty before the first."""
         return self._state.tape.terms.row(-1)
@@ -232,34 +244,27 @@ class Economy(LazyModel):
             tape.conduct.append(Conduct(self.period, named.name, named.source, {}))
 
     def _write(self, row: int, name: str, value: object) -> None:
-        self._between_periods("change an agent")
-        population, state = self.population, self._state
-        stored = population.declared[name].stored(value)
-        if name == population.kind.wealth:
-            ledger = Ledger(state.balances)
-            ledger.pay(BY_HAND, population.kind.account, stored - population.read(name, row))
-            state.balances = ledger.balances
-        population.columns[name][row] = stored
-        state.tape.writes.append(Write(self.period, row, name, stored))
-        self._registers_stale = True
-
-    def _between_periods(self, action: str) -> None:
-        if self._stepping:
-            raise RunError(f"cannot {action} in the middle of a period")
+        with self.between_periods("change an agent"):
+            population, state = self.population, self._state
+            stored = population.declared[name].stored(value)
+            if name == population.kind.wealth:
+                ledger = Ledger(state.balances)
+                ledger.pay(BY_HAND, population.kind.account, stored - population.read(name, row))
+                state.balances = ledger.balances
+            population.columns[name][row] = stored
+            state.tape.writes.append(Write(self.period, row, name, stored))
+            self._registers_stale = True
 
     def _whole_period(self) -> None:
         """Run the timeline. A period that fails leaves the economy at the last whole one."""
-        self._between_periods("step")
-        try:
-            self._begin()
-            self._stepping = True
-            type(self).step(self)
-            self._commit()
-        except BaseException:
-            self._rewind()
-            raise
-        finally:
-            self._stepping = False
+        with self.between_periods.stepping():
+            try:
+                self._begin()
+                type(self).step(self)
+                self._commit()
+            except BaseException:
+                self._rewind()
+                raise
         if self._strayed and len(self._state.out_of_range) == 1:
             try:
                 message = f"in period {self.period - 1} {self._strayed}; the run goes on"
@@ -273,7 +278,7 @@ class Economy(LazyModel):
         while state.changes_due and (due := state.changes_due[0]).period <= self.period:
             self._surprise(due.parameters, self._behaviours.fresh(due.behaviour))
             state.changes_due = state.changes_due[1:]
-        if self._behaviours.in_force is None:
+        if not self.can_step:
             raise not_named(state.tape.conduct[-1].name)
         self.shock = state.chosen_shock or state.shocks.given(self.period) or kinds.names[0]
         if state.shocks.random and not state.chosen_shock:

@@ -26,6 +26,7 @@ class BalanceSheet:
     assets: Mapping[str, float] = field(default_factory=dict)
     liabilities: Mapping[str, float] = field(default_factory=dict)
     net_worth: float = 0.0
+    net_worth_name: str = NET_WORTH
 
     def signed(self) -> dict[str, float]:
         """Return the items with the ledger's signs."""

@@ -18,7 +18,7 @@ def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = 
 
     if not economy.period:
         raise InputError("there is nothing to store yet; step the economy first")
-    with staged(Path(folder), force) as stage:
+    with economy.between_periods("store the run"), staged(Path(folder), force) as stage:
         write_state(economy.current_state(), stage)
         (stage / "aggregates.csv").write_bytes(as_csv(economy.aggregates).encode())
         (stage / "report.html").write_bytes(report_html(economy).encode(errors="replace"))

@@ -40,15 +40,14 @@ class CrunchViews(Views):
         )
         shares = 100.0 * counts.reshape(-1, len(ROLES)) / wealth.size
         middles = (np.arange(_BINS) + 0.5) * top / _BINS
+        groups = {"Retired": ROLES.index("retired"), "Active": ROLES.index("employed")}
+        if economy.period:  # only then does anyone have a job or a loan
+            groups = {in_words(role): ROLES.index(role) for role in ("retired", *ROLES)}
         by_role = Chart(
             "Wealth as the year opened",
             f"Net worth (goods); {shares[-1].sum():.1f}% hold more than {top:.3g}",
             f"% of households per {top / _BINS:.2g} goods",
-            tuple(
-                Curve(in_words(role), middles, shares[:-1, code], "bar")
-                for code, role in enumerate(ROLES)
-                if shares[:, code].any()
-            ),
+            tuple(Curve(name, middles, shares[:-1, code], "bar") for name, code in groups.items()),
             {"Loan threshold": _threshold(economy)},
         )
         people = np.linspace(0.0, 1.0, 101)

@@ -13,7 +13,10 @@ from abm.kernels.draws import log, logistic, one_uniform, stream_key, uniform
 @numba.njit
 def draws(seed, period, stream, count):
     key = stream_key(seed, period, stream)
-    return np.array([(uniform(key, agent), logistic(key, agent)) for agent in range(count)]).T
+    flat, bell = np.empty(count), np.empty(count)
+    for agent in range(count):
+        flat[agent], bell[agent] = uniform(key, agent), logistic(key, agent)
+    return flat, bell
 
 
 def splitmix(bits):

@@ -1,0 +1,39 @@
+"""The scenario that repeats a running economy, with all that was chosen by hand."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from abm.core.economy import Economy
+from abm.core.plugins import is_file_behaviour
+from abm.core.scenario import Change, Scenario
+
+
+def repeating_scenario(economy: Economy) -> Scenario:
+    """Return a scenario with the same shocks, surprises and behaviours. Writes are not in it."""
+    with economy.between_periods("describe the run"):
+        state = economy.current_state()
+        tape, history = state.tape, state.shocks
+        changes = [
+            Change(after.period, after.equilibrium.parameters.differences(before.parameters))
+            for (_, before), after in pairwise(tape.regimes)
+        ]
+        changes += [Change(each.period, behaviour=each.name) for each in tape.conduct[1:]]
+        ahead = list(history.values[max(economy.period - history.start, 0) :])
+        if state.chosen_shock:
+            ahead[:1] = [state.chosen_shock]
+        shocks = (*tape.shocks, *ahead)
+        untouched = shocks == history.values and history.name == state.scenario.shocks
+        return replace(
+            state.scenario,
+            periods=economy.period or state.scenario.periods,
+            shocks=history.name if untouched else shocks,
+            changes=tuple(sorted([*changes, *state.changes_due], key=lambda each: each.period)),
+        )
+
+
+def scenario_file(economy: Economy) -> str:
+    """Return the text of that scenario's file."""
+    scenario = repeating_scenario(economy)
+    names = [scenario.behaviour, *(change.behaviour or "" for change in scenario.changes)]
+    own = " --behaviour FILE.py:Class" * any(map(is_file_behaviour, names))
+    return f"# Repeat this run with: abm run scenario.toml{own}\n{scenario.as_toml()}"

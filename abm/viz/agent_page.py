@@ -1,0 +1,135 @@
+"""The agent page: find anyone, and see its books, its past, its rule and its counterparties."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+import pandas as pd
+import solara
+from mesa.visualization.utils import update_counter
+
+from abm.core.display import in_words
+from abm.core.economy import Economy
+from abm.core.institution import Institution
+from abm.core.population import EVENTS
+from abm.errors import InputError
+from abm.tools.charts import time_chart
+from abm.tools.finder import searches
+from abm.tools.markup import table, tag
+from abm.tools.runs import as_csv
+from abm.viz import parts
+
+
+@solara.component
+def AgentPage(economy: Economy, chosen: "solara.Reactive[str] | None" = None) -> None:
+    """Show one agent. `chosen` holds its id as typed, for a caller that wants to keep it."""
+    update_counter.get()
+    typed = solara.use_reactive("1" if chosen is None else chosen)
+    with parts.styled(), economy.between_periods("draw the economy"):
+        agent, fault = _typed_agent(economy, typed.value)
+        with parts.box("abm-row", "abm-finder"):
+            parts.entry("Agent id", typed.value, typed.set)
+            Finder(economy, typed)
+            if agent:
+                name = f"agent-{agent.unique_id}.csv"
+                parts.Download("History", name, _history_csv, (economy, agent.unique_id))
+        if agent:
+            _show(economy, agent, lambda unique_id: typed.set(str(unique_id)))
+        else:
+            parts.text(fault, "abm-warning")
+
+
+@solara.component
+def Finder(economy: Economy, typed: "solara.Reactive[str]") -> None:
+    """Jump to the first agent that a search finds, and from there to the next."""
+    search, outcome = solara.use_reactive(None), solara.use_reactive("")
+    offered = searches(economy)
+
+    def find(name: str, onward: bool = False) -> None:
+        with economy.between_periods("search"):
+            ids = offered[name]()
+        search.set(name)
+        if not ids.size:
+            outcome.set("Nobody, just now.")
+            return
+        here = (ids == _as_id(typed.value)).nonzero()[0]
+        at = (int(here[0]) + 1) % ids.size if onward and here.size else 0
+        found_in = f" in {economy.declaration.period} {economy.period - 1}" * bool(economy.period)
+        outcome.set(f"{at + 1:,} of {ids.size:,}{found_in}")
+        typed.set(str(ids[at]))
+
+    def pick(name: str | None) -> None:
+        if name in offered:
+            find(str(name))
+
+    with parts.box("abm-row"):
+        parts.choice("Find", search.value, {name: name for name in offered}, pick)
+        known = search.value in offered
+        parts.button("Next", lambda: find(search.value, onward=True), disabled=not known)
+        parts.text(outcome.value, "abm-note")
+
+
+def _as_id(typed: str) -> int:
+    digits = typed.strip().replace(",", "")
+    return int(digits) if digits.isdecimal() and len(digits) < 15 else 0
+
+
+def _typed_agent(economy: Economy, typed: str) -> tuple[Any, str]:
+    try:
+        return economy.agent(_as_id(typed)), ""
+    except InputError:
+        last = economy.population.size + len(economy.institutions)
+        return None, f"No agent has the id {typed!r:.40}. Ids run from 1 to {last:,}."
+
+
+def _history_csv(economy: Economy, unique_id: int) -> str:
+    return as_csv(economy.history(unique_id))
+
+
+def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
+    declaration, population = economy.declaration, economy.population
+    if isinstance(agent, Institution):
+        panels, quantities, kinds = agent.panels, agent.quantities(), []
+    else:
+        panels = population.kind.panels
+        quantities = {name: column.quantity for name, column in population.declared.items()}
+        kinds = [n for n, column in population.declared.items() if column.labels and n != EVENTS]
+    standing = ", ".join(in_words(getattr(agent, name)) for name in kinds)
+    title = f"{agent.title} {agent.unique_id}" + f": {standing.lower()}" * bool(standing)
+    parts.markup(tag("h2", title), "abm-title")
+    rule = declaration.views.place_on_rule(economy, agent)
+    if not economy.period:
+        parts.text(f"Its history begins with the first {declaration.period}.", "abm-note")
+        return parts.charts([rule] if rule else [], "abm-two", "abm-tall")
+
+    history = economy.history(agent.unique_id)
+    with parts.box("abm-agent"):
+        drawn = [time_chart(economy, panel, history, quantities) for panel in panels]
+        parts.charts([*drawn, *([rule] if rule else [])], "abm-two")
+        with parts.box("abm-stack"):
+            sheet = agent.balance_sheet()
+            if sheet.assets:
+                during = f"During {declaration.period} {economy.period - 1}"
+                html = parts.heading("Balance sheet", during) + parts.balance_table(sheet)
+                parts.markup(html, "abm-card")
+            with parts.box("abm-card", "abm-links"):
+                parts.markup(parts.heading("Counterparties"))
+                for relation, other in declaration.views.counterparties(economy, agent):
+                    label = f"{relation} {economy.agent(other).title.lower()} {other}"
+                    parts.button(label, partial(go_to, other))
+            story = _story(history, kinds, declaration.period)
+            parts.markup(parts.heading("What happened", "Latest first") + story, "abm-card")
+
+
+def _story(history: pd.DataFrame, kinds: list[str], period: str) -> str:
+    """Return the events in words, with a stretch of like periods on one line."""
+    lines = zip(*(history[name].tolist() for name in [*kinds, EVENTS]), strict=True)
+    rows, start = [], 0
+    for words, stretch in groupby("; ".join(filter(None, line)) for line in lines):
+        end = start + len(list(stretch)) - 1
+        if words:
+            when = f"{start} to {end}" if end > start else str(start)
+            rows.append((when, words[0].upper() + words[1:]))
+        start = end + 1
+    return f'<div class="abm-scroll">{table((period.capitalize(), "Events"), rows[::-1])}</div>'

@@ -1,0 +1,65 @@
+"""The whole page: controls on the left, and named pages on the right."""
+
+from collections.abc import Callable
+
+import solara
+from mesa.visualization.utils import force_update, update_counter
+
+from abm.core.economy import Economy
+from abm.tools.markup import tag
+from abm.viz import parts
+from abm.viz.agent_page import AgentPage
+from abm.viz.branch_page import BranchPage
+from abm.viz.controls import ChangeForm, SetupForm, Transport, downloads
+from abm.viz.distribution_page import DistributionPage
+from abm.viz.economy_page import EconomyPage
+from abm.viz.parameters_page import ParametersPage
+from abm.viz.session import Session
+
+
+@solara.component
+def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
+    """Step, inspect and branch an economy. `behaviour` offers a `FILE.py:Class` as well."""
+    update_counter.get()
+    session: Session = solara.use_memo(lambda: Session(economy, behaviour), [economy, behaviour])
+    draft = solara.use_reactive(solara.use_memo(lambda: session.setup, [session]))
+    tab, agent = solara.use_reactive(0), solara.use_reactive("1")
+
+    def connect() -> Callable[[], None]:
+        session.on_change = force_update
+        return session.close
+
+    solara.use_effect(connect, [session])
+    running = session.economy
+    scenario = running.current_state().scenario
+    pages = {
+        "Economy": lambda: EconomyPage(running),
+        "Distribution": lambda: DistributionPage(running),
+        "Agent": lambda: AgentPage(running, agent),
+        "Branch": lambda: BranchPage(session),
+        "Parameters": lambda: ParametersPage(draft),
+    }
+    with parts.styled("abm-dashboard"):
+        with parts.box("abm-side"):
+            title = tag("h1", "abm") + tag("p", scenario.title or scenario.name)
+            parts.markup(title, "abm-brand")
+            Transport(session, draft)
+            parts.markup(parts.heading("Surprise", f"From the next {running.declaration.period}"))
+            ChangeForm(session, running, "Apply now", session.surprise, prefix="New")
+            waiting = draft.value != session.setup
+            note = "Changed: press Reset" if waiting else "Takes effect at Reset"
+            parts.markup(parts.heading("Set-up", note), "abm-waiting" * waiting)
+            SetupForm(session, draft)
+        with parts.box("abm-main"):
+            with parts.box("abm-row", "abm-top"):
+                with solara.v.Tabs(v_model=tab.value, on_v_model=tab.set, height=40):
+                    for name in pages:
+                        solara.v.Tab(children=[name])
+                downloads(running)
+            with parts.box():
+                if session.progress:
+                    parts.text(session.progress, "abm-note")
+                    solara.ProgressLinear(True)
+                if session.error:
+                    parts.markup(f'<div role="alert">{tag("p", session.error)}</div>', "abm-error")
+            list(pages.values())[tab.value or 0]()

@@ -1,0 +1,18 @@
+"""The distribution page: who holds what, and the rules that they follow."""
+
+import solara
+from mesa.visualization.utils import update_counter
+
+from abm.core.economy import Economy
+from abm.viz import parts
+
+
+@solara.component
+def DistributionPage(economy: Economy) -> None:
+    """Show wealth by group, the solved decision rules and the value functions."""
+    update_counter.get()
+    views = economy.declaration.views
+    with parts.styled(), economy.between_periods("draw the economy"):
+        parts.figures((q.label, q.number(v)) for q, v in views.inequality(economy).items())
+        parts.charts(views.distributions(economy), "abm-two", "abm-tall")
+        parts.charts(views.rules(economy), "abm-four")

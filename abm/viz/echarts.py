@@ -1,0 +1,144 @@
+"""Turn a `Chart` into the options that ECharts draws."""
+
+from typing import Any
+
+import numpy as np
+
+from abm.core.display import Chart, Curve
+from abm.kernels.compilation import Floats
+from abm.tools.charts import SHADE, coloured, y_span
+
+_TEXT, _MOST_MARKERS = "#3d4654", 30
+_NO_MARKER = {"itemStyle": {"opacity": 0}}
+
+
+def options(chart: Chart) -> dict[str, Any]:
+    """Return a chart without its title and its unit, which the page sets above it."""
+    series, floor = [], np.zeros(1)
+    for order, (curve, colour) in enumerate(coloured(chart)):
+        if curve.style == "bar":
+            floor = floor + curve.y
+            series.append(_bars(curve, floor, colour) | {"z": 20 - order})
+        else:
+            series.append(_line(curve, colour))
+    bars = any(curve.style == "bar" for curve in chart.curves)
+    # Without its marker, a line's entry in the legend shows whether it is dashed.
+    named = [
+        {"name": each.label} | ({} if each.style in ("bar", "point") else _NO_MARKER)
+        for each in chart.curves
+    ]
+    return {
+        "animation": False,
+        "grid": {"left": 54, "right": 14, "top": 28, "bottom": 38},
+        "legend": {
+            "show": len(named) > 1,
+            "data": named,
+            "left": 0,
+            "padding": [4, 0],
+            "itemWidth": 18,
+            "itemHeight": 8,
+            "itemGap": 9,
+            "textStyle": {"color": _TEXT, "fontSize": 11},
+        },
+        "tooltip": {"show": not bars, "trigger": "axis", "confine": True},
+        "xAxis": _x_axis(chart),
+        "yAxis": _y_axis(chart, from_zero=bars),
+        "series": [*series, _background(chart)],
+    }
+
+
+def _points(x: Floats, y: Floats) -> list[list[float]]:
+    return [[float(f"{a:.6g}"), float(f"{b:.6g}")] for a, b in zip(x, y, strict=True)]
+
+
+def _line(curve: Curve, colour: str) -> dict[str, Any]:
+    thin = curve.style in ("dashed", "limit")
+    point = curve.style == "point"
+    return {
+        "name": curve.label,
+        "type": "scatter" if point else "line",
+        "data": _points(curve.x, curve.y),
+        "color": colour,
+        "symbol": "none" if thin and curve.x.size > 1 else "circle",
+        "symbolSize": 11 if point else 4,
+        "showSymbol": curve.x.size <= _MOST_MARKERS,
+        "lineStyle": {"width": 1.3 if thin else 2, "type": "dashed" if thin else "solid"},
+        "z": 5 if point else 3,
+    }
+
+
+def _bars(curve: Curve, top: Floats, colour: str) -> dict[str, Any]:
+    """ECharts stacks bars only over categories, so these are steps drawn tallest first."""
+    half = (curve.x[1] - curve.x[0]) / 2.0
+    edges = np.append(curve.x - half, curve.x[-1] + half)
+    return {
+        "name": curve.label,
+        "type": "line",
+        "step": "end",
+        "data": _points(edges.round(12), np.append(top, top[-1])),
+        "color": colour,
+        "symbol": "rect",
+        "showSymbol": False,
+        "lineStyle": {"width": 0},
+        "areaStyle": {"opacity": 1},
+    }
+
+
+def _x_axis(chart: Chart) -> dict[str, Any]:
+    axis = {
+        "type": "value",
+        "name": chart.x_label,
+        "nameLocation": "middle",
+        "nameGap": 22,
+        "nameTextStyle": {"color": _TEXT, "fontSize": 11},
+        "axisLabel": {"color": _TEXT, "hideOverlap": True},
+        "axisLine": {"onZero": False},
+        "splitLine": {"show": False},
+        "scale": True,
+    }
+    if chart.over_time:
+        x = np.concatenate([curve.x for curve in chart.curves])
+        axis |= {"min": x.min() - 0.5, "max": max(x.max(), x.min() + 4) + 0.5, "minInterval": 1}
+        axis["axisLabel"] = {"color": _TEXT, "showMinLabel": False, "showMaxLabel": False}
+    return axis
+
+
+def _y_axis(chart: Chart, from_zero: bool) -> dict[str, Any]:
+    labels: dict[str, Any] = {"color": _TEXT}
+    axis = {"scale": not from_zero, "splitNumber": 3, "axisLine": {"onZero": False}}
+    low, high = (pick([pick(curve.y) for curve in chart.curves]) for pick in (np.min, np.max))
+    if span := y_span(chart):
+        axis |= {"min": span[0], "max": span[1]}
+        labels |= {"showMinLabel": not span[0], "showMaxLabel": False}
+    elif "%" in chart.y_label and 0.0 <= low < 25.0 and 90.0 < high <= 100.0 + 1e-9:
+        axis |= {"min": 0, "max": 100, "interval": 25}
+    return axis | {"type": "value", "axisLabel": labels}
+
+
+def _background(chart: Chart) -> dict[str, Any]:
+    return {
+        "type": "line",
+        "data": [],
+        "z": 1,
+        "markArea": {
+            "silent": True,
+            "z": 0,
+            "itemStyle": {"color": SHADE},
+            "data": [[{"xAxis": start}, {"xAxis": end}] for start, end in chart.shaded],
+        },
+        "markLine": {
+            "silent": True,
+            "z": 30,
+            "symbol": "none",
+            "precision": 6,
+            "lineStyle": {"color": "#000000", "type": "dotted", "width": 1.3},
+            "label": {"formatter": "{b}", "position": "insideEndTop", "rotate": 0, "align": "left"}
+            | {
+                "fontSize": 11,
+                "color": "#000000",
+                "padding": [16, 0, 0, 6],
+                "verticalAlign": "middle",
+            },
+            "data": [{"name": label, "xAxis": x} for label, x in chart.marks.items()],
+        },
+    }

@@ -1,0 +1,75 @@
+"""What the page's forms hold, as text, until Reset turns it into an economy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from abm.core.declaration import Declaration
+from abm.core.loading import Plan, prepare
+from abm.core.plugins import BehaviourSpec, economy_type
+from abm.core.scenario import Scenario
+from abm.errors import InputError
+
+LISTED = "listed"  # the scenario's own list of shocks
+
+
+def as_text(value: Any) -> str:
+    """Return a parameter's value as a user would type it."""
+    if isinstance(value, tuple):
+        return ", ".join(map(as_text, value))
+    return str(value).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A scenario, and a user's edits to it."""
+
+    scenario: Scenario
+    agents: str
+    seed: str
+    shocks: str
+    behaviour: str
+    parameters: Mapping[str, str]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        """Return the forms as a scenario fills them in."""
+        declaration = economy_type(scenario.economy).declaration
+        values = declaration.parameters().changed(scenario.parameters).values()
+        shocks = scenario.shocks or declaration.shocks.history_names[0]
+        return cls(
+            scenario,
+            str(scenario.agents),
+            str(scenario.seed),
+            shocks if isinstance(shocks, str) else LISTED,
+            scenario.behaviour,
+            {name: as_text(value) for name, value in values.items()},
+        )
+
+    @property
+    def declaration(self) -> Declaration:
+        """What the chosen economy declares."""
+        declaration: Declaration = economy_type(self.scenario.economy).declaration
+        return declaration
+
+    def plan(self, own: Mapping[str, BehaviourSpec]) -> Plan:
+        """Check the forms. `own` holds the user's own behaviours, by name."""
+        scenario = replace(self.scenario, behaviour=self.behaviour)
+        needed = [self.behaviour, *(change.behaviour for change in scenario.changes)]
+        return prepare(
+            scenario,
+            self.parameters,
+            None if self.shocks == LISTED else self.shocks,
+            next((spec for name, spec in own.items() if name in needed), None),
+            agents=_number("agents", self.agents),
+            seed=_number("seed", self.seed),
+        )
+
+
+def _number(name: str, text: str) -> Any:
+    for read in (int, float):
+        try:
+            return read(text)
+        except ValueError:
+            continue
+    raise InputError(f"{name} must be a whole number, in digits alone, not {text!r:.40}")

@@ -1,0 +1,30 @@
+"""The parameters page: every parameter, with its meaning and its range."""
+
+from dataclasses import replace
+from functools import partial
+
+import solara
+
+from abm.viz import parts
+from abm.viz.forms import Setup, as_text
+
+
+@solara.component
+def ParametersPage(draft: "solara.Reactive[Setup]") -> None:
+    """Edit the parameters that the next Reset will use."""
+
+    def edit(name: str, value: str) -> None:
+        draft.set(replace(draft.value, parameters={**draft.value.parameters, name: value}))
+
+    with parts.styled():
+        parts.text("Changes here take effect at Reset. Rates and shares are fractions.", "abm-note")
+        with parts.box("abm-grid", "abm-parameters"):
+            for name, declared in draft.value.declaration.parameters.declared().items():
+                with parts.box():
+                    value = draft.value.parameters[name]
+                    parts.parameter_field(name, declared, value, partial(edit, name))
+                    facts = f"{declared.meaning.replace('_', ' ')}."
+                    if not declared.choices:
+                        facts += f" {declared.allowed.capitalize()}."
+                        facts += f" Default {as_text(declared.default)} ({declared.source})."
+                    parts.text(facts, "abm-note")

@@ -1,0 +1,126 @@
+"""The pieces that pages are made of: charts, tables, fields and download buttons."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import solara
+
+from abm.core.display import Chart, in_words
+from abm.core.ledger import BalanceSheet
+from abm.core.parameters import Parameter
+from abm.tools.markup import table, tag
+from abm.viz.echarts import options
+
+_CSS = Path(__file__).with_name("page.css").read_text("utf-8")
+_DENSE = {"dense": True, "outlined": True, "hide_details": "auto"}
+
+
+def styled(*classes: str) -> Any:
+    """Return a container that carries the pages' styles, wherever it is shown."""
+    with solara.Div(classes=["abm", *classes]) as container:
+        solara.Style(_CSS)
+    return container
+
+
+def box(*classes: str) -> Any:
+    """Return a plain container."""
+    return solara.Div(classes=list(classes))
+
+
+def markup(html: str, *classes: str) -> Any:
+    """Show HTML made with `abm.tools.markup`. One element is far quicker than one for each cell."""
+    return solara.HTML(unsafe_innerHTML=html, classes=list(classes))
+
+
+def text(words: str, *classes: str) -> Any:
+    """Show a paragraph of text."""
+    return markup(tag("p", words), *classes)
+
+
+def heading(title: str, note: str = "") -> str:
+    """Return the HTML of a card's heading."""
+    return f"<header>{tag('h3', title)}{tag('span', note)}</header>"
+
+
+def charts(figures: Iterable[Chart], *classes: str) -> None:
+    """Show charts in a grid."""
+    with box("abm-grid", *classes):
+        for figure in figures:
+            chart(figure)
+
+
+def chart(figure: Chart) -> None:
+    """Show a chart under its title and unit."""
+    with box("abm-card"):
+        markup(heading(figure.title, figure.y_label))
+        attributes = {"class": "abm-chart", "role": "img", "aria-label": figure.title}
+        solara.FigureEcharts(options(figure), attributes=attributes, responsive=True)
+
+
+def figures(values: Iterable[tuple[str, str]]) -> None:
+    """Show a row of labelled numbers."""
+    tiles = (f"<div>{tag('span', label)}{tag('b', value)}</div>" for label, value in values)
+    markup("".join(tiles), "abm-figures")
+
+
+def balance_table(sheet: BalanceSheet) -> str:
+    """Return the HTML of a balance sheet, with assets on the left."""
+    claims = dict(sheet.liabilities) | {sheet.net_worth_name: sheet.net_worth}
+    digits = 0 if sum(sheet.assets.values()) >= 1000 else 3
+
+    def shown(amount: float) -> str:
+        return f"{amount:z,.{digits}f}"
+
+    sides = [[(in_words(k), shown(v)) for k, v in side.items()] for side in (sheet.assets, claims)]
+    totals = [shown(sum(side.values())) for side in (sheet.assets, claims)]
+    rows = [(*left, *right) for left, right in zip_longest(*sides, fillvalue=("", ""))]
+    rows.append(("Total", totals[0], "Total", totals[1]))
+    return table(("Assets", "", "Funded by", ""), rows, "abm-sheet")
+
+
+def choice(
+    label: str, value: Any, items: Mapping[Any, str], on_value: Callable[[Any], None]
+) -> Any:
+    """Show a list to choose from. `items` gives the words for each value."""
+    listed = [{"text": words, "value": key} for key, words in items.items()]
+    return solara.v.Select(label=label, v_model=value, on_v_model=on_value, items=listed, **_DENSE)
+
+
+def entry(label: str, value: str, on_value: Callable[[str], None], fault: str = "") -> Any:
+    """Show a field of text, marked with its fault if it has one."""
+    return solara.v.TextField(
+        label=label,
+        v_model=value,
+        on_v_model=lambda typed: on_value(typed or ""),
+        error_messages=[fault] if fault else [],
+        **_DENSE,
+    )
+
+
+def parameter_field(
+    name: str, declared: Parameter, value: str, on_value: Callable[[str], None]
+) -> Any:
+    """Show the field that suits a parameter."""
+    if declared.choices:
+        return choice(in_words(name), value, {c: in_words(c) for c in declared.choices}, on_value)
+    try:
+        declared.read(name, value)
+    except ValueError:
+        return entry(in_words(name), value, on_value, f"Must be {declared.allowed}")
+    return entry(in_words(name), value, on_value)
+
+
+def button(label: str, on_click: Callable[[], None] | None = None, **more: Any) -> Any:
+    """Show a small button."""
+    return solara.Button(label, on_click=on_click, small=True, outlined=True, **more)
+
+
+@solara.component
+def Download(label: str, filename: str, write: Callable[..., str], of: tuple[Any, ...]) -> None:
+    """A button that saves `write(*of)` as it is at the time of the click."""
+    # Solara drops a download whenever it is given a new function, as it would be at every step.
+    data = solara.use_memo(lambda: lambda: write(*of), [write, *of])
+    with solara.FileDownload(data, filename):
+        button(label, icon_name="mdi-download")

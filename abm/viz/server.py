@@ -1,0 +1,120 @@
+"""Serve the page on the loopback address, with no request to any other."""
+
+import contextlib
+import errno
+import os
+import socket
+import sys
+import threading
+import warnings
+import webbrowser
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+from abm.core.economy import Economy
+from abm.errors import AbmError, InputError, OutOfRangeWarning, one_line
+from abm.interrupts import exit_on_interrupt
+
+HOST = "127.0.0.1"
+_USUAL_PORTS = range(8765, 8785)
+_OWN_NAMES = (HOST, "localhost")
+
+_SOLARA = {
+    "SOLARA_APP": "abm.viz.app",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    "SOLARA_ASSETS_PROXY": "true",
+    "SOLARA_ASSETS_CDN": "offline:",  # an asset that is not packaged is a 404, not a download
+    "SOLARA_KERNEL_CULL_TIMEOUT": "1h",  # how long a tab that lost its connection keeps its economy
+    "SOLARA_THEME_VARIANT": "light",
+    "SOLARA_THEME_SHOW_BANNER": "false",
+}
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What makes each tab's economy, and the behaviour named on the command line."""
+
+    economy: Callable[[], Economy]
+    behaviour: str | None
+
+
+opening: Opening  # Solara imports the page by name, so this is how the page learns what to show
+
+
+def listen(port: int | None) -> socket.socket:
+    """Take a port on the loopback address: the one given, or the first free usual one."""
+    for candidate in _USUAL_PORTS if port is None else [port]:
+        listener = socket.socket()
+        try:
+            if os.name == "posix":  # on Windows this would share a port that is in use
+                listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.bind((HOST, candidate))
+            listener.listen()
+            return listener
+        except OSError as error:
+            listener.close()
+            fault = "it is in use" if error.errno == errno.EADDRINUSE else one_line(error)
+    raise InputError(f"cannot serve on port {candidate}, as {fault}; choose another with --port")
+
+
+def warm_up(economy: Economy) -> None:
+    """Compile what a step needs now, since compiling would stall the page."""
+    with warnings.catch_warnings(), contextlib.suppress(AbmError):
+        warnings.simplefilter("ignore", OutOfRangeWarning)
+        economy.change(behaviour="optimal")
+        economy.step()
+
+
+def serve(
+    listener: socket.socket, economy: Callable[[], Economy], behaviour: str | None, browser: bool
+) -> None:
+    """Serve until interrupted."""
+    global opening
+    opening = Opening(economy, behaviour)
+    os.environ.update(_SOLARA)
+    warnings.simplefilter("ignore", OutOfRangeWarning)  # the page says so instead
+    warnings.filterwarnings(
+        "ignore", "(?s).*(rules of hooks|samesite=none)"
+    )  # Solara on Mesa, HTTP
+
+    import uvicorn  # not `solara run`, which asks the internet for its latest version
+    from solara.server.starlette import app
+
+    address = f"http://{HOST}:{listener.getsockname()[1]}/"
+    config = uvicorn.Config(_OwnPagesOnly(app), log_level="warning", interface="asgi3")
+    # Off the main thread uvicorn leaves signals alone, and Ctrl-C waits for no solve.
+    thread = threading.Thread(target=uvicorn.Server(config).run, args=([listener],), daemon=True)
+    exit_on_interrupt(0, "abm: stopped")
+    thread.start()
+    print(f"Serving at {address} (Ctrl-C to stop)", flush=True)
+    if browser and not webbrowser.open(address):
+        print("abm: no browser could be opened; open the address yourself", file=sys.stderr)
+    while thread.is_alive():
+        thread.join(0.5)
+    raise AbmError("the server has stopped; see the messages above")
+
+
+class _OwnPagesOnly:
+    """Turn away other sites' pages, which a browser would otherwise let drive this server."""
+
+    def __init__(self, app: Callable[..., Awaitable[None]]) -> None:
+        self._app = app
+
+    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
+        headers = {name: value.decode("latin-1") for name, value in scope.get("headers", ())}
+        host = headers.get(b"host", HOST)
+        origin = headers.get(b"origin", f"http://{host}")
+        try:
+            own = urlsplit(f"//{host}").hostname in _OWN_NAMES and origin == f"http://{host}"
+        except ValueError:
+            own = False
+        if own:
+            await self._app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await send({"type": "http.response.start", "status": 403, "headers": []})
+            await send({"type": "http.response.body", "body": b"Open this page at 127.0.0.1."})

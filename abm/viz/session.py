@@ -1,0 +1,191 @@
+"""One user's economy and its branch, and all that the page's controls do to them."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from abm.core.economy import Economy
+from abm.core.equilibrium import solver_progress
+from abm.core.loading import shipped_scenarios
+from abm.core.plugins import BehaviourSpec, copied, economy_type, is_file_behaviour, registered
+from abm.core.scenario import Scenario
+from abm.errors import AbmError, one_line
+from abm.tools.repeat import repeating_scenario
+from abm.viz.forms import Setup
+
+_QUICK_SECONDS = 0.3
+
+
+class Branch(NamedTuple):
+    """A fork, the period at which it left, and what it was given then."""
+
+    economy: Economy
+    period: int
+    changes: Mapping[str, Any]
+
+
+class Session:
+    """Work that may need a solve runs on its own thread, and takes effect only if it succeeds.
+
+    `on_change` is called whenever there is something new to draw, with no lock held.
+    """
+
+    def __init__(self, economy: Economy, behaviour: str | None = None) -> None:
+        """`behaviour` is a `FILE.py:Class` to offer, which is read again each time it is used."""
+        self.economy = economy
+        self.branch: Branch | None = None
+        self.progress = self.error = ""
+        self.failed_steps = 0
+        self.driver: object = None  # the controls that may step it
+        self._closed = False
+        self.on_change: Callable[[], None] = lambda: None
+        self._lock = threading.Lock()
+        self._step_waits = False
+
+        self._own: dict[str, BehaviourSpec] = {}
+        if behaviour and is_file_behaviour(behaviour):
+            self._own[behaviour] = behaviour
+        elif is_file_behaviour(self.behaviour_name) and economy.can_step:
+            self._own[self.behaviour_name] = copied(economy.behaviour)
+        self._opened = repeating_scenario(economy)
+        if behaviour:  # named again for a stored run, perhaps from another folder
+            self._opened = _renamed(self._opened, behaviour)
+        self.setup = Setup.of(self._opened)
+
+    @property
+    def behaviour_name(self) -> str:
+        """The name of the behaviour in force."""
+        return self.economy.current_state().tape.conduct[-1].name
+
+    @property
+    def behaviours(self) -> list[str]:
+        """The names of the behaviours on offer."""
+        shipped = sorted(registered("behaviours"), key=lambda name: name != "optimal")
+        return list(dict.fromkeys([*shipped, *self._own, self._opened.behaviour]))
+
+    def scenarios(self, economy: str) -> list[Scenario]:
+        """Return an economy's scenarios, after the one that was opened if that is different."""
+        shipped = list(shipped_scenarios(economy_type(economy).declaration).values())
+        if economy != self._opened.economy or self._opened in shipped:
+            return shipped
+        return [self._opened, *shipped]
+
+    def step(self) -> bool:
+        """Take both futures one period on, and say whether stepping can continue."""
+        with self._lock:
+            if self.progress:
+                self._step_waits = True
+                return True
+            if self._closed:
+                return False
+            behind = min(each.period for each in self._futures)
+            try:
+                for each in self._futures:
+                    if each.period == behind:  # after a failure, one may be a period ahead
+                        each.step()
+            except Exception as error:
+                where = "The economy" if each is self.economy else "The branch"
+                self.error = f"{where} could not step: {_reason(error)}."
+                self.failed_steps += 1
+            else:
+                self.error = ""
+        if self.error:
+            self.on_change()
+        return not self.error
+
+    def choose_shock(self, shock: str | None) -> None:
+        """Fix the next period's shock in both futures."""
+        with self._lock:
+            for each in self._futures:
+                each.choose_shock(shock)
+        self.on_change()
+
+    def reset(self, setup: Setup) -> None:
+        """Start again from period 0, as the forms say."""
+
+        def work() -> None:
+            own = {name: copied(spec) for name, spec in self._own.items()}
+            self.economy, self.branch, self.setup = setup.plan(own).start(), None, setup
+
+        self._start(work)
+
+    def surprise(self, parameters: Mapping[str, str], behaviour: str | None) -> None:
+        """Change the running economy from its next period on."""
+        self._start(lambda: self.economy.change(**self._solved(parameters, behaviour)))
+
+    def fork(self, parameters: Mapping[str, str], behaviour: str | None) -> None:
+        """Open a second future, in place of any earlier one."""
+
+        def work() -> None:
+            forked = self.economy.fork(**self._solved(parameters, behaviour))
+            changes = forked.parameters.differences(self.economy.parameters)
+            changes |= {"behaviour": behaviour} if behaviour else {}
+            self.branch = Branch(forked, forked.period, changes)
+
+        self._start(work)
+
+    def close_branch(self) -> None:
+        """Go on with one future."""
+        with self._lock:
+            self.branch = None
+        self.on_change()
+
+    def close(self) -> None:
+        """Stop playing and drawing: nobody is looking any more."""
+        self._closed, self.on_change = True, lambda: None
+
+    @property
+    def _futures(self) -> list[Economy]:
+        return [self.economy, *([self.branch.economy] if self.branch else [])]
+
+    def _solved(self, parameters: Mapping[str, str], behaviour: str | None) -> dict[str, Any]:
+        """Solve while the economy can still be drawn, and return the keywords of a change."""
+        wanted = self.economy.parameters.changed(parameters)
+        if wanted != self.economy.parameters:
+            self.economy.declaration.solve(wanted)
+        return {
+            **parameters,
+            "behaviour": behaviour and copied(self._own.get(behaviour, behaviour)),
+        }
+
+    def _start(self, work: Callable[[], None]) -> None:
+        with self._lock:
+            busy, self.progress = self.progress, self.progress or "Working"
+            self.error = "Wait for the solve to end, and try again." if busy else ""
+        if not busy:
+            worker = threading.Thread(target=self._work, args=(work,), daemon=True)
+            worker.start()
+            worker.join(_QUICK_SECONDS)  # what is quick shows no progress bar at all
+        self.on_change()
+
+    def _work(self, work: Callable[[], None]) -> None:
+        def show(progress: str) -> None:
+            self.progress = progress
+            self.on_change()
+
+        try:
+            with solver_progress(show):
+                work()
+        except Exception as error:
+            self.error, self._step_waits = f"Nothing was changed: {_reason(error)}.", False
+        with self._lock:
+            self.progress, step, self._step_waits = "", self._step_waits, False
+        if step:
+            self.step()
+        self.on_change()
+
+
+def _reason(error: Exception) -> str:
+    return (str(error) if isinstance(error, AbmError) else one_line(error)).rstrip(".")
+
+
+def _renamed(scenario: Scenario, behaviour: str) -> Scenario:
+    """Put a file's behaviour wherever the scenario names a class of that name."""
+
+    def name(old: Any) -> Any:
+        same = old and ":" in old and old.rpartition(":")[2] == behaviour.rpartition(":")[2]
+        return behaviour if same else old
+
+    changes = tuple(replace(each, behaviour=name(each.behaviour)) for each in scenario.changes)
+    return replace(scenario, behaviour=name(scenario.behaviour), changes=changes)

@@ -1,0 +1,122 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+    path = os.environ.get("ABM_TEST_BROWSER") or next(filter(None, found), None)
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def serve(tmp_path_factory):
+    """Start `abm serve` with some arguments, and return its address."""
+    servers = []
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "abm", "serve", *map(str, arguments)]
+        log = tmp_path_factory.mktemp("server") / "errors.txt"
+        with log.open("w") as errors:
+            server = subprocess.Popen(
+                [*command, "--port", "0", "--no-browser"],
+                cwd=log.parent,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+            )
+        servers.append((server, log))
+        address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())
+        assert address, log.read_text()
+        return address[0]
+
+    yield start
+    for server, _ in servers:
+        server.terminate()
+    for server, log in servers:
+        server.stdout.close()
+        assert (server.wait(30), log.read_text()) == (0, "abm: stopped\n")
+
+
+class Tab:
+    """A browser tab, driven as a user would."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def shows(self, text):
+        expect(self.page.get_by_text(text, exact=isinstance(text, str)).first).to_be_visible()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=isinstance(name, str)).first.click()
+
+    def open(self, name):
+        self.page.get_by_role("tab", name=name).click()
+
+    def fill(self, label, value):
+        self.page.get_by_label(label, exact=True).fill(value)
+
+    def choose(self, label, option):
+        self.page.get_by_label(label, exact=True).click(force=True)
+        menu = self.page.locator(".menuable__content__active")
+        menu.get_by_role("option", name=option, exact=True).click()
+        expect(menu).to_have_count(0)
+
+    def steps(self):
+        return int(self.page.get_by_text(re.compile(r"^Step: \d+$")).inner_text().split()[1])
+
+    def step(self, times=1):
+        for _ in range(times):
+            reached = self.steps() + 1
+            self.press("Step")
+            self.shows(f"Step: {reached}")
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.press(re.compile(rf"^\W*{name}$"))
+        return started.value.path().read_text("utf-8")
+
+    def drawn(self, title):
+        """Return the values of each curve that a chart is showing."""
+        chart = self.page.get_by_role("img", name=title, exact=True)
+        expect(chart.locator("canvas").first).to_be_visible()
+        series = chart.evaluate("element => element.__vue__.chart.getOption().series")
+        return {each["name"]: [y for _, y in each["data"]] for each in series if each["data"]}
+
+
+@pytest.fixture
+def visit(browser):
+    """Open tabs in one browser profile. No request may leave the server's own address."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    addresses, blocked, missing = [], [], []
+
+    def block(route):
+        blocked.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: not url.startswith(tuple(addresses)), block)
+    context.on("response", lambda answer: answer.status >= 400 and missing.append(answer.url))
+
+    def open_tab(address):
+        addresses.append(address)
+        tab = Tab(context.new_page())
+        own = address.replace("http", "ws")
+        tab.page.on("websocket", lambda s: s.url.startswith(own) or blocked.append(s.url))
+        tab.page.goto(address)
+        tab.shows(re.compile(r"^Step: \d+$"))
+        return tab
+
+    yield open_tab
+    context.close()
+    assert (blocked, missing) == ([], [])

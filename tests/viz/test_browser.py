@@ -1,0 +1,258 @@
+"""The visual server, in Chromium."""
+
+import http.client
+import re
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+import abm
+from abm.tools.runs import as_csv
+
+QUICK = ("--agents", 2000, "--set", "grid_points=300")
+MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
+FAULTY = f"""
+import abm
+from dataclasses import replace
+
+class Faulty(abm.BankBehaviour):
+    def lend(self, bank, offer):
+        if bank.model.period == 2:
+            raise ValueError({MARKUP!r})
+        return replace(offer, limit=0.9 * offer.limit)
+"""
+
+
+@pytest.fixture(scope="module")
+def address(serve):
+    return serve("credit-crunch", *QUICK)
+
+
+@pytest.fixture
+def tab(visit, address):
+    return visit(address)
+
+
+def test_step_draws_the_economys_own_numbers(tab, small):
+    tab.step(3)
+    economy = small()
+    economy.run(3)
+    assert tab.drawn("Loans") == {"Loans": pytest.approx(list(economy.aggregates["loans"]), 1e-5)}
+    tab.shows("Year 2: Low shock, state L2")
+    tab.shows(f"{economy.last_aggregates['loans_refused']:.4f}")
+    tab.shows(re.compile("Capital ratio 8.0.% against a requirement of 8.00%"))
+    tab.open("Distribution")
+    assert list(tab.drawn("Value functions in L2")) == ["Active", "Retired"]
+    assert len(tab.drawn("Wealth as the year opened")) == 4
+
+
+def test_play_pause_and_reset(tab):
+    tab.press("▶")
+    tab.shows(re.compile(r"^Step: ([3-9]|\d\d+)$"))
+    tab.press("❚❚")
+    tab.page.wait_for_timeout(1000)
+    paused = tab.steps()
+    tab.page.wait_for_timeout(1000)
+    assert tab.steps() == paused
+    tab.press("▶")
+    tab.shows(re.compile(rf"^Step: (?!{paused}$)\d+$"))
+    tab.press("Reset")
+    tab.shows("Step: 0")
+    tab.page.wait_for_timeout(1000)
+    assert tab.steps() == 0
+
+
+def test_the_forms_take_effect_at_reset(tab, small):
+    tab.step()
+    tab.choose("Scenario", "Rate cut gradually")
+    tab.fill("Seed", "7")
+    tab.fill("Households", "500")
+    tab.choose("Shock history", "Random")
+    tab.choose("Bank behaviour", "Lend less")
+    tab.open("Parameters")
+    tab.shows(re.compile("Weight that households put on next year. A number from 0.5 to 0.999"))
+    tab.fill("Grid points", "250")
+    tab.fill("Capital requirement", "0.1")
+    tab.shows("Changed: press Reset")
+    assert tab.steps() == 1
+    tab.press("Reset")
+    tab.shows("Step: 0")
+    tab.step(2)
+    settings = {"shocks": "random", "behaviour": "lend-less", "capital_requirement": 0.1}
+    economy = small(
+        "credit-crunch:rate-cut-gradual", agents=500, seed=7, grid_points=250, **settings
+    )
+    economy.run(2)
+    assert tab.download("Series") == as_csv(economy.aggregates)
+
+
+def test_a_solve_shows_progress_leaves_the_page_alive_and_can_fail_safely(tab):
+    tab.step(2)
+    before = tab.download("Series")
+    tab.open("Parameters")
+    tab.fill("Discount factor", "2")
+    tab.shows("Must be a number from 0.5 to 0.999")
+    tab.fill("Discount factor", "0.96")
+    tab.fill("Grid points", "1200")
+    tab.choose("Benefit base", "Wage")
+    tab.press("Reset")
+    tab.shows(re.compile(r"Solving: round \d+, residual"))
+    tab.open("Agent")
+    tab.shows("Balance sheet")
+    expect(tab.page.get_by_role("progressbar")).to_be_visible()  # it answered in mid-solve
+    expect(tab.page.get_by_role("alert")).to_contain_text("no equilibrium", timeout=120_000)
+    assert tab.download("Series") == before
+    tab.step()
+
+
+def test_agents_are_found_inspected_and_linked(tab, small):
+    tab.step(3)
+    economy = small()
+    economy.run(3)
+    households = [economy.agent(unique_id) for unique_id in range(1, 2001)]
+    tab.open("Agent")
+
+    tab.choose("Find", "Richest")
+    tab.shows(re.compile(f"^Household {max(households, key=lambda h: h.net_worth).unique_id}:"))
+    tab.choose("Find", "Bankrupt this year")
+    first, second, *_ = (each.unique_id for each in households if each.bankrupt)
+    tab.shows(f"Household {first}: entrepreneur")
+    tab.press("Next")
+    tab.shows(f"Household {second}: entrepreneur")
+    tab.shows("Entrepreneur; loan granted; bankrupt")
+    history = economy.history(second)
+    assert tab.download("History") == as_csv(history)
+    assert tab.drawn("Wealth and debt")["Loan"] == pytest.approx(list(history["loan"]), 1e-5)
+    saved = tab.drawn("Saving rule in L2")["This household"]
+    assert saved == pytest.approx([history["net_worth"][2]], 1e-5)
+
+    for link, title in [
+        ("Borrowed from merchant bank 2001", "Merchant bank 2001"),
+        ("Funded by mutual fund 2002", "Mutual fund 2002"),
+        ("Invests in merchant bank 2001", "Merchant bank 2001"),
+        ("Buys bonds from central bank 2003", "Central bank 2003"),
+    ]:
+        tab.press(link)
+        tab.shows(title)
+    tab.fill("Agent id", "2004")
+    tab.shows("Set the capital requirement to 8%")
+    assert tab.download("History") == as_csv(economy.history(2004))
+    tab.fill("Agent id", "99999")
+    tab.shows(re.compile("Ids run from 1 to 2,004"))
+
+
+def test_a_fork_shows_both_futures_on_the_same_axes(tab, small):
+    tab.step(2)
+    tab.open("Branch")
+    tab.choose("Branch behaviour", "Lend less")
+    tab.fill("Branch bond rate", "0.015")
+    tab.press("Fork")
+    tab.shows(re.compile("The branch starts in year 2"))
+    tab.choose("Next shock", "High")
+    tab.step(2)
+    economy = small(shocks=["High", "Low", "High", "Low"])
+    economy.run(2)
+    branch = economy.fork(behaviour="lend-less", bond_rate=0.015)
+    for each in (economy, branch):
+        each.run(2)
+    assert tab.drawn("Loans") == {
+        "This economy": pytest.approx(list(economy.aggregates["loans"]), 1e-5),
+        "Branch": pytest.approx(list(branch.aggregates["loans"][1:]), 1e-5),
+    }
+    assert tab.download("Branch series") == as_csv(branch.aggregates)
+
+
+def test_the_downloaded_scenario_repeats_what_is_on_screen(tab, command, tmp_path):
+    tab.choose("Next shock", "Low")
+    tab.step(2)
+    tab.fill("New capital requirement", "0.1")
+    tab.choose("New behaviour", "Procyclical")
+    tab.press("Apply now")
+    tab.shows(re.compile("From year 2 the capital requirement is 0.1"))
+    tab.choose("Next shock", "High")
+    tab.step(3)
+    (tmp_path / "scenario.toml").write_text(tab.download("Scenario file"))
+    assert command("run", "scenario.toml", "--out", "again")[0] == 0
+    assert (tmp_path / "again/aggregates.csv").read_text() == tab.download("Series")
+    assert abm.open_run(tmp_path / "again").shocks == ["Low", "Low", "High", "Low", "Low"]
+
+
+def test_two_tabs_do_not_share_an_economy(visit, address):
+    one, other = visit(address), visit(address)
+    one.step(3)
+    assert other.steps() == 0
+    other.choose("Next shock", "Low")
+    other.step()
+    other.shows("Year 0: Low shock, state L1")
+    other.press("Reset")
+    other.shows("Step: 0")
+    one.step()
+    one.shows("Year 3: Low shock, state L3")
+
+
+def test_a_faulty_behaviour_stops_play_can_be_mended_and_all_its_text_is_text(
+    serve, visit, tmp_path
+):
+    code, scenario = tmp_path / "faulty.py", tmp_path / "mine.toml"
+    code.write_text(FAULTY)
+    scenario.write_text(f"economy = 'credit-crunch'\ntitle = '{MARKUP}'\ndescription = '{MARKUP}'")
+    tab = visit(serve(scenario, *QUICK, "--behaviour", f"{code}:Faulty"))
+    tab.page.get_by_label("Scenario", exact=True).click(force=True)
+    expect(tab.page.get_by_role("option", name=MARKUP)).to_be_visible()
+    tab.page.keyboard.press("Escape")
+    planted = tab.page.locator("img[src=x], b:text-is('bold')")
+    expect(planted).to_have_count(0)
+
+    tab.press("▶")
+    alert = tab.page.get_by_role("alert")
+    expect(alert).to_contain_text(
+        f"Faulty.lend of bank 2001 in period 2 raised ValueError: {MARKUP}"
+    )
+    assert tab.steps() == 2
+    tab.open("Agent")
+    tab.fill("Agent id", "<b>bold</b>")
+    tab.shows(re.compile("No agent has the id '<b>bold</b>'"))
+    expect(planted).to_have_count(0)
+
+    code.write_text(FAULTY.replace("== 2", "== 99"))
+    tab.press("Reset")
+    tab.shows("Step: 0")
+    tab.step(3)
+    assert "--behaviour FILE.py:Class" in tab.download("Scenario file")
+
+
+def test_a_stored_run_opens_where_it_ended(serve, visit, small, tmp_path):
+    economy = small(shocks="random")
+    economy.run(60)
+    economy.change(bond_rate=0.015)
+    economy.run(60)
+    abm.save_run(economy, tmp_path)
+    tab = visit(serve(tmp_path))
+    assert (tab.steps(), len(tab.drawn("Loans")["Loans"])) == (120, 100)
+    tab.step()
+    economy.step()
+    assert tab.download("Series") == as_csv(economy.aggregates)
+    tab.open("Agent")
+    assert len(tab.drawn("Wealth and debt")["Loan"]) == 121
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({}, 200),
+        ({"Host": "elsewhere.example"}, 403),
+        ({"Origin": "http://elsewhere.example"}, 403),
+    ],
+)
+def test_only_the_servers_own_page_may_use_it(address, headers, status):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=30)
+    connection.request("GET", "/readyz", headers=headers)
+    assert connection.getresponse().status == status
+    connection.close()
+
+
+def test_a_port_in_use_is_one_sentence(address, command):
+    port = urlsplit(address).port
+    sentence = f"abm: cannot serve on port {port}, as it is in use; choose another with --port\n"
+    assert command("serve", "--port", port) == (2, "", sentence)
