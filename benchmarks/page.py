@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 import abm
 
-CLICKS = 9
+CLICKS = 9  # centred on the period named
 PAGES = ("Economy", "Distribution", "Agent")
 
 TIME_A_STEP = """async () => {

@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import itertools
 import platform
 import statistics
 import time
@@ -40,7 +41,8 @@ def main() -> None:
         numba.set_num_threads(threads)
         period[f"abm, {threads} thread(s)"] = seconds(economy.step, 60)
     economy.run(200 - economy.period)
-    history = seconds(lambda: economy.history(agents // 2), 5)
+    others = itertools.count(agents // 2)  # a repeated history would only be extended
+    history = seconds(lambda: economy.history(next(others)), 5)
     solve = seconds(lambda: solve_afresh(type(rules), rules.parameters), 3)
 
     cash = np.linspace(0, 10, 200)

@@ -22,7 +22,7 @@ from abm.core.plugins import (
     not_named,
 )
 from abm.core.population import EVENTS, Columns, Population
-from abm.core.replay import member_history
+from abm.core.replay import Replay
 from abm.core.roster import LazyModel
 from abm.core.scenario import whole_number
 from abm.core.shocks import MOST_PERIODS, ShockSpec
@@ -65,6 +65,7 @@ class Economy(LazyModel):
         self.between_periods = PeriodLock()
         self._published: tuple[Mapping[str, Any], Mapping[str, float]] | None = None
         self._strayed = ""
+        self._replay: Replay | None = None
         self.ledger = Ledger(state.balances)
         self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
@@ -122,7 +123,9 @@ class Economy(LazyModel):
             agent = self.agent(unique_id)
             if isinstance(agent, Institution):
                 return self._state.records[agent.account].frame()
-            return member_history(self, self.population, self._state.tape, self.seed, agent.row)
+            if self._replay is None or self._replay.row != agent.row:
+                self._replay = Replay(self, self.population, agent.row)
+            return self._replay.history(self._state.tape, self.seed)
 
     # What users do
 

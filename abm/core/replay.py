@@ -23,36 +23,54 @@ class MemberFunctions(Protocol):
         """Fill `closing` with what becomes of those members in one period."""
 
 
-def member_history(
-    functions: MemberFunctions, population: Population, tape: Tape, seed: int, row: int
-) -> pd.DataFrame:
-    """Return a row for each period, after checking that the replay ends where the member is."""
-    periods = len(tape.terms)
-    past, member = population.kind.blank(periods), population.kind.blank(1)
-    functions.draw_members(row, member, seed, tape.regimes[0].equilibrium)
-    writes: dict[int, list[Write]] = defaultdict(list)
-    for write in tape.writes:
-        if write.row == row:
-            writes[write.period].append(write)
+class Replay:
+    """One member's past. It keeps what it has found, so following a member costs a step a period."""
 
-    for period in range(periods + 1):
-        if period in writes:
-            member = {name: values.copy() for name, values in member.items()}
-            for write in writes[period]:
-                member[write.column][0] = write.value
-        if period < periods:
-            closing = {name: values[period : period + 1] for name, values in past.items()}
+    def __init__(self, functions: MemberFunctions, population: Population, row: int) -> None:
+        self._functions, self._population, self.row = functions, population, row
+        self._past = population.kind.blank(0)
+
+    def history(self, tape: Tape, seed: int) -> pd.DataFrame:
+        """Return a row for each period, after checking that they end where the member is."""
+        kind, row = self._population.kind, self.row
+        known, periods = self._past[kind.wealth].size, len(tape.terms)
+        more = kind.blank(periods - known)
+        past = {name: np.concatenate([self._past[name], more[name]]) for name in more}
+        writes: dict[int, list[Write]] = defaultdict(list)
+        for write in tape.writes:
+            if write.row == row:
+                writes[write.period].append(write)
+
+        member = _rows(past, known - 1) if known else kind.blank(1)
+        if not known:
+            self._functions.draw_members(row, member, seed, tape.regimes[0].equilibrium)
+        for period in range(known, periods):
+            opening, member = _written(member, writes.get(period, [])), _rows(past, period)
             terms, rules = tape.terms.row(period), tape.rules_at(period)
-            functions.advance_members(row, member, closing, terms, rules)
-            member = closing
+            self._functions.advance_members(row, opening, member, terms, rules)
+        self._check(_written(member, writes.get(periods, [])))
+        self._past = past
+        return _in_words(self._population, past, writes)
 
-    for name, values in population.columns.items():
-        if member[name][0] != values[row]:
-            raise InputError(
-                f"replaying agent {row + 1} gives {name} = {member[name][0]}, but the run ended "
-                f"with {values[row]}; the run is damaged or was edited, so run it again"
-            )
-    return _in_words(population, past, writes)
+    def _check(self, member: Columns) -> None:
+        for name, values in self._population.columns.items():
+            if member[name][0] != values[self.row]:
+                raise InputError(
+                    f"replaying agent {self.row + 1} gives {name} = {member[name][0]}, but the run "
+                    f"ended with {values[self.row]}; it is damaged or was edited, so run it again"
+                )
+
+
+def _rows(past: Columns, period: int) -> Columns:
+    return {name: values[period : period + 1] for name, values in past.items()}
+
+
+def _written(member: Columns, writes: list[Write]) -> Columns:
+    if writes:
+        member = {name: values.copy() for name, values in member.items()}
+    for write in writes:
+        member[write.column][0] = write.value
+    return member
 
 
 def _in_words(
@@ -67,4 +85,4 @@ def _in_words(
         if period < len(table[EVENTS]):
             said = [f"{name} set by hand" for name in dict.fromkeys(w.column for w in made)]
             table[EVENTS][period] = "; ".join(filter(None, [*said, table[EVENTS][period]]))
-    return pd.DataFrame(table).rename_axis("period")
+    return pd.DataFrame(table, copy=True).rename_axis("period")

@@ -1,5 +1,6 @@
 """Figures over time, built from what an economy declares. Reports and pages both draw them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
@@ -35,7 +36,11 @@ def y_span(chart: Chart) -> tuple[float, float] | None:
     middle = (low + high) / 2.0
     if high - low > 0.005 * abs(middle):
         return None
-    return (middle - 0.005 * abs(middle), middle + 0.005 * abs(middle)) if middle else (0.0, 1.0)
+    if not middle:
+        return 0.0, 1.0
+    digits = 1 - math.floor(math.log10(abs(middle)))
+    step, middle = 10.0**-digits, round(middle, digits)
+    return round(middle - step, digits), round(middle + step, digits)
 
 
 def unit_of(quantity: Quantity, declaration: Declaration) -> str:

@@ -42,7 +42,7 @@ def options(chart: Chart) -> dict[str, Any]:
         },
         "tooltip": {"show": not bars, "trigger": "axis", "confine": True},
         "xAxis": _x_axis(chart),
-        "yAxis": _y_axis(chart, from_zero=bars),
+        "yAxis": [_y_axis(chart, from_zero=bars), {"show": False, "min": 0, "max": 1}],
         "series": [*series, _background(chart)],
     }
 
@@ -104,28 +104,32 @@ def _x_axis(chart: Chart) -> dict[str, Any]:
 
 
 def _y_axis(chart: Chart, from_zero: bool) -> dict[str, Any]:
-    labels: dict[str, Any] = {"color": _TEXT}
     axis = {"scale": not from_zero, "splitNumber": 3, "axisLine": {"onZero": False}}
     low, high = (pick([pick(curve.y) for curve in chart.curves]) for pick in (np.min, np.max))
     if span := y_span(chart):
-        axis |= {"min": span[0], "max": span[1]}
-        labels |= {"showMinLabel": not span[0], "showMaxLabel": False}
+        axis |= {
+            "min": span[0],
+            "max": span[1],
+            "interval": float(f"{(span[1] - span[0]) / 2:.3g}"),
+        }
     elif "%" in chart.y_label and 0.0 <= low < 25.0 and 90.0 < high <= 100.0 + 1e-9:
         axis |= {"min": 0, "max": 100, "interval": 25}
-    return axis | {"type": "value", "axisLabel": labels}
+    return axis | {"type": "value", "axisLabel": {"color": _TEXT}}
 
 
 def _background(chart: Chart) -> dict[str, Any]:
+    """The shading is one outline on a hidden axis: an area for each spell draws far slower."""
     return {
         "type": "line",
-        "data": [],
-        "z": 1,
-        "markArea": {
-            "silent": True,
-            "z": 0,
-            "itemStyle": {"color": SHADE},
-            "data": [[{"xAxis": start}, {"xAxis": end}] for start, end in chart.shaded],
-        },
+        "yAxisIndex": 1,
+        "step": "end",
+        "data": [point for start, end in chart.shaded for point in ([start, 1], [end, 0])],
+        "z": 0,
+        "silent": True,
+        "symbol": "none",
+        "tooltip": {"show": False, "trigger": "none"},
+        "lineStyle": {"width": 0},
+        "areaStyle": {"color": SHADE, "opacity": 1},
         "markLine": {
             "silent": True,
             "z": 30,

@@ -86,6 +86,18 @@ def test_a_write_goes_on_the_tape_and_into_the_accounts(small):
     assert gained.tolist() == pytest.approx([0, 0, gift / 2000])
 
 
+def test_following_one_member_gives_the_history_that_a_fresh_replay_does(small):
+    economy = small(agents=50, shocks="random")
+    for period in range(12):
+        if period % 3 == 0:
+            economy.history(7)
+            economy.agent(7).net_worth = period / 4
+        followed = economy.history(7)
+        assert followed.equals(economy.fork().history(7))
+        followed["net_worth"] *= 0  # the caller's own copy
+        economy.run(period % 3)
+
+
 def test_a_fork_that_changes_nothing_has_the_same_future(small):
     economy = small(shocks="random", behaviour="procyclical")
     economy.run(5)

@@ -88,11 +88,11 @@ class Tab:
         return started.value.path().read_text("utf-8")
 
     def drawn(self, title):
-        """Return the values of each curve that a chart is showing."""
+        """Return the values of each curve that a chart is showing; the last is the shading."""
         chart = self.page.get_by_role("img", name=title, exact=True)
         expect(chart.locator("canvas").first).to_be_visible()
         series = chart.evaluate("element => element.__vue__.chart.getOption().series")
-        return {each["name"]: [y for _, y in each["data"]] for each in series if each["data"]}
+        return {each["name"]: [y for _, y in each["data"]] for each in series[:-1]}
 
 
 @pytest.fixture
