@@ -24,7 +24,7 @@ class MemberFunctions(Protocol):
 
 
 class Replay:
-    """One member's past. It keeps what it has found, so following a member costs a step a period."""
+    """One member's past. It keeps what it has found, so following one costs a step a period."""
 
     def __init__(self, functions: MemberFunctions, population: Population, row: int) -> None:
         self._functions, self._population, self.row = functions, population, row
