@@ -4,6 +4,7 @@ Nothing slow is imported until a command runs, so that `--help` is quick.
 """
 
 import gc
+import io
 import os
 import sys
 import warnings
@@ -22,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status. With no arguments, it is the process."""
     if arguments is None:
         exit_on_interrupt(_INTERRUPTED, "abm: interrupted")
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
         gc.set_threshold(100_000)  # at the default, collecting takes a fifth of a short run
     try:
         options = parser().parse_args(arguments)

@@ -107,7 +107,8 @@ def _rows(file: Path) -> list[tuple[int, list[str]]]:
     lines = [
         (number, line)
         for number, line in enumerate(read_text(file, "shock history").split("\n"), 1)
-        if line.strip() and not line.lstrip().startswith(("#", "sep="))
+        # A comment has a space after its mark; "#N/A" is a spreadsheet's missing value.
+        if line.strip() and not line.lstrip().startswith(("# ", "sep="))
     ]
     if len(lines) > 2 * MOST_PERIODS:
         raise InputError(f"{file} is too long: the limit is {MOST_PERIODS:,} periods")

@@ -11,6 +11,8 @@ from abm.core.loading import find_scenario, plan_for
 from abm.core.scenario import Change, Scenario, read_scenario
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 
+pytestmark = pytest.mark.filterwarnings("ignore::UnicodeWarning")
+
 SCENARIO = """economy = "credit-crunch"
 title = "Crise à Montréal"
 agents = 500
@@ -84,6 +86,12 @@ def test_a_scenario_file_loads_however_it_was_saved(tmp_path, encoding, line_end
         changes=(Change(3, {"capital_requirement": 0.1}, "lend-less"),),
         name="mine",
     )
+
+
+def test_a_guessed_code_page_is_said(tmp_path):
+    (tmp_path / "mine.toml").write_bytes(SCENARIO.encode("cp1252"))
+    with pytest.warns(UnicodeWarning, match="read as Windows-1252"):
+        read_scenario(tmp_path / "mine.toml")
 
 
 def test_a_scenarios_changes_are_those_made_by_hand(tmp_path, small):
@@ -176,10 +184,11 @@ def test_a_shock_file_is_read_however_it_was_saved(tmp_path, content):
         ("shock\nLow\nBoom", "line 3: 'boom' is not a shock"),
         ("period,shock\n0,Low\n1,\n", "line 3: '' is not a shock"),
         ("period,shock\n0,Low\n2,High", "line 3: period 2 should be period 1"),
+        ("Low\n#N/A\nHigh", "line 2: '#n/a' is not a shock"),
         ("0,Low\n1,High", "none is headed shock"),
         ("Low\n" * 100_001, "at most 100,000 periods"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_doubtful_shock_file_is_refused(tmp_path, text, fault):
     (tmp_path / "history.csv").write_text(text)
