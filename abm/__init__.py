@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from abm.core.behaviour import BankBehaviour, Funding, LoanOffer, Payout
+    from abm.core.behaviour import BankBehaviour, Funding, LoanOffer, Payout, Repayment
     from abm.core.economy import Economy
     from abm.core.loading import load
     from abm.errors import (
@@ -31,6 +31,7 @@ __all__ = [
     "LoanOffer",
     "OutOfRangeWarning",
     "Payout",
+    "Repayment",
     "RunError",
     "SolveError",
     "load",

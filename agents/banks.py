@@ -2,69 +2,51 @@
 
 from typing import Any
 
-from abm.core.behaviour import Consultation, Funding, LoanOffer, Payout
-from abm.core.display import Panel
-from abm.core.institution import Institution, Recorded
-from abm.core.ledger import CASH, BalanceSheet
+from abm.core.agent import RowAgent
+from abm.core.behaviour import Consultation, Funding, LoanOffer, Payout, Repayment
+from abm.core.display import Quantity
 
 # A limit is a ceiling and may pass what the bank can fund, but this far past it is a mistake.
 _LIMIT_OVER_ASSETS = 100.0
 
 
-class Bank(Institution):
-    """What all banks record. Amounts are totals, not means per household.
+def bank_quantities(ratio_unit: str, default_unit: str) -> dict[str, Quantity]:
+    """Return what every economy's banks record, so that one behaviour can serve them all."""
+    return {
+        "assets": Quantity("Assets", "goods"),
+        "loans": Quantity("Loans", "goods"),
+        "deposits": Quantity("Deposits", "goods"),
+        "equity": Quantity("Equity", "goods"),
+        "capital_ratio": Quantity("Capital ratio", ratio_unit),
+        "capital_requirement": Quantity("Requirement", ratio_unit),
+        "loan_rate": Quantity("Loan rate", "% a period"),
+        "deposit_rate": Quantity("Deposit rate", "% a period"),
+        "default_rate": Quantity("Default rate", default_unit),
+        "loan_losses": Quantity("Loan losses", "goods"),
+        "profit": Quantity("Profit", "goods"),
+        "dividend": Quantity("Dividend", "goods"),
+    }
+
+
+class Bank(RowAgent):
+    """Amounts are the bank's own totals, not means per member of the population.
 
     Inside a hook, the balance sheet is the one that the bank has planned so far this period,
     and the outcomes (defaults, losses, profit, dividend) are the latest known.
     """
 
-    title = "Bank"
+    noun = "Bank"
     is_bank = True
-    panels = (
-        Panel("Loans and deposits", ("loans", "deposits")),
-        Panel("Capital", ("capital_ratio",), limit="capital_requirement"),
-        Panel("Earnings", ("profit", "loan_losses", "dividend")),
-        Panel("Rates", ("loan_rate", "deposit_rate")),
-    )
     rule: Any  # the economy's solved rule for this period
 
-    loans = Recorded("Loans", "goods")
-    bonds = Recorded("Bonds", "goods")
-    deposits = Recorded("Deposits", "goods")
-    equity = Recorded("Equity", "goods")
-    shares = Recorded("Shares sold", "goods")
-    capital_ratio = Recorded("Capital ratio", "% of loans")
-    capital_requirement = Recorded("Capital requirement", "% of loans")
-    loan_rate = Recorded("Loan rate", "% a period")
-    deposit_rate = Recorded("Deposit rate", "% a period")
-    default_rate = Recorded("Default rate", "% of borrowers")
-    loan_losses = Recorded("Loan losses", "goods")
-    profit = Recorded("Profit", "goods")
-    dividend = Recorded("Dividend", "goods")
-    retained_earnings = Recorded("Earnings retained", "goods")
-
-    @property
-    def assets(self) -> float:
-        """Loans plus bonds."""
-        return self.loans + self.bonds
-
-    def balance_sheet(self) -> BalanceSheet:
-        """Return what it owned and owed during the last period."""
-        return BalanceSheet(
-            {"loans": self.loans, "bonds": self.bonds},
-            {"deposits": self.deposits, "bank shares": self.shares},
-            self.equity - self.shares,
-            "retained earnings",
-        )
-
-    def closing_sheet(self) -> BalanceSheet:
-        """Return what it carries into the next period."""
-        return BalanceSheet({CASH: self.retained_earnings}, {}, self.retained_earnings)
+    def honours(self, hook: str, field: str) -> bool:
+        """Say whether this economy lets a hook change a field."""
+        return field in self.model.declaration.hooks.get(hook, ())
 
     def decide_funding(self, planned: Funding, available: float) -> Funding:
         """Return the funding that the behaviour wants, out of savings `available` to it."""
         hook = self._hook("raise_funds")
-        funding = hook.ask(planned, self.model.declaration.hooks[hook.hook])
+        funding = hook.ask(planned)
         if funding.equity != planned.equity:
             if not 1e-3 * available <= funding.equity <= available:
                 raise hook.refuse(
@@ -74,10 +56,10 @@ class Bank(Institution):
             self._report_change("sold", funding.equity, planned.equity, "equity")
         return funding
 
-    def decide_lending(self, planned: LoanOffer) -> LoanOffer:
-        """Return the offer that the behaviour wants."""
-        hook = self._hook("lend")
-        offer = hook.ask(planned, self.model.declaration.hooks[hook.hook])
+    def decide_lending(self, planned: LoanOffer, name: str = "lend") -> LoanOffer:
+        """Return the offer that the behaviour wants, to firms or in another hook to banks."""
+        hook = self._hook(name)
+        offer = hook.ask(planned)
         if offer.limit > _LIMIT_OVER_ASSETS * self.assets > 0.0:
             raise hook.refuse(
                 f"returned limit = {offer.limit:.6g}, which is money that the bank lacks: its "
@@ -87,11 +69,21 @@ class Bank(Institution):
             self._report_change("offered", offer.limit, planned.limit, "credit")
         return offer
 
+    def decide_repayment(self, planned: Repayment) -> float:
+        """Return the share of its debt to other banks that the behaviour wants to repay."""
+        hook = self._hook("repay")
+        share = hook.ask(planned).share
+        if share > 1.0:
+            raise hook.refuse(f"returned share = {share:.6g}; a share is from 0 to 1")
+        if share != planned.share:
+            self.report(f"repaid {share:.1%} of its debt, against {planned.share:.1%} by its rule")
+        return share
+
     def decide_dividend(self, planned: Payout, available: float) -> float:
         """Return the dividend that the behaviour wants, out of `available` earnings."""
         hook = self._hook("pay_dividend")
-        dividend = hook.ask(planned, self.model.declaration.hooks[hook.hook]).dividend
-        if dividend > available:
+        dividend = hook.ask(planned).dividend
+        if dividend > max(available, planned.dividend):
             raise hook.refuse(
                 f"returned dividend = {dividend:.6g}, which is money that the bank lacks: it has "
                 f"{available:.6g} to pay out"
@@ -101,7 +93,8 @@ class Bank(Institution):
         return dividend
 
     def _hook(self, name: str) -> Consultation:
-        return Consultation(self.model.behaviour, name, self, self.model.period)
+        honoured = self.model.declaration.hooks.get(name, ())
+        return Consultation(self.model.behaviour, name, honoured, self, self.model.period)
 
     def _report_change(self, verb: str, chosen: float, planned: float, what: str) -> None:
         size = f"{abs(chosen / planned - 1.0):.1%} " if planned else ""
@@ -113,4 +106,10 @@ class Bank(Institution):
 class MerchantBank(Bank):
     """A bank that lends to entrepreneurs. Where it is the only bank, it also takes deposits."""
 
-    title = "Merchant bank"
+    noun = "Merchant bank"
+
+
+class DepositBank(Bank):
+    """A bank that takes deposits and lends to other banks."""
+
+    noun = "Deposit bank"

@@ -1,4 +1,4 @@
-"""The shipped bank behaviours. They use only what every economy's banks show."""
+"""The shipped bank behaviours. They change only what the bank's economy honours."""
 
 from dataclasses import dataclass, replace
 
@@ -29,14 +29,19 @@ class BufferTarget(BankBehaviour):
 
     def lend(self, bank: Bank, offer: LoanOffer) -> LoanOffer:
         """Lend less while capital is short of the target."""
-        excess = max(bank.loans - bank.equity / (bank.capital_requirement + self.buffer), 0.0)
+        excess = bank.loans * max(1.0 - bank.capital_ratio / self._target(bank), 0.0)
         return replace(offer, limit=max(offer.limit - self.speed * excess, 0.0))
 
     def pay_dividend(self, bank: Bank, payout: Payout) -> Payout:
         """Pay out only what the target does not need."""
-        target = (bank.capital_requirement + self.buffer) * bank.loans
-        shortfall = max(target - payout.equity_left, 0.0)
+        weighted_assets = bank.equity / bank.capital_ratio if bank.capital_ratio else bank.loans
+        shortfall = self._target(bank) * weighted_assets - payout.equity_left
+        if shortfall <= 0.0 or payout.dividend <= 0.0:
+            return payout
         return replace(payout, dividend=max(payout.dividend - shortfall, 0.0))
+
+    def _target(self, bank: Bank) -> float:
+        return float(bank.capital_requirement + self.buffer)
 
 
 @dataclass
@@ -61,29 +66,41 @@ class ProcyclicalStandards(BankBehaviour):
         surprise = bank.default_rate - self.usual_default_rate
         self.usual_default_rate += (1.0 - self.memory) * surprise
         limit = offer.limit * max(1.0 - self.sensitivity * surprise, 0.0)
-        return LoanOffer(limit, offer.rate + self.pass_through * surprise)
+        return _repriced(bank, replace(offer, limit=limit), self.pass_through * surprise)
 
 
 @dataclass
 class SearchForYield(BankBehaviour):
-    """When safe rates are under 3%, it turns bonds into loans and underprices them.
+    """When safe rates are under 3% a year, it lends more and underprices the loans.
 
     Its appetite rises from 0 at `target_rate` to 1 at a safe rate of zero. At full appetite it
-    raises the equity to lend all its bonds, and takes `discount` off the loan rate.
+    raises the equity to lend all its other assets, offers the share `expansion` more than its
+    rule, and takes `discount` a year off the loan rate.
     """
 
     target_rate: float = 0.03
     discount: float = 0.003
+    expansion: float = 0.02
 
     def raise_funds(self, bank: Bank, funding: Funding) -> Funding:
         """Sell the shares that the extra loans need."""
-        extra = bank.capital_requirement * self._appetite(bank) * bank.bonds
-        return replace(funding, equity=funding.equity + min(extra, bank.deposits))
+        if not bank.honours("raise_funds", "equity"):
+            return funding
+        extra = bank.capital_requirement * self._appetite(bank) * (bank.assets - bank.loans)
+        return replace(funding, equity=funding.equity + min(extra, 0.5 * bank.deposits))
 
     def lend(self, bank: Bank, offer: LoanOffer) -> LoanOffer:
         """Reach further down the applicants, at a lower rate."""
         appetite = self._appetite(bank)
-        return LoanOffer(offer.limit + appetite * bank.bonds, offer.rate - appetite * self.discount)
+        more = replace(offer, limit=offer.limit * (1.0 + appetite * self.expansion))
+        return _repriced(bank, more, -appetite * self.discount / bank.model.periods_per_year)
 
     def _appetite(self, bank: Bank) -> float:
-        return min(max(1.0 - bank.deposit_rate / self.target_rate, 0.0), 1.0)
+        safe_rate: float = bank.deposit_rate * bank.model.periods_per_year
+        return min(max(1.0 - safe_rate / self.target_rate, 0.0), 1.0)
+
+
+def _repriced(bank: Bank, offer: LoanOffer, spread: float) -> LoanOffer:
+    if not bank.honours("lend", "rate") or not -0.4 < offer.rate + spread < 1.0:
+        return offer  # a rate that far out comes from a bank with next to no loans
+    return replace(offer, rate=offer.rate + spread)

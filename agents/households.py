@@ -1,28 +1,29 @@
-"""People. Their attributes are the columns that their economy declares."""
+"""People and firms. Their attributes are those that their economy declares."""
 
 from typing import Any
 
-from abm.core.population import Member
+from abm.core.agent import RowAgent
 
 
-class Household(Member):
-    """One place in the population. A newborn takes it over, with `life` one higher."""
+class Household(RowAgent):
+    """One place in a population, which a newborn takes over; or one household standing for all."""
 
-    title = "Household"
+    noun = "Household"
 
     @property
     def firm(self) -> "Entrepreneur | None":
         """The entrepreneur that this household is while it runs a project, or else None."""
-        firm: Entrepreneur | None = self.model.occupant(self.row)
+        firm: Entrepreneur | None = self.model.occupant(self.row) if self.is_member else None
         return firm
 
 
-class Entrepreneur(Member):
-    """Someone who runs a project with a loan."""
+class Entrepreneur(RowAgent):
+    """Someone who runs a project or a firm with a loan."""
 
-    title = "Entrepreneur"
+    noun = "Entrepreneur"
 
     @property
     def household(self) -> Any:
-        """The member of the population whose row this is."""
-        return self.model.agent(self.row + 1)
+        """The household whose row this is, or None where firms are not households."""
+        member = self.model.agent(self.row + 1)
+        return None if member is self else member

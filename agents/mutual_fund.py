@@ -1,9 +1,11 @@
 """The mutual fund, which holds households' savings as bank deposits and bank shares."""
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
 
-from abm.core.display import Panel
-from abm.core.institution import Institution, Recorded
+from abm.core.agent import RowAgent
+from abm.core.display import Panel, Quantity
+from abm.core.group import GroupKind
 from abm.core.ledger import BalanceSheet
 
 FUND_SHARES = "fund shares"
@@ -16,20 +18,28 @@ class PortfolioRule(Protocol):
         """Return the share put into equity at an expected premium over deposits."""
 
 
-class MutualFund(Institution):
+class MutualFund(RowAgent):
     """It passes all that it earns to its savers, in proportion to their holdings."""
 
-    title = "Mutual fund"
-    panels = (Panel("Holdings", ("deposits", "bank_shares")), Panel("Return", ("fund_return",)))
+    noun = "Mutual fund"
     rule: PortfolioRule
 
-    assets = Recorded("Assets", "goods")
-    deposits = Recorded("Deposits", "goods")
-    bank_shares = Recorded("Bank shares", "goods")
-    equity_share = Recorded("Share of assets in bank equity", "%")
-    fund_return = Recorded("Return to savers", "% a period")
 
-    def balance_sheet(self) -> BalanceSheet:
-        """Return what it owned and owed during the last period."""
-        assets = {"deposits": self.deposits, "bank shares": self.bank_shares}
-        return BalanceSheet(assets, {FUND_SHARES: self.assets})
+def _balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    assets = {"deposits": held["deposits"], "bank shares": held["bank_shares"]}
+    return BalanceSheet(assets, {FUND_SHARES: held["assets"]})
+
+
+MUTUAL_FUND = GroupKind(
+    "mutual fund",
+    MutualFund,
+    {
+        "assets": Quantity("Assets", "goods"),
+        "deposits": Quantity("Deposits", "goods"),
+        "bank_shares": Quantity("Bank shares", "goods"),
+        "equity_share": Quantity("Share of assets in bank equity", "%"),
+        "fund_return": Quantity("Return to savers", "% a period"),
+    },
+    (Panel("Holdings", ("deposits", "bank_shares")), Panel("Return", ("fund_return",))),
+    _balance_sheet,
+)

@@ -7,6 +7,9 @@ import numpy as np
 
 from abm.kernels.compilation import inlined, kernel
 
+# The stream and the agent of the aggregate shock; economies number their own from 1.
+SHOCK_STREAM = WHOLE_ECONOMY = 0
+
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _LOG_TWO = 0.6931471805599453
@@ -60,5 +63,5 @@ def logistic(key: np.uint64, agent: int) -> float:
 
 @kernel
 def one_uniform(seed: int, period: int, stream: int, agent: int) -> float:
-    """Return a single draw to Python. Agent 0 stands for the economy as a whole."""
+    """Return a single draw to Python."""
     return uniform(stream_key(seed, period, stream), agent)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from abm.cli.terminal import print_json, print_table, working
 from abm.core.loading import find_scenario, prepare
-from abm.errors import InputError
 
 
 def main(options: Namespace) -> None:
@@ -14,8 +13,6 @@ def main(options: Namespace) -> None:
         # Behaviours and surprises act on agents, so they have no part in a solve.
         scenario = replace(find_scenario(options.scenario), behaviour="optimal", changes=())
         plan = prepare(scenario, dict(options.set), options.shocks)
-        if options.shocks and not plan.shocks.values:
-            raise InputError("solved paths need a listed shock history; name one or give a file")
         equilibrium = plan.kind.declaration.solve(plan.parameters)
     residuals = equilibrium.residuals
     if options.json:
@@ -25,8 +22,7 @@ def main(options: Namespace) -> None:
             "residual": max(residuals.values()),
             "residuals": residuals,
         }
-        shocks = list(plan.shocks.values)
-        return print_json(solution | (equilibrium.paths(shocks) if shocks else {}))
+        return print_json(solution | equilibrium.paths(list(plan.shocks.values)))
     print(f"Steady state of {scenario.economy}:{scenario.name}")
     print_table((name, f"{value: .6g}") for name, value in equilibrium.steady_state.items())
     print("\nResiduals")

@@ -39,6 +39,14 @@ class Payout:
     equity_left: float
 
 
+@dataclass(frozen=True)
+class Repayment:
+    """The share of its debt to other banks that the bank means to repay, and that debt."""
+
+    share: float
+    due: float
+
+
 class BankBehaviour:
     """The optimal bank: it changes nothing.
 
@@ -53,12 +61,28 @@ class BankBehaviour:
         """Decide how much the bank lends this period, and at what rate."""
         return offer
 
+    def lend_to_banks(self, bank: Any, offer: LoanOffer) -> LoanOffer:
+        """Decide how much the bank lends on the interbank market this period."""
+        return offer
+
+    def repay(self, bank: Any, repayment: Repayment) -> Repayment:
+        """Decide how much of its interbank debt the bank repays."""
+        return repayment
+
     def pay_dividend(self, bank: Any, payout: Payout) -> Payout:
         """Decide what the bank pays out, once its loans have been repaid or lost."""
         return payout
 
 
-Decision = TypeVar("Decision", LoanOffer, Funding, Payout)
+Decision = TypeVar("Decision", LoanOffer, Funding, Payout, Repayment)
+
+HOOKS = tuple(name for name in vars(BankBehaviour) if not name.startswith("_"))
+
+
+def overrides(behaviour: BankBehaviour, hook: str) -> bool:
+    """Say whether a behaviour has its own version of a hook, which is then worth calling."""
+    own = getattr(behaviour, hook)
+    return getattr(own, "__func__", own) is not getattr(BankBehaviour, hook)
 
 
 @dataclass(frozen=True)
@@ -67,6 +91,7 @@ class Consultation:
 
     behaviour: BankBehaviour
     hook: str
+    honoured: Collection[str]
     bank: Any
     period: int
 
@@ -77,7 +102,7 @@ class Consultation:
             f"in period {self.period} {fault}"
         )
 
-    def ask(self, decision: Decision, honoured: Collection[str]) -> Decision:
+    def ask(self, decision: Decision) -> Decision:
         """Pass a decision through the hook. Only the `honoured` fields may change."""
         try:
             answer = getattr(self.behaviour, self.hook)(self.bank, decision)
@@ -94,14 +119,14 @@ class Consultation:
             if not isinstance(value, Real) or not -1e300 < value < math.inf:  # type: ignore[operator]
                 raise self.refuse(f"returned {name} = {value!r:.40}; it must be a finite number")
             if value != getattr(decision, name):
-                self._check_change(name, value, honoured)
+                self._check_change(name, value)
         return kind(**{name: float(value) for name, value in values.items()})
 
-    def _check_change(self, name: str, value: Any, honoured: Collection[str]) -> None:
-        if name not in honoured:
+    def _check_change(self, name: str, value: Any) -> None:
+        if name not in self.honoured:
             raise self.refuse(
                 f"changed {name}, which this economy does not honour; it honours "
-                + (", ".join(honoured) or "nothing in this hook")
+                + (", ".join(self.honoured) or "nothing in this hook")
             )
         if name.endswith("rate"):
             if not -0.5 <= value <= 1.0:

@@ -21,8 +21,8 @@ class Finding:
     id: str
     where: str
     quantity: str
-    printed: float | str
-    value: float | None
+    printed: float | bool | str
+    value: float | bool | None
     criterion: str
     status: Status
     reason: str
@@ -61,13 +61,14 @@ class Declaration:
     """`hooks` gives the fields that each behaviour hook may change.
 
     `scenarios` is a folder of scenario files, of which `benchmark.toml` is the default.
-    `panels` are the report's figures; the first few also lead the live page.
+    `panels` are the report's figures; the first few also lead the live page. An economy
+    with an interbank network has `network_panels`.
     """
 
     name: str
     title: str
     source: str
-    period: str
+    period: Literal["year", "quarter"]
     parameters: type[Parameters]
     equilibrium: type[Equilibrium]
     population: PopulationKind
@@ -79,6 +80,7 @@ class Declaration:
     views: Views
     scenarios: Path
     replicate: Callable[[], list[Finding]]
+    network_panels: tuple[Panel, ...] = ()
 
     def solve(self, parameters: Parameters) -> Equilibrium:
         """Return the equilibrium at some parameters, from the cache if it is there."""

@@ -9,7 +9,6 @@ import pandas as pd
 
 from abm.core.behaviour import BankBehaviour
 from abm.core.declaration import Declaration
-from abm.core.institution import Institution
 from abm.core.ledger import BY_HAND, Ledger
 from abm.core.loading import BENCHMARK, plan_for
 from abm.core.period_lock import PeriodLock
@@ -21,17 +20,17 @@ from abm.core.plugins import (
     find_behaviour,
     not_named,
 )
-from abm.core.population import EVENTS, Columns, Population
+from abm.core.population import Columns, Population
 from abm.core.replay import Replay
 from abm.core.roster import LazyModel
 from abm.core.scenario import whole_number
-from abm.core.shocks import MOST_PERIODS, ShockSpec
+from abm.core.shock_files import MOST_PERIODS
+from abm.core.shocks import ShockSpec
 from abm.core.state import State
-from abm.core.tape import Conduct, Records, Regime, Write
+from abm.core.tape import Conduct, Links, Records, Regime, Write
 from abm.errors import OutOfRangeWarning, RunError
-from abm.kernels.draws import one_uniform
 
-_SHOCK_STREAM = 0
+_PERIODS_PER_YEAR = {"year": 1, "quarter": 4}
 
 
 class Economy(LazyModel):
@@ -63,13 +62,16 @@ class Economy(LazyModel):
     def _take_up(self, state: State, behaviours: Behaviours) -> None:
         self._state, self._behaviours = state, behaviours
         self.between_periods = PeriodLock()
-        self._published: tuple[Mapping[str, Any], Mapping[str, float]] | None = None
+        self._published: tuple[Mapping[str, Any], Mapping[str, float], Links | None] | None = None
         self._strayed = ""
         self._replay: Replay | None = None
-        self.ledger = Ledger(state.balances)
         self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
-        self.assemble()
+        self.assemble(state.tape.regimes[0].equilibrium)
+        if not state.balances:
+            self._open_ledger()
+            self.open_books()
+            state.balances = self.ledger.balances
         self._rewind()
 
     # What users read
@@ -78,6 +80,11 @@ class Economy(LazyModel):
     def period(self) -> int:
         """The number of whole periods so far, which is also the number of the next."""
         return len(self._state.aggregates)
+
+    @property
+    def periods_per_year(self) -> int:
+        """What turns a rate per period into a yearly one."""
+        return _PERIODS_PER_YEAR[self.declaration.period]
 
     @property
     def seed(self) -> int:
@@ -121,11 +128,11 @@ class Economy(LazyModel):
         """Return an agent's attributes at the end of each period so far, and what happened."""
         with self.between_periods("ask for a history"):
             agent = self.agent(unique_id)
-            if isinstance(agent, Institution):
-                return self._state.records[agent.account].frame()
+            if not agent.is_member:
+                return agent.table.history(self._state.records[agent.table.account], agent.row)
             if self._replay is None or self._replay.row != agent.row:
                 self._replay = Replay(self, self.population, agent.row)
-            return self._replay.history(self._state.tape, self.seed)
+            return self._replay.history(self._state.tape)
 
     # What users do
 
@@ -134,7 +141,7 @@ class Economy(LazyModel):
         for _ in range(whole_number("periods", periods, 0, MOST_PERIODS - self.period)):
             self.step()
 
-    def choose_shock(self, shock: str | None) -> None:
+    def choose_shock(self, shock: object) -> None:
         """Fix the next period's aggregate shock by hand. None leaves it to the history again."""
         with self.between_periods("choose a shock"):
             self._state.chosen_shock = (
@@ -171,12 +178,21 @@ class Economy(LazyModel):
 
     # What a subclass gives
 
-    def assemble(self) -> None:
-        """Build the institutions and the markets."""
+    def assemble(self, rules: Any) -> None:
+        """Build the groups of institutions, as they open under `rules`, and the markets."""
+        raise NotImplementedError
+
+    def open_books(self) -> None:
+        """Enter the agents' opening balance sheets in the ledger."""
         raise NotImplementedError
 
     @staticmethod
-    def draw_members(first_row: int, columns: Columns, seed: int, rules: Any) -> None:
+    def opening_terms(members: int, seed: int, rules: Any) -> dict[str, Any]:
+        """Return what one member's opening draw needs to know of all the others."""
+        return {"seed": seed}
+
+    @staticmethod
+    def draw_members(first_row: int, columns: Columns, terms: Any, rules: Any) -> None:
         """Fill `columns` with draws from the solved distribution."""
         raise NotImplementedError
 
@@ -187,21 +203,23 @@ class Economy(LazyModel):
         """The member function: fill `closing`, given one period's entry on the tape."""
         raise NotImplementedError
 
-    def shock_after(self, last: str, draw: float) -> str:
-        """Return the shock that the economy's own process gives for a uniform draw."""
+    def random_shock(self, last: str) -> str:
+        """Draw this period's shock from the economy's own process."""
         raise NotImplementedError
 
     # What a subclass, or a tool, uses
 
-    def publish(self, terms: Mapping[str, Any], aggregates: Mapping[str, float]) -> None:
-        """End a period with its entry for the tape and its aggregates."""
+    def publish(
+        self, terms: Mapping[str, Any], aggregates: Mapping[str, float], links: Links | None = None
+    ) -> None:
+        """End a period with its entry for the tape, its aggregates and any interbank loans."""
         for name, value in aggregates.items():
             if not math.isfinite(value):
                 raise RunError(
                     f"{name} is {value} in period {self.period}; the economy has been driven "
                     "too far from its solved rules"
                 )
-        self._published = terms, {name: aggregates[name] for name in self.declaration.series}
+        self._published = terms, {name: aggregates[name] for name in self.declaration.series}, links
 
     def leave_range(self, reason: str) -> None:
         """Note that this period lies outside the range on which the rules were solved."""
@@ -239,21 +257,23 @@ class Economy(LazyModel):
         return self._state.tape.rules_at(max(self.period - 1, 0))
 
     def _surprise(self, parameters: Mapping[str, Any], named: NamedBehaviour | None) -> None:
-        tape, wanted = self.current_state().tape, self.parameters.changed(parameters)
+        tape, wanted = self.current_state().tape, self.parameters.changed_in_mid_run(parameters)
         if wanted != self.parameters:
             tape.regimes.append(Regime(self.period, self.declaration.solve(wanted)))
         if named:
             self._behaviours = self._behaviours._replace(in_force=named.behaviour)
             tape.conduct.append(Conduct(self.period, named.name, named.source, {}))
 
-    def _write(self, row: int, name: str, value: object) -> None:
+    def write_member(self, row: int, name: str, value: object) -> None:
+        """Set a member's attribute for a user: in its column, on the tape and in the ledger."""
         with self.between_periods("change an agent"):
-            population, state = self.population, self._state
-            stored = population.declared[name].stored(value)
-            if name == population.kind.wealth:
-                ledger = Ledger(state.balances)
-                ledger.pay(BY_HAND, population.kind.account, stored - population.read(name, row))
-                state.balances = ledger.balances
+            population, state, kind = self.population, self._state, self.population.kind
+            stored = population.attributes[name].stored(value)
+            if name == kind.wealth:
+                gift = stored - population.read(name, row)
+                self._open_ledger()
+                self.ledger.issue(kind.wealth_item, BY_HAND, kind.account, gift, price=0.0)
+                state.balances = self.ledger.balances
             population.columns[name][row] = stored
             state.tape.writes.append(Write(self.period, row, name, stored))
             self._registers_stale = True
@@ -283,35 +303,38 @@ class Economy(LazyModel):
             state.changes_due = state.changes_due[1:]
         if not self.can_step:
             raise not_named(state.tape.conduct[-1].name)
-        self.shock = state.chosen_shock or state.shocks.given(self.period) or kinds.names[0]
+        self.shock = state.chosen_shock or state.shocks.given(self.period) or kinds.calm
         if state.shocks.random and not state.chosen_shock:
-            last = state.tape.shocks[-1] if self.period else kinds.names[0]
-            draw = one_uniform(self.seed, self.period, _SHOCK_STREAM, 0)
-            self.shock = self.shock_after(last, draw)
-        self.ledger, self._published, self._strayed = Ledger(state.balances), None, ""
-        for institution in self.institutions:
-            institution.values[EVENTS] = ""
+            self.shock = self.random_shock(state.tape.shocks[-1] if self.period else kinds.calm)
+        self._published, self._strayed = None, ""
+        self._open_ledger()
+        for group in self.groups:
+            group.events = {}
 
     def _commit(self) -> None:
         state = self._state
         assert self._published is not None, "step must end by calling publish"
-        terms, aggregates = self._published
+        terms, aggregates, links = self._published
         if self._strayed:
             state.out_of_range[self.period] = self._strayed
         self.population.turn()
         state.balances, state.chosen_shock = self.ledger.balances, None
         state.largest_ledger_error = max(state.largest_ledger_error, self.ledger.largest_error)
-        for institution in self.institutions:
-            state.records[institution.account].append(institution.values)
+        for group in self.groups:
+            state.records[group.account].append(group.row_of_records())
+        if links:
+            state.links.append(links)
         state.tape.shocks.append(self.shock)
         state.tape.terms.append(terms)
         state.aggregates.append(aggregates)
         self._registers_stale = True
 
     def _rewind(self) -> None:
-        records = self._state.records
-        for institution in self.institutions:
-            names = (*institution.quantities(), EVENTS)
-            institution.restore(records.setdefault(institution.account, Records(names)).row(-1))
-        self.ledger = Ledger(self._state.balances)
+        for group in self.groups:
+            group.restore(self._state.records.setdefault(group.account, Records()))
+        self._open_ledger()
         self._set_clock(self.period)
+
+    def _open_ledger(self) -> None:
+        many = {group.account for group in self.groups if group.count > 1}
+        self.ledger = Ledger(self._state.balances, many)

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from abm.core.declaration import Declaration
-from abm.core.ledger import Ledger
 from abm.core.parameters import Parameters, spelling
 from abm.core.plugins import (
     Behaviours,
@@ -87,7 +86,7 @@ def _from_file(file: Path) -> Scenario:
         declaration = economy_type(scenario.economy).declaration
         _check_parameters(declaration, scenario)
         shocks = scenario.shocks
-        if isinstance(shocks, str) and shocks not in declaration.shocks.history_names:
+        if isinstance(shocks, str) and not declaration.shocks.history_name(shocks):
             shocks = str(file.parent / shocks) if Path(shocks).suffix else shocks
         if shocks is not None:
             declaration.shocks.history(shocks)
@@ -100,7 +99,7 @@ def _check_parameters(declaration: Declaration, scenario: Scenario) -> Parameter
     """Return the opening parameters, having tried the later changes too."""
     opening = later = declaration.parameters().changed(scenario.parameters)
     for change in scenario.changes:
-        later = later.changed(change.parameters)
+        later = later.changed_in_mid_run(change.parameters)
     return opening
 
 
@@ -139,12 +138,11 @@ class Plan:
         for change in scenario.changes:
             later = later.changed(change.parameters)
             declaration.solve(later)
-        self.kind.draw_members(0, columns, scenario.seed, equilibrium)
-        ledger, population = Ledger({}), declaration.population
-        ledger.pay("opening wealth", population.account, float(columns[population.wealth].sum()))
+        terms = self.kind.opening_terms(scenario.agents, scenario.seed, equilibrium)
+        self.kind.draw_members(0, columns, terms, equilibrium)
         first = self.named[scenario.behaviour]
-        tape = Tape([Regime(0, equilibrium)], [Conduct(0, first.name, first.source, {})])
-        return State(scenario, tape, columns, ledger.balances, self.shocks, None, scenario.changes)
+        tape = Tape([Regime(0, equilibrium)], terms, [Conduct(0, first.name, first.source, {})])
+        return State(scenario, tape, columns, {}, self.shocks, None, scenario.changes)
 
 
 def prepare(
@@ -158,6 +156,8 @@ def prepare(
     kind = economy_type(scenario.economy)
     declaration: Declaration = kind.declaration
     given: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
+    if (members := declaration.population.account) in parameters:
+        raise InputError(f"the number of {members} is not a parameter; set it with agents")
     scenario = replace(scenario, parameters={**scenario.parameters, **parameters}, **given)
     opening = _check_parameters(declaration, scenario)
     if shocks is None:

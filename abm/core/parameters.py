@@ -24,13 +24,16 @@ class Parameter:
     high: float = 1.0
     choices: tuple[str, ...] = ()
     symbol: str = ""
-    instrument: bool = False
+    instrument: bool = False  # offered as a surprise on the page
+    structural: bool = False  # cannot change once the agents exist
 
     @property
     def allowed(self) -> str:
         """The range, in words."""
         if self.choices:
             return "one of " + ", ".join(self.choices)
+        if isinstance(self.default, bool):
+            return "true or false"
         span = f"from {self.low:,.10g} to {self.high:,.10g}"
         if isinstance(self.default, tuple):
             return f"{len(self.default)} numbers {span}"
@@ -41,6 +44,8 @@ class Parameter:
         try:
             if self.choices:
                 return {spelling(choice): choice for choice in self.choices}[spelling(str(given))]
+            if isinstance(self.default, bool):
+                return {"true": True, "1": True, "false": False, "0": False}[spelling(str(given))]
             if isinstance(self.default, tuple):
                 return self._numbers(given)
             return self._number(given)
@@ -105,6 +110,14 @@ class Parameters:
             if name not in known:
                 raise unknown("parameter", name, known, "`abm list ECONOMY` shows them all")
         return replace(self, **overrides)
+
+    def changed_in_mid_run(self, overrides: Mapping[str, object]) -> Self:
+        """Do as `changed`, but refuse what would take other agents than those who are there."""
+        wanted, declared = self.changed(overrides), self.declared()
+        for name in wanted.differences(self):
+            if declared[name].structural:
+                raise InputError(f"{name} cannot change in mid-run; start a new run with it")
+        return wanted
 
     def values(self) -> dict[str, Any]:
         """Return every value, by name."""

@@ -12,15 +12,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
-from abm.core.behaviour import BankBehaviour, where_raised
+from abm.core.behaviour import HOOKS, BankBehaviour, overrides, where_raised
 from abm.core.parameters import spelling
 from abm.core.text_files import read_text
 from abm.errors import InputError, one_line, unknown
 
 BehaviourSpec = str | BankBehaviour | type[BankBehaviour]
 Copied = TypeVar("Copied")
-
-_HOOKS = [name for name in vars(BankBehaviour) if not name.startswith("_")]
 
 
 @cache
@@ -153,11 +151,11 @@ def _instance(found: Any) -> BankBehaviour:
         name = getattr(found, "__name__", f"{found!r:.60}")
         raise InputError(f"{name} is not a behaviour; derive a class from abm.BankBehaviour")
     kind = type(found)
-    idle = all(getattr(kind, hook) is getattr(BankBehaviour, hook) for hook in _HOOKS)
+    idle = not any(overrides(found, hook) for hook in HOOKS)
     methods = [n for n, v in vars(kind).items() if inspect.isfunction(v) and n[0] != "_"]
     if idle and methods and kind is not BankBehaviour:
         # Most likely a misspelt hook, which would otherwise be ignored in silence.
-        raise unknown("hook", methods[0], _HOOKS)
+        raise unknown("hook", methods[0], HOOKS)
     return found
 
 

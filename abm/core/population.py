@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar
+from typing import Any
 
-import mesa
 import numpy as np
 import psutil
 from numpy.typing import NDArray
 
+from abm.core.agent import RowAgent
 from abm.core.display import Panel, Quantity
-from abm.core.ledger import BalanceSheet
+from abm.core.ledger import CASH, BalanceSheet
 from abm.errors import InputError, unknown
 
 Columns = dict[str, NDArray[Any]]
@@ -30,6 +30,7 @@ class Column:
     quantity: Quantity
     labels: tuple[str, ...] = ()
     signed: bool = False
+    fixed: bool = False  # a write would leave someone else's books or the draws inconsistent
 
     def shown(self, stored: Any) -> Any:
         """Return a stored value as the attribute shows it."""
@@ -39,8 +40,8 @@ class Column:
 
     def stored(self, value: object) -> float:
         """Return what a write of `value` stores."""
-        if self.name == EVENTS:
-            raise InputError("events are a record of what happened, and cannot be set")
+        if self.fixed or self.name == EVENTS:
+            raise InputError(f"{self.name} is a matter of record, and cannot be set")
         if self.labels:
             if value not in self.labels:
                 raise unknown(self.name, value, self.labels)
@@ -59,50 +60,11 @@ class Column:
         raise InputError(f"{self.name} must be {allowed}, not {value!r:.40}")
 
 
-class Member(mesa.Agent):
-    """A Mesa agent whose attributes read and write its row of the population's columns."""
-
-    title: ClassVar[str] = "Member"
-    row: int
-
-    def __init__(self, model: Any, row: int, unique_id: int) -> None:
-        super().__init__(model)
-        self.__dict__.update(row=row, unique_id=unique_id)
-
-    def __getattr__(self, name: str) -> Any:
-        if "row" in vars(self):
-            population = self.model.population
-            if name in population.columns:
-                return population.read(name, self.row)
-        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if "row" in vars(self) and name in self.model.population.columns:
-            self.model._write(self.row, name, value)
-        else:
-            object.__setattr__(self, name, value)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.model.population.columns]
-
-    def __repr__(self) -> str:
-        return f"<{self.title} {self.unique_id}>"
-
-    def remove(self) -> None:
-        """Refuse: a place in the population is never empty."""
-        raise InputError("a member cannot be removed; one who dies is replaced by a newborn")
-
-    def balance_sheet(self) -> BalanceSheet:
-        """Return what this member owned and owed during the last period."""
-        kind: PopulationKind = self.model.population.kind
-        return kind.balance_sheet({c.name: getattr(self, c.name) for c in kind.columns})
-
-
 @dataclass(frozen=True)
 class Occupation:
     """A second agent that a member has, over the same row, while a column holds a label."""
 
-    agent_type: type[Member]
+    agent_type: type[RowAgent]
     column: str
     label: str
 
@@ -112,16 +74,24 @@ class PopulationKind:
     """What an economy declares about its largest population.
 
     `account` is its plural name, in the ledger and in words. `wealth` is the column that the
-    ledger carries from one period to the next. `panels` draw one member's history.
+    ledger carries from one period to the next, as `wealth_item`.
+    `panels` draw one member's history.
     """
 
     account: str
-    agent_type: type[Member]
+    agent_type: type[RowAgent]
     columns: tuple[Column, ...]
     panels: tuple[Panel, ...]
     wealth: str
     balance_sheet: Callable[[Mapping[str, Any]], BalanceSheet]
+    wealth_item: str = CASH
     occupation: Occupation | None = None
+    title: str = ""
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """What each column holds."""
+        return {column.name: column.quantity for column in self.columns}
 
     def blank(self, size: int) -> Columns:
         """Return columns of zeros, unless that many members would not fit in memory."""
@@ -137,7 +107,7 @@ class Population:
 
     def __init__(self, kind: PopulationKind, columns: Columns) -> None:
         self.kind = kind
-        self.declared = {column.name: column for column in kind.columns}
+        self.attributes = {column.name: column for column in kind.columns}
         self.columns = columns
         self.size = columns[kind.wealth].size
         self.closing = kind.blank(self.size)
@@ -149,9 +119,13 @@ class Population:
 
     def read(self, name: str, row: int) -> Any:
         """Return one member's attribute."""
-        return self.declared[name].shown(self.columns[name].item(row))
+        return self.attributes[name].shown(self.columns[name].item(row))
+
+    def write(self, agent: RowAgent, name: str, value: object) -> None:
+        """Pass a user's write to the economy, which puts it on the tape."""
+        agent.model.write_member(agent.row, name, value)
 
     def having(self, name: str, label: str) -> NDArray[np.bool_]:
         """Return which members have a label in a column, or had an event last period."""
-        code, values = self.declared[name].labels.index(label), self.columns[name]
+        code, values = self.attributes[name].labels.index(label), self.columns[name]
         return np.asarray(values & (1 << code) != 0 if name == EVENTS else values == code)

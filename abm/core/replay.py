@@ -14,7 +14,7 @@ from abm.errors import InputError
 class MemberFunctions(Protocol):
     """The two pure functions that an economy uses for its whole population, too."""
 
-    def draw_members(self, first_row: int, columns: Columns, seed: int, rules: Any, /) -> None:
+    def draw_members(self, first_row: int, columns: Columns, terms: Any, rules: Any, /) -> None:
         """Fill `columns` with the members who start at `first_row` and after."""
 
     def advance_members(
@@ -30,7 +30,7 @@ class Replay:
         self._functions, self._population, self.row = functions, population, row
         self._past = population.kind.blank(0)
 
-    def history(self, tape: Tape, seed: int) -> pd.DataFrame:
+    def history(self, tape: Tape) -> pd.DataFrame:
         """Return a row for each period, after checking that they end where the member is."""
         kind, row = self._population.kind, self.row
         known, periods = self._past[kind.wealth].size, len(tape.terms)
@@ -43,7 +43,7 @@ class Replay:
 
         member = _rows(past, known - 1) if known else kind.blank(1)
         if not known:
-            self._functions.draw_members(row, member, seed, tape.regimes[0].equilibrium)
+            self._functions.draw_members(row, member, tape.opening, tape.regimes[0].equilibrium)
         for period in range(known, periods):
             opening, member = _written(member, writes.get(period, [])), _rows(past, period)
             terms, rules = tape.terms.row(period), tape.rules_at(period)
@@ -77,7 +77,7 @@ def _in_words(
     population: Population, past: Columns, writes: dict[int, list[Write]]
 ) -> pd.DataFrame:
     table: dict[str, Any] = dict(past)
-    for name, column in population.declared.items():
+    for name, column in population.attributes.items():
         if column.labels:
             codes, at = np.unique(past[name], return_inverse=True)
             table[name] = np.array([column.shown(code) for code in codes.tolist()], object)[at]

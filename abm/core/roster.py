@@ -6,8 +6,9 @@ from typing import Any
 import mesa
 import numpy as np
 
-from abm.core.institution import Institution
-from abm.core.population import Member, Population
+from abm.core.agent import RowAgent
+from abm.core.group import Group
+from abm.core.population import Population
 from abm.core.scenario import whole_number
 
 
@@ -20,8 +21,9 @@ class LazyModel(mesa.Model):
 
     def __init__(self, population: Population, seed: int) -> None:
         self.population = population
-        self.institutions: list[Institution] = []
-        self._built: dict[int, Member] = {}
+        self.groups: list[Group] = []
+        self.institutions: list[Any] = []
+        self._built: dict[int, RowAgent] = {}
         self._in_occupation: Any = None  # who was, when the registers were last brought up to date
         self._registers_stale = True
         self._guests = 0
@@ -61,12 +63,9 @@ class LazyModel(mesa.Model):
         return super().agent_types
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        """Give a new agent its id. Members and institutions enter the registers when needed."""
+        """Register a user's own agent. The economy's enter the registers when needed."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep the model alive
-        if isinstance(agent, Institution):
-            self.institutions.append(agent)
-            agent.unique_id = self.population.size + len(self.institutions)
-        elif not isinstance(agent, Member):
+        if not isinstance(agent, RowAgent):
             agent.unique_id = self._first_occupant + self.population.size + self._guests
             self._guests += 1
             self._register(agent)
@@ -92,14 +91,13 @@ class LazyModel(mesa.Model):
             return False
         return bool(self.population.read(occupation.column, row) == occupation.label)
 
-    def _member(self, unique_id: int) -> Member:
+    def _member(self, unique_id: int) -> RowAgent:
         if unique_id not in self._built:
-            kind = self.population.kind
+            kind, row = self.population.kind, unique_id - 1
+            agent_type = kind.agent_type
             if kind.occupation and unique_id >= self._first_occupant:
-                made = kind.occupation.agent_type(self, unique_id - self._first_occupant, unique_id)
-            else:
-                made = kind.agent_type(self, unique_id - 1, unique_id)
-            self._built[unique_id] = made
+                agent_type, row = kind.occupation.agent_type, unique_id - self._first_occupant
+            self._built[unique_id] = agent_type(self, self.population, row, unique_id)
         return self._built[unique_id]
 
     def _register(self, agent: mesa.Agent) -> None:

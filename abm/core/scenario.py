@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from abm.core.shocks import MOST_PERIODS
+from abm.core.shock_files import MOST_PERIODS
 from abm.core.text_files import read_text
 from abm.errors import InputError, unknown
 
@@ -50,7 +50,7 @@ class Scenario:
     agents: int = 100_000
     periods: int | None = None
     seed: int = 0
-    shocks: str | tuple[str, ...] | None = None
+    shocks: str | tuple[Any, ...] | None = None
     behaviour: str = "optimal"
     parameters: Mapping[str, Any] = field(default_factory=dict)
     changes: tuple[Change, ...] = ()

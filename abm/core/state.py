@@ -6,12 +6,12 @@ from abm.core.ledger import Balances
 from abm.core.population import Columns
 from abm.core.scenario import Change, Scenario
 from abm.core.shocks import ShockHistory
-from abm.core.tape import Records, Tape
+from abm.core.tape import Links, Records, Tape
 
 
 @dataclass
 class State:
-    """`records` holds each institution's history by account; `out_of_range` reasons by period."""
+    """`records` holds each group's history by account; `out_of_range` reasons by period."""
 
     scenario: Scenario
     tape: Tape
@@ -22,6 +22,7 @@ class State:
     changes_due: tuple[Change, ...] = ()
     aggregates: Records = field(default_factory=Records)
     records: dict[str, Records] = field(default_factory=dict)
+    links: list[Links] = field(default_factory=list)
     out_of_range: dict[int, str] = field(default_factory=dict)
     largest_ledger_error: float = 0.0
 
@@ -33,5 +34,6 @@ class State:
             columns={name: values.copy() for name, values in self.columns.items()},
             aggregates=self.aggregates.copy(),
             records={account: table.copy() for account, table in self.records.items()},
+            links=list(self.links),
             out_of_range=dict(self.out_of_range),
         )

@@ -16,7 +16,7 @@ from abm.core.plugins import economy_type
 from abm.core.scenario import Change, Scenario
 from abm.core.shocks import ShockHistory
 from abm.core.state import State
-from abm.core.tape import Conduct, Records, Regime, Tape, Write
+from abm.core.tape import Conduct, Links, Records, Regime, Tape, Write
 from abm.errors import InputError, one_line
 
 FORMAT_VERSION = 1
@@ -46,7 +46,7 @@ def write_state(state: State, folder: Path) -> None:
         "out_of_range_periods": list(state.out_of_range),
         "out_of_range_reasons": list(state.out_of_range.values()),
         "largest_ledger_error": state.largest_ledger_error,
-        "ledger": state.balances,
+        "ledger": _plain(state.balances),
         "scenario_file": scenario.table(),
         "ahead": {
             "shocks": vars(state.shocks),
@@ -56,7 +56,8 @@ def write_state(state: State, folder: Path) -> None:
     }
     writes = Records(Write._fields, list(tape.writes))
     records = {"aggregates": state.aggregates, **state.records}
-    _write_arrays(folder / "tape.npz", {"terms": tape.terms.arrays(), "writes": writes.arrays()})
+    taped = {"opening": tape.opening, "terms": tape.terms.arrays(), "writes": writes.arrays()}
+    _write_arrays(folder / "tape.npz", taped | {"links": edge_list(state.links)})
     _write_arrays(folder / "records.npz", {name: each.arrays() for name, each in records.items()})
     rules = {str(at): regime.equilibrium.arrays() for at, regime in enumerate(tape.regimes)}
     _write_arrays(folder / "rules.npz", rules)
@@ -100,6 +101,7 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
     writes = Records.from_arrays(taped["writes"]).rows
     tape = Tape(
         regimes,
+        {name: each if each.ndim else each.item() for name, each in taped["opening"].items()},
         [Conduct(**each) for each in manifest["behaviours"]],
         [declaration.shocks.shock(each) for each in manifest["shocks"]],
         Records.from_arrays(taped.get("terms", {})),
@@ -121,7 +123,11 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
         scenario=Scenario.from_table(manifest["scenario_file"] | settings, manifest["scenario"]),
         tape=tape,
         columns=members,
-        balances=manifest["ledger"],
+        balances={
+            account: {item: np.array(v) if isinstance(v, list) else v for item, v in items.items()}
+            for account, items in manifest["ledger"].items()
+        },
+        links=_links_by_period(taped["links"], manifest["periods"]) if "links" in taped else [],
         shocks=ShockHistory(**ahead["shocks"] | {"values": tuple(ahead["shocks"]["values"])}),
         chosen_shock=ahead["chosen_shock"],
         changes_due=tuple(Change(**each) for each in ahead["changes"]),
@@ -130,6 +136,21 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
         out_of_range=dict(reasons),
         largest_ledger_error=manifest["largest_ledger_error"],
     )
+
+
+def edge_list(links: list[Links]) -> dict[str, NDArray[Any]]:
+    """Return all periods' links as one table's columns; none if the economy has no network."""
+    if not links:
+        return {}
+    periods = np.repeat(np.arange(len(links), dtype=np.int32), [each.amount.size for each in links])
+    columns = (np.concatenate(column) for column in zip(*links, strict=True))
+    return {"period": periods} | dict(zip(Links._fields, columns, strict=True))
+
+
+def _links_by_period(edges: Mapping[str, NDArray[Any]], periods: int) -> list[Links]:
+    starts = np.searchsorted(edges["period"], np.arange(1, periods))
+    columns = (np.split(edges[name], starts) for name in Links._fields)
+    return [Links(*each) for each in zip(*columns, strict=True)]
 
 
 def _write_arrays(file: Path, groups: Groups) -> None:
@@ -153,7 +174,7 @@ def _read_arrays(file: Path) -> Groups:
 
 
 def _plain(value: object, depth: int = 0) -> Any:
-    """Return a behaviour's state as JSON can hold it. What it cannot is marked, not dropped."""
+    """Return a value as JSON can hold it. What it cannot is marked, not dropped."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if depth < 8 and isinstance(value, list | tuple):

@@ -47,7 +47,8 @@ class Records:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Self:
         """Rebuild a table from its columns."""
-        return cls(tuple(arrays), list(zip(*(a.tolist() for a in arrays.values()), strict=True)))
+        columns = (list(each) if each.ndim > 1 else each.tolist() for each in arrays.values())
+        return cls(tuple(arrays), list(zip(*columns, strict=True)))
 
 
 class Write(NamedTuple):
@@ -57,6 +58,14 @@ class Write(NamedTuple):
     row: int
     column: str
     value: float
+
+
+class Links(NamedTuple):
+    """One period's loans between banks: the ids of lenders and borrowers, and the amounts."""
+
+    lender: NDArray[np.int32]
+    borrower: NDArray[np.int32]
+    amount: NDArray[np.float64]
 
 
 class Regime(NamedTuple):
@@ -79,10 +88,11 @@ class Conduct(NamedTuple):
 class Tape:
     """`terms` holds each period's prices and cut-offs: it never grows with the population.
 
-    The first regime is the one from which the population was drawn.
+    The population was drawn from the first regime, on the `opening` terms.
     """
 
     regimes: list[Regime]
+    opening: dict[str, Any]
     conduct: list[Conduct] = field(default_factory=list)
     shocks: list[str] = field(default_factory=list)
     terms: Records = field(default_factory=Records)

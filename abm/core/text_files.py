@@ -42,7 +42,7 @@ def _decode(content: bytes, file: Path) -> str | None:
             return None
     # Names and numbers are ASCII, so a wrong guess at a code page can only garble a title.
     warnings.warn(
-        f"{file} is not UTF-8 and is read as Windows-1252; if its words look wrong, save it as UTF-8",
+        f"{file} is not UTF-8 and is read as Windows-1252; if it looks wrong, save it as UTF-8",
         UnicodeWarning,
         stacklevel=1,
     )

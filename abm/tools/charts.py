@@ -57,7 +57,7 @@ def curve_of(table: pd.DataFrame, name: str, quantity: Quantity) -> Curve:
 def bad_spells(economy: Economy, since: int = 0) -> tuple[tuple[float, float], ...]:
     """Return the stretches of bad shocks, from half a period before to half a period after."""
     spells, period = [], since
-    is_bad = economy.declaration.shocks.bad.__contains__
+    is_bad = economy.declaration.shocks.is_bad
     for bad, spell in groupby(economy.shocks[since:], is_bad):
         length = len(list(spell))
         if bad:

@@ -11,7 +11,6 @@ from mesa.visualization.utils import update_counter
 
 from abm.core.display import in_words
 from abm.core.economy import Economy
-from abm.core.institution import Institution
 from abm.core.population import EVENTS
 from abm.errors import InputError
 from abm.tools.charts import time_chart
@@ -89,12 +88,9 @@ def _history_csv(economy: Economy, unique_id: int) -> str:
 
 def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
     declaration, population = economy.declaration, economy.population
-    if isinstance(agent, Institution):
-        panels, quantities, kinds = agent.panels, agent.quantities(), []
-    else:
-        panels = population.kind.panels
-        quantities = {name: column.quantity for name, column in population.declared.items()}
-        kinds = [n for n, column in population.declared.items() if column.labels and n != EVENTS]
+    panels, quantities = agent.table.kind.panels, agent.table.kind.quantities
+    labelled = [column.name for column in population.kind.columns if column.labels]
+    kinds = [name for name in labelled if name != EVENTS and agent.is_member]
     standing = ", ".join(in_words(getattr(agent, name)) for name in kinds)
     title = f"{agent.title} {agent.unique_id}" + f": {standing.lower()}" * bool(standing)
     parts.markup(tag("h2", title), "abm-title")

@@ -60,7 +60,7 @@ def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
             state = economy.declaration.views.state_name(economy)
             standing = f"{period.capitalize()} {economy.period - 1}" + f": {state}" * bool(state)
         chosen = economy.current_state().chosen_shock
-    shocks = {name: in_words(name) for name in (_UNCHOSEN, *economy.declaration.shocks.names)}
+    shocks = {_UNCHOSEN: in_words(_UNCHOSEN)} | economy.declaration.shocks.choices
 
     def choose(shock: str) -> None:
         session.choose_shock(None if shock == _UNCHOSEN else shock)

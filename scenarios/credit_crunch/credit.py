@@ -41,8 +41,9 @@ class CreditRound:
     def set_policy(self) -> None:
         """The central bank sets the bond rate, and the supervisor the requirement."""
         economy, p, state = self.economy, self.economy.parameters, self.terms.state
-        economy.bond_market.post(economy.central_bank.set_rate(p.rate_rule, state))
-        economy.supervisor.set_requirement(p.capital_rule, state, economy.bank)
+        economy.bond_market.post(economy.central_bank.announce("bond_rate", p.rate_rule(state)))
+        requirement = economy.supervisor.announce("capital_requirement", p.capital_rule(state))
+        economy.bank.record(capital_requirement=requirement)
 
     def take_applications(self) -> None:
         """Every active household with anything to stake asks for a loan."""
@@ -122,6 +123,7 @@ class CreditRound:
         rate = self.rule.loan_rate(book, self.funding) if book.loans else self.planned.loan_rate
         self.book, self.loan_rate = book, rate + spread
         bank.record(
+            assets=book.loans + book.bonds,
             loans=book.loans,
             bonds=book.bonds,
             deposits=book.deposits,

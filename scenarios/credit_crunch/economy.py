@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from abm.core.declaration import Declaration
-from abm.core.shocks import ShockKinds
+from abm.core.shocks import NamedShocks
+from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 from abm.scenarios.credit_crunch import states
 from abm.scenarios.credit_crunch.credit import CreditRound
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
@@ -11,7 +12,7 @@ from abm.scenarios.credit_crunch.households import (
     HOUSEHOLDS,
     advance_households,
     draw_households,
-    opening_terms,
+    known_terms,
 )
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 from abm.scenarios.credit_crunch.replication import replicate
@@ -32,7 +33,7 @@ class CreditCrunch(FinancialSector):
         parameters=CrunchParameters,
         equilibrium=CrunchEquilibrium,
         population=HOUSEHOLDS,
-        shocks=ShockKinds(("High", "Low"), frozenset({"Low"}), {"paper": states.PAPER_HISTORY}),
+        shocks=NamedShocks(("High", "Low"), {"paper": states.PAPER_HISTORY}, frozenset({"Low"})),
         hooks={
             "raise_funds": ("equity", "deposit_rate"),
             "lend": ("limit", "rate"),
@@ -53,7 +54,7 @@ class CreditCrunch(FinancialSector):
         """Live through one year."""
         state = states.following(self.last_terms.get("state", states.H1), self.shock)
 
-        credit = CreditRound(self, opening_terms(self.equilibrium, self.seed, self.period, state))
+        credit = CreditRound(self, known_terms(self.equilibrium, self.seed, self.period, state))
         credit.set_policy()
         credit.take_applications()
         credit.clear_markets()
@@ -70,8 +71,8 @@ class CreditCrunch(FinancialSector):
 
         self.publish(returns.terms._asdict(), returns.aggregates())
 
-    def shock_after(self, last: str, draw: float) -> str:
+    def random_shock(self, last: str) -> str:
         """Return the next shock of the two-state Markov chain."""
-        p = self.parameters
+        p, draw = self.parameters, one_uniform(self.seed, self.period, SHOCK_STREAM, WHOLE_ECONOMY)
         low_next = p.stay_low_probability if last == "Low" else 1.0 - p.stay_high_probability
         return "Low" if draw < low_next else "High"

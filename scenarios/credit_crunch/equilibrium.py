@@ -101,6 +101,8 @@ class CrunchEquilibrium(Equilibrium):
         `state_path` reads off each state's long-run values, as the paper's figures do.
         `simulated_path` is a true transition from H1, which agents approach as they multiply.
         """
+        if not shocks:
+            return {}
         states = states_along(shocks)
         histogram, simulated = self.histogram[H1], []
         for state in states:

@@ -59,10 +59,14 @@ def as_households(columns: Columns) -> Households:
     return Households(**columns)
 
 
-def draw_households(first_row: int, columns: Columns, seed: int, rules: CrunchEquilibrium) -> None:
+def draw_households(
+    first_row: int, columns: Columns, terms: Mapping[str, Any], rules: CrunchEquilibrium
+) -> None:
     """Fill `columns` with draws from the long-run histogram of state H1."""
     cumulative = np.cumsum(np.maximum(rules.histogram[H1], 0.0))  # against rounding at node 0
-    household_step.draw_members(first_row, seed, rules.wealth, cumulative, as_households(columns))
+    household_step.draw_members(
+        first_row, terms["seed"], rules.wealth, cumulative, as_households(columns)
+    )
 
 
 def advance_households(
@@ -86,7 +90,7 @@ def advance_households(
     return Totals(*sums.tolist())
 
 
-def opening_terms(rules: CrunchEquilibrium, seed: int, period: int, state: int) -> Terms:
+def known_terms(rules: CrunchEquilibrium, seed: int, period: int, state: int) -> Terms:
     """Return what households know before the markets open."""
     p = rules.parameters
     (lowest, middle, top), (lowest_chance, _, top_chance) = p.projects(state)

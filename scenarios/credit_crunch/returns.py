@@ -1,7 +1,6 @@
 """The second half of a year: projects pay or fail, and the proceeds travel back to savers."""
 
 from abm.core.behaviour import Payout
-from abm.core.ledger import CASH, BalanceSheet
 from abm.kernels.blocks import over_blocks
 from abm.kernels.household_step import Totals, left_per_stake, run_projects
 from abm.scenarios.credit_crunch import sector, states
@@ -52,10 +51,10 @@ class Returns:
         fees = terms.account_fee * (economy.population.size - self.bankrupt)
         economy.loan_market.redeem(ledger, (1.0 + terms.loan_rate) * book.loans - self.unpaid)
         bond_interest = economy.bond_market.repay(ledger) - book.bonds
-        ledger.pay(sector.GOVERNMENT, economy.central_bank.account, bond_interest)
-        ledger.pay(bank.account, sector.AUDITORS, self.audits)
-        ledger.pay(bank.account, HOUSEHOLDS.account, allowances - fees)
-        ledger.pay(bank.account, sector.INSURER, rule.insurance_premium(book))
+        ledger.pay(sector.GOVERNMENT, sector.CENTRAL_BANK.account, bond_interest)
+        ledger.pay(sector.BANK.account, sector.AUDITORS, self.audits)
+        ledger.pay(sector.BANK.account, HOUSEHOLDS.account, allowances - fees)
+        ledger.pay(sector.BANK.account, sector.INSURER, rule.insurance_premium(book))
         losses = self.unpaid + self.audits + allowances
         bank.record(
             default_rate=self.bankrupt / max(book.borrowers, 1),
@@ -70,7 +69,7 @@ class Returns:
         economy, bank, book = self.economy, self.economy.bank, self.book
         closing_equity = book.equity + bank.profit
         if closing_equity < 0.0:
-            self.ledger.pay(sector.INSURER, bank.account, -closing_equity)
+            self.ledger.pay(sector.INSURER, sector.BANK.account, -closing_equity)
             bank.report("lost all its equity; the insurer paid the gap")
             closing_equity = 0.0
         elif bank.profit < 0.0:
@@ -93,7 +92,9 @@ class Returns:
             fund_return = self.fund_receipts / assets - 1.0
         paid = economy.savings.redeem(self.ledger, (1.0 + fund_return) * assets)
         if economy.parameters.savers_earn == "deposit_rate":
-            self.ledger.pay(economy.fund.account, sector.OUTSIDE_OWNERS, self.fund_receipts - paid)
+            self.ledger.pay(
+                economy.fund.table.account, sector.OUTSIDE_OWNERS, self.fund_receipts - paid
+            )
         economy.fund.record(fund_return=fund_return)
         if fund_return < 0.0:
             economy.fund.report("savers lost money")
@@ -119,14 +120,11 @@ class Returns:
 
     def close_accounts(self) -> None:
         """Audit the ledger against every agent's own books, during the year and at its end."""
-        institutions, year = self.economy.institutions, f"period {self.terms.period}"
+        economy, year = self.economy, f"period {self.terms.period}"
         during = {HOUSEHOLDS.account: balance_sheet(self.totals._asdict())}
-        during |= {each.account: each.balance_sheet() for each in institutions}
+        during |= {each.table.account: each.balance_sheet() for each in economy.institutions}
         self.ledger.audit(during, self.credit.positions, f"once loans are made in {year}")
-        saved = self.totals.net_worth
-        closing = {HOUSEHOLDS.account: BalanceSheet({CASH: saved}, {}, saved)}
-        closing |= {each.account: each.closing_sheet() for each in institutions}
-        self.ledger.close(closing, f"at the end of {year}")
+        self.ledger.close(economy.closing_sheets(self.totals.net_worth), f"at the end of {year}")
 
     def aggregates(self) -> dict[str, float]:
         """Return the year's series, with stocks and flows as means per household."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, in_words
-from abm.core.population import Member
 from abm.kernels.compilation import Floats
 from abm.kernels.household_step import ROLES
 from abm.kernels.inequality import Lorenz
@@ -100,7 +99,7 @@ class CrunchViews(Views):
     def place_on_rule(self, economy: FinancialSector, agent: Any) -> Chart | None:
         """Draw a household's saving rule, the fund's demand for equity or the bank's screen."""
         rules, state = economy.last_rules, _state(economy)
-        if isinstance(agent, Member):
+        if agent.is_member:
             cash = agent.fund_holding + agent.stake + agent.income
             chart = _saving_rule(rules, state, min(max(_top(rules), 1.1 * cash), rules.cash[-1]))
             own = chart.curves[RETIRED if agent.role == "retired" else ACTIVE]
@@ -131,7 +130,7 @@ class CrunchViews(Views):
         """List whom an agent dealt with in the last year."""
         bank, fund = economy.bank.unique_id, economy.fund.unique_id
         columns = economy.population.columns
-        if isinstance(agent, Member):
+        if agent.is_member:
             asked = "Borrowed from" if agent.loan else "Refused by"
             applied = agent.loan or "loan refused" in agent.events
             return [("Saves with", fund), *([(asked, bank)] if applied else [])]

@@ -117,7 +117,8 @@ def test_a_faulty_hook_is_named_and_leaves_the_last_whole_period(small, hook, ch
         ):
             economy.step()
     assert (economy.period, economy.steps) == (2, 2)
-    assert economy.banks[0].values == clean.banks[0].values
+    assert economy.banks[0].balance_sheet() == clean.banks[0].balance_sheet()
+    assert economy.banks[0].events == clean.banks[0].events
     assert economy.history(5).equals(clean.history(5))
 
     economy.change(behaviour="optimal")

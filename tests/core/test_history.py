@@ -17,8 +17,7 @@ def watch(economy, periods, seen):
         economy.step()
         for unique_id, rows in seen.items():
             agent = economy.agent(unique_id)
-            names = economy.population.columns if unique_id <= 150 else agent.values
-            rows.append({name: getattr(agent, name) for name in names})
+            rows.append({name: getattr(agent, name) for name in agent.table.attributes})
 
 
 def test_any_history_is_what_the_agent_showed_through_behaviours_surprises_and_forks(small):
