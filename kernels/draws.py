@@ -5,7 +5,7 @@ Only integer and exactly rounded arithmetic is used, so a draw is the same on an
 
 import numpy as np
 
-from abm.kernels.compilation import inlined, kernel
+from abm.kernels.compilation import Floats, inlined, kernel
 
 # The stream and the agent of the aggregate shock; economies number their own from 1.
 SHOCK_STREAM = WHOLE_ECONOMY = 0
@@ -13,6 +13,8 @@ SHOCK_STREAM = WHOLE_ECONOMY = 0
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _LOG_TWO = 0.6931471805599453
+_LOG_TWO_HIGH = 0.693145751953125  # its leading 16 bits, so that whole multiples are exact
+_LOG_TWO_LOW = 1.4286068203094173e-06
 
 
 @inlined
@@ -65,3 +67,42 @@ def logistic(key: np.uint64, agent: int) -> float:
 def one_uniform(seed: int, period: int, stream: int, agent: int) -> float:
     """Return a single draw to Python."""
     return uniform(stream_key(seed, period, stream), agent)
+
+
+@inlined
+def exp(x: float) -> float:
+    """Return e to the power x, for x from -700 to 700; portable, as `log` is."""
+    whole = np.floor(x * (1.0 / _LOG_TWO) + 0.5)
+    rest, series = (x - whole * _LOG_TWO_HIGH) - whole * _LOG_TWO_LOW, 1.0
+    for term in range(13, 0, -1):
+        series = 1.0 + series * rest * (1.0 / term)
+    return float(series * np.int64((np.int64(whole) + 1023) << 52).view(np.float64))
+
+
+@inlined
+def normal(key: np.uint64, agent: int) -> float:
+    """Return an agent's standard normal draw, by Marsaglia's polar method."""
+    own, attempt = _mix(key + np.uint64(agent) * _GOLDEN), 0
+    while True:
+        x, y = 2.0 * uniform(own, attempt) - 1.0, 2.0 * uniform(own, attempt + 1) - 1.0
+        square, attempt = x * x + y * y, attempt + 2
+        if square < 1.0:
+            return float(x * np.sqrt(-2.0 * log(square) / square))
+
+
+@kernel
+def normals(seed: int, period: int, stream: int, first_agent: int, count: int) -> Floats:
+    """Return the standard normal draws of some consecutive agents."""
+    key, draws = stream_key(seed, period, stream), np.empty(count)
+    for i in range(count):
+        draws[i] = normal(key, first_agent + i)
+    return draws
+
+
+@kernel
+def exponentials(x: Floats) -> Floats:
+    """Return the portable `exp` of each value."""
+    powers = np.empty(x.size)
+    for i in range(x.size):
+        powers[i] = exp(x[i])
+    return powers

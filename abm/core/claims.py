@@ -3,7 +3,8 @@
 A claim is a table in a TOML file, with `where`, `quantity`, `printed` and perhaps a `reason`.
 
 - A printed number comes with a `tolerance`. With `change = true`, a miss in the right
-  direction is `sign`.
+  direction is `sign`, if it is past the floor below or its own `least_move`.
+- `printed = true` is a statement that holds or does not.
 - The words up, down, unchanged, up markedly and down markedly are read with the floors below,
   in percent or, with `basis_points = true`, in basis points.
 - Other words come with `above`, `below` or both.
@@ -43,7 +44,9 @@ def judge(claim: Mapping[str, Any], value: float | None) -> tuple[str, Status]:
     in_basis_points = claim.get("basis_points", False)
     move = _MOVE_BASIS_POINTS if in_basis_points else _MOVE
     flat = _UNCHANGED_BASIS_POINTS if in_basis_points else _UNCHANGED
-    printed, direction = claim["printed"], 0.0
+    printed, direction, move = claim["printed"], 0.0, claim.get("least_move", move)
+    if printed is True:
+        return "holds", "reproduced" if value else "not"
     if not isinstance(printed, str):
         low, high = printed - claim["tolerance"], printed + claim["tolerance"]
         direction = math.copysign(1.0, printed) if claim.get("change") else 0.0

@@ -1,7 +1,10 @@
 """How an economy describes its numbers, so that reports and pages need no code of its own."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from abm.kernels.compilation import Floats
 
@@ -71,6 +74,21 @@ class Chart:
     marks: dict[str, float] = field(default_factory=dict)
     shaded: tuple[tuple[float, float], ...] = ()
     over_time: bool = False
+
+
+def histogram(groups: Mapping[str, Floats], beside: float, bins: int = 40) -> tuple[Curve, ...]:
+    """Return stacked bars, in percent of everyone, over a range that also holds `beside`."""
+    everyone = np.concatenate(list(groups.values()))
+    low, high = min(everyone.min(), beside), max(everyone.max(), beside)
+    margin = 0.05 * max(high - low, 0.1 * abs(beside), 1e-9)
+    counted = {
+        name: np.histogram(each, bins, (low - margin, high + margin))
+        for name, each in groups.items()
+    }
+    return tuple(
+        Curve(name, (edges[1:] + edges[:-1]) / 2.0, 100.0 * counts / everyone.size, "bar")
+        for name, (counts, edges) in counted.items()
+    )
 
 
 def in_words(name: str) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from abm.core.behaviour import BankBehaviour
 from abm.core.declaration import Declaration
+from abm.core.graph import NoNetwork, as_graph
 from abm.core.ledger import BY_HAND, Ledger
 from abm.core.loading import BENCHMARK, plan_for
 from abm.core.period_lock import PeriodLock
@@ -124,6 +125,22 @@ class Economy(LazyModel):
         table = self._state.aggregates
         return (table if table.names else Records(tuple(self.declaration.series))).frame()
 
+    @property
+    def network(self) -> Any:
+        """The running loans between banks: a `networkx.DiGraph` from lender to borrower."""
+        return self.network_at(None)
+
+    def network_at(self, period: int | None) -> Any:
+        """Return the network as an earlier period left it."""
+        if not self.declaration.network_panels:
+            raise NoNetwork(f"the economy {self.declaration.name} has no interbank network")
+        with self.between_periods("ask for the network"):
+            if period is None:
+                return as_graph(self.groups, [each.columns for each in self.groups], self.links())
+            period = whole_number("period", period, 0, self.period - 1)
+            then = [self._state.records[each.account].row(period) for each in self.groups]
+            return as_graph(self.groups, then, self._state.links[period])
+
     def history(self, unique_id: int) -> pd.DataFrame:
         """Return an agent's attributes at the end of each period so far, and what happened."""
         with self.between_periods("ask for a history"):
@@ -201,6 +218,10 @@ class Economy(LazyModel):
         first_row: int, opening: Columns, closing: Columns, terms: Any, rules: Any
     ) -> Any:
         """The member function: fill `closing`, given one period's entry on the tape."""
+        raise NotImplementedError
+
+    def links(self) -> Links:
+        """Return the running loans between banks, where there are any."""
         raise NotImplementedError
 
     def random_shock(self, last: str) -> str:

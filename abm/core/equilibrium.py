@@ -64,7 +64,7 @@ class Equilibrium:
         """How far each equilibrium condition is from holding."""
         raise NotImplementedError
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, list[Any]]]:
+    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
         """Return the economy's solved paths through a shock history, by name and variable."""
         return {}
 

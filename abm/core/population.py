@@ -30,6 +30,7 @@ class Column:
     quantity: Quantity
     labels: tuple[str, ...] = ()
     signed: bool = False
+    span: float | None = None  # for a logarithm: how far from zero a write may take it
     fixed: bool = False  # a write would leave someone else's books or the draws inconsistent
 
     def shown(self, stored: Any) -> Any:
@@ -48,10 +49,11 @@ class Column:
             return self.labels.index(value)
         number: Any = value
         if self.dtype is np.float64:
-            low = -_LARGEST_WRITE if self.signed else 0.0
-            if isinstance(value, Real) and low <= number <= _LARGEST_WRITE:
+            high = self.span or _LARGEST_WRITE
+            low = -high if self.signed or self.span else 0.0
+            if isinstance(value, Real) and low <= number <= high:
                 return float(number)
-            allowed = f"a number from {low:g} to {_LARGEST_WRITE:g}"
+            allowed = f"a number from {low:g} to {high:g}"
         else:
             most = 1 if self.dtype is np.bool_ else 1_000_000
             if isinstance(value, Real | np.bool_) and 0 <= number <= most and number == int(number):

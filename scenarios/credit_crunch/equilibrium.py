@@ -95,7 +95,7 @@ class CrunchEquilibrium(Equilibrium):
         weights = self.parameters.state_weights
         return {name: float(sum(weights * [row[name] for row in rows])) for name in rows[0]}
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, list[Any]]]:
+    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
         """Return the two ways of reading a history.
 
         `state_path` reads off each state's long-run values, as the paper's figures do.

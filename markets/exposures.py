@@ -1,0 +1,55 @@
+"""A book of exposures: who has lent how much to whom."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from abm.kernels.compilation import Flags, Floats, Integers
+from abm.kernels.matching import end_to_end
+
+
+class Exposures(NamedTuple):
+    """A row for each loan, at face value. Lenders and borrowers are each numbered from 0."""
+
+    lender: Integers
+    borrower: Integers
+    amount: Floats
+    lenders: int
+    borrowers: int
+
+    @classmethod
+    def end_to_end(cls, lent: Floats, borrowed: Floats) -> Self:
+        """Match two sides with equal totals, each in its own order."""
+        return cls(*end_to_end(lent, borrowed), lent.size, borrowed.size)
+
+    def merged(self) -> Self:
+        """Return the book with one row for each pair."""
+        pairs, at = np.unique(self.lender * self.borrowers + self.borrower, return_inverse=True)
+        lender, borrower = np.divmod(pairs, self.borrowers)
+        amount = np.bincount(at, self.amount).astype(float)
+        return self._replace(lender=lender, borrower=borrower, amount=amount)
+
+    def where(self, kept: Flags) -> Self:
+        """Return some of the loans."""
+        return self._replace(
+            lender=self.lender[kept], borrower=self.borrower[kept], amount=self.amount[kept]
+        )
+
+    def repaid(self, shares: Floats) -> Self:
+        """Return the payments made when each borrower repays a share of all that it owes."""
+        return self._replace(amount=self.amount * shares[self.borrower])
+
+    def by_lender(self) -> Floats:
+        """Return each lender's total."""
+        return np.bincount(self.lender, self.amount, self.lenders).astype(float)
+
+    def by_borrower(self) -> Floats:
+        """Return each borrower's total."""
+        return np.bincount(self.borrower, self.amount, self.borrowers).astype(float)
+
+    def recovery(self, shares: Floats, otherwise: float) -> Floats:
+        """Return the share of its own claims that each lender gets back; `otherwise` if none."""
+        claims = self.by_lender()
+        recovery = np.full(self.lenders, otherwise)
+        np.divide(self.repaid(shares).by_lender(), claims, out=recovery, where=claims > 0.0)
+        return recovery

@@ -1,0 +1,120 @@
+"""What the banks, the household and the authorities of the interbank economy record and hold."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from abm.agents import CentralBank, DepositBank, Household, MerchantBank, Supervisor
+from abm.agents.banks import bank_quantities
+from abm.core.display import Panel, Quantity
+from abm.core.group import GroupKind
+from abm.core.ledger import CASH, BalanceSheet
+from abm.markets.interbank import INTERBANK_LOANS
+
+MARKET_BOOK = "market book"
+_RATIO, _RATE = "% of weighted assets", "% a quarter"
+
+_BANK = bank_quantities(_RATIO, "% of claims") | {
+    "equity": Quantity("Own funds", "goods"),
+    "interbank_rate": Quantity("Interbank rate", _RATE),
+    "market_book": Quantity("Market book", "goods"),
+    "book_return": Quantity("Return on the market book", _RATE),
+    "luck": Quantity("Own part of the log return"),
+    "size": Quantity("Size", "firms"),
+}
+_CAPITAL = Panel("Capital", ("capital_ratio",), limit="capital_requirement")
+_EARNINGS = Panel("Earnings", ("profit", "loan_losses", "dividend"))
+
+
+# Own funds are a reserve of cash. As in the paper they are not assets less liabilities, so net
+# worth is a residual, and a deposit bank's is below zero.
+
+
+def _merchant_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    assets = {"loans": held["loans"], MARKET_BOOK: held["market_book"], CASH: held["equity"]}
+    return BalanceSheet.balancing(assets, {INTERBANK_LOANS: held["interbank_borrowing"]})
+
+
+def _deposit_bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    assets = {INTERBANK_LOANS: held["interbank_loans"], MARKET_BOOK: held["market_book"]}
+    return BalanceSheet.balancing(assets | {CASH: held["equity"]}, {"deposits": held["deposits"]})
+
+
+def _household_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    return BalanceSheet.balancing({"deposits": held["deposits"]}, {})
+
+
+def _central_bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    return BalanceSheet.balancing({INTERBANK_LOANS: held["liquidity_injection"]}, {})
+
+
+MERCHANT_BANKS = GroupKind(
+    "merchant banks",
+    MerchantBank,
+    _BANK
+    | {
+        "interbank_borrowing": Quantity("Owed to banks", "goods"),
+        "repayment": Quantity("Debt repaid", "% of debt due"),
+        "unpaid": Quantity("Debt left unpaid", "goods"),
+        "stigma": Quantity("Stigma of default", "% above normal"),
+    },
+    (
+        Panel("Lending and borrowing", ("loans", "interbank_borrowing")),
+        _CAPITAL,
+        _EARNINGS,
+        Panel("Debt repaid to banks", ("repayment",)),
+    ),
+    _merchant_sheet,
+)
+DEPOSIT_BANKS = GroupKind(
+    "deposit banks",
+    DepositBank,
+    _BANK | {"interbank_loans": Quantity("Lent to banks", "goods")},
+    (
+        Panel("Deposits and lending", ("deposits", "interbank_loans")),
+        _CAPITAL,
+        _EARNINGS,
+        Panel("Lost on its own borrowers", ("default_rate",)),
+    ),
+    _deposit_bank_sheet,
+)
+HOUSEHOLD = GroupKind(
+    "household",
+    Household,
+    {
+        "consumption": Quantity("Consumption", "goods"),
+        "deposits": Quantity("Deposits", "goods"),
+        "wages": Quantity("Wages", "goods"),
+        "dividends": Quantity("Dividends", "goods"),
+    },
+    (
+        Panel("Income and consumption", ("consumption", "wages", "dividends")),
+        Panel("Deposits", ("deposits",)),
+    ),
+    _household_sheet,
+)
+CENTRAL_BANK = GroupKind(
+    "central bank",
+    CentralBank,
+    {
+        "liquidity_injection": Quantity("Lent to banks, net", "goods"),
+        "interbank_rate": Quantity("Interbank rate", _RATE),
+    },
+    (
+        Panel("Liquidity injection", ("liquidity_injection",)),
+        Panel("Interbank rate", ("interbank_rate",)),
+    ),
+    _central_bank_sheet,
+)
+SUPERVISOR = GroupKind(
+    "supervisor",
+    Supervisor,
+    {
+        "capital_requirement": Quantity("Requirement", _RATIO),
+        "risk_weight": Quantity("Risk weight of loans", "%"),
+        "capital_ratio": Quantity("Lowest ratio found", _RATIO),
+    },
+    (
+        Panel("Risk weight of loans to firms", ("risk_weight",)),
+        Panel("The weakest bank", ("capital_ratio",), limit="capital_requirement"),
+    ),
+)
