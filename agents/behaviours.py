@@ -1,6 +1,6 @@
 """The shipped bank behaviours. They change only what the bank's economy honours."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from abm.agents.banks import Bank
 from abm.core.behaviour import BankBehaviour, Funding, LoanOffer, Payout
@@ -55,16 +55,15 @@ class ProcyclicalStandards(BankBehaviour):
     sensitivity: float = 5.0
     pass_through: float = 0.25
     memory: float = 0.8
-    usual_default_rate: float | None = None
+    usual_default_rates: dict[str, float] = field(default_factory=dict)  # by bank
 
     def lend(self, bank: Bank, offer: LoanOffer) -> LoanOffer:
         """Set standards by the last period's defaults."""
         if bank.model.period == 0:
             return offer
-        if self.usual_default_rate is None:
-            self.usual_default_rate = bank.default_rate
-        surprise = bank.default_rate - self.usual_default_rate
-        self.usual_default_rate += (1.0 - self.memory) * surprise
+        usual = self.usual_default_rates.get(key := str(bank.unique_id), bank.default_rate)
+        surprise = bank.default_rate - usual
+        self.usual_default_rates[key] = usual + (1.0 - self.memory) * surprise
         limit = offer.limit * max(1.0 - self.sensitivity * surprise, 0.0)
         return _repriced(bank, replace(offer, limit=limit), self.pass_through * surprise)
 

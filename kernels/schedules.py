@@ -14,7 +14,6 @@ from abm.kernels.compilation import Floats, Integers, inlined, kernel
 from abm.kernels.linear import Conditions, Point, linearise, scales, stable_rule
 from abm.kernels.linear_series import covariance
 
-
 _MOST_SWITCHES = 30
 
 
@@ -229,4 +228,6 @@ class Crowd:
         pinned = np.einsum("mvc,mc->v", s.pins, sums[:, 2:]) / self.total
         stuck = np.einsum("mvc,m->vc", s.pins, sums[:, 0]) / self.total
         slopes = s.on_market - stuck @ s.on_market[s.choices]
-        return self._mean + s.on_market @ market + pinned, slopes
+        mean = self._mean + s.on_market @ market + pinned
+        self.mean_choices: Floats = (s.steady + mean)[s.choices]
+        return mean, slopes

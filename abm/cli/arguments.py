@@ -75,6 +75,10 @@ def parser() -> argparse.ArgumentParser:
     history.add_argument("folder", metavar="DIR", help="a folder written by abm run")
     history.add_argument("--agent", type=number, required=True, metavar="ID", help="its unique_id")
 
+    network = command("network", "print a stored run's interbank network, as GraphML")
+    network.add_argument("folder", metavar="DIR", help="a folder written by abm run")
+    network.add_argument("--period", type=number, metavar="P", help="default: the last")
+
     replicate = command("replicate", "compute the papers' results beside the printed ones", "json")
     replicate.add_argument("economy", nargs="?", help="only this economy")
 

@@ -31,12 +31,14 @@ def main(options: Namespace) -> None:
 
 def _print_findings(declaration: Declaration, findings: list[Finding]) -> None:
     print(f"{declaration.name}, {declaration.source}\n")
-    lead = "{:<6} {:>14} {:>11}  {:<10}  "
+    width = max(len(each.id) for each in findings)
+    lead = f"{{:<{width}}} {{:>14}} {{:>11}}  {{:<10}}  "
     print(lead.format("id", "printed", "computed", "status") + "result")
     indent = " " * len(lead.format("", "", "", ""))
     for each in findings:
         value = "-" if each.value is None else f"{each.value:.4g}"
-        print(lead.format(each.id, each.printed, value, each.status) + each.quantity)
+        value = str(each.value) if isinstance(each.value, bool) else value
+        print(lead.format(each.id, str(each.printed), value, each.status) + each.quantity)
         if each.reason and each.status != "reproduced":
             print(textwrap.indent(textwrap.fill(each.reason, 70), indent + "  "))
     tally = Counter(each.status for each in findings)

@@ -1,5 +1,6 @@
 """The base of all agents: a Mesa agent whose attributes are one row of a table."""
 
+from difflib import get_close_matches
 from typing import Any, ClassVar
 
 import mesa
@@ -28,8 +29,15 @@ class RowAgent(mesa.Agent):
         raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: object) -> None:
-        if "table" in self.__dict__ and name in self.table.attributes:
+        known = self.table.attributes if "table" in self.__dict__ else ()
+        if name in known:
             self.table.write(self, name, value)
+        elif (
+            name not in self.__dict__
+            and known
+            and (near := get_close_matches(name, known, 1, 0.88))
+        ):
+            raise AttributeError(f"{self.title} has no attribute {name}; did you mean {near[0]}?")
         else:
             object.__setattr__(self, name, value)
 

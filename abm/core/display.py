@@ -93,4 +93,5 @@ def histogram(groups: Mapping[str, Floats], beside: float, bins: int = 40) -> tu
 
 def in_words(name: str) -> str:
     """Turn a name such as `capital_requirement` into a label."""
-    return name.replace("_", " ").replace("-", " ").capitalize()
+    words = name.replace("_", " ").replace("-", " ").capitalize()
+    return words.replace("Basel1", "Basel I").replace("Basel2", "Basel II")

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -30,6 +31,7 @@ from abm.core.shocks import ShockSpec
 from abm.core.state import State
 from abm.core.tape import Conduct, Links, Records, Regime, Write
 from abm.errors import OutOfRangeWarning, RunError
+from abm.interrupts import uninterrupted
 
 _PERIODS_PER_YEAR = {"year": 1, "quarter": 4}
 
@@ -50,6 +52,8 @@ class Economy(LazyModel):
         """
         if not isinstance(kwargs.get("scenario"), str):
             kwargs.pop("scenario", None)  # Mesa 3.5 passes its own, which means nothing here
+        if (rng := kwargs.pop("rng", None)) is not None:  # Mesa's name for the seed
+            kwargs.setdefault("seed", rng)
         plan = plan_for(f"{self.declaration.name}:{experiment}", **kwargs)
         self._take_up(plan.opening_state(), plan.behaviours)
 
@@ -74,6 +78,14 @@ class Economy(LazyModel):
             self.open_books()
             state.balances = self.ledger.balances
         self._rewind()
+        self._collect_with_mesa(tuple(self.declaration.series), state.aggregates)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.declaration.parameters.__dataclass_fields__ and isinstance(
+            value, Real | str
+        ):
+            raise AttributeError(f"{name} is a parameter; use economy.change({name}={value!r})")
+        super().__setattr__(name, value)
 
     # What users read
 
@@ -182,7 +194,7 @@ class Economy(LazyModel):
             if shocks is not None:
                 coming = self.declaration.shocks.history(shocks, start=self.period)
             self._surprise(parameters, None if behaviour is None else find_behaviour(behaviour))
-            state.shocks = coming
+            state.shocks, state.steered = coming, state.steered or shocks is not None
 
     def fork(self, **changes: Any) -> Self:
         """Return an economy with the same past and the same luck, after `change(**changes)`."""
@@ -305,9 +317,11 @@ class Economy(LazyModel):
             try:
                 self._begin()
                 type(self).step(self)
-                self._commit()
+                with uninterrupted():
+                    self._commit()
             except BaseException:
-                self._rewind()
+                with uninterrupted():
+                    self._rewind()
                 raise
         if self._strayed and len(self._state.out_of_range) == 1:
             try:
@@ -339,6 +353,7 @@ class Economy(LazyModel):
         if self._strayed:
             state.out_of_range[self.period] = self._strayed
         self.population.turn()
+        state.steered |= state.chosen_shock is not None
         state.balances, state.chosen_shock = self.ledger.balances, None
         state.largest_ledger_error = max(state.largest_ledger_error, self.ledger.largest_error)
         for group in self.groups:
@@ -349,6 +364,7 @@ class Economy(LazyModel):
         state.tape.terms.append(terms)
         state.aggregates.append(aggregates)
         self._registers_stale = True
+        self._collector.collect(self)
 
     def _rewind(self) -> None:
         for group in self.groups:

@@ -42,7 +42,7 @@ class Group:
         """Join `model`. Attributes start at their `opening` values, or at zero."""
         self.kind, self.account, self.count = kind, kind.account, count
         self.attributes = dict.fromkeys([*kind.quantities, EVENTS])
-        self._opening = opening
+        self.opening = opening
         self.columns: dict[str, Floats] = {}
         self.events: dict[int, str] = {}
         self.restore(Records())
@@ -88,7 +88,7 @@ class Group:
 
     def restore(self, records: Records) -> None:
         """Go back to the last recorded state, or to the opening one."""
-        values = records.row(-1) or dict(self._opening)
+        values = records.row(-1) or dict(self.opening)
         self.events = {int(row): said for row, said in json.loads(values.pop(EVENTS, "{}")).items()}
         self.columns = {name: np.zeros(self.count) for name in self.kind.quantities}
         self.record(**values)

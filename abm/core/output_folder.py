@@ -33,17 +33,18 @@ def check_output(folder: Path, force: bool) -> None:
 
 
 @contextlib.contextmanager
-def staged(folder: Path, force: bool) -> Iterator[Path]:
+def staged(folder: Path, force: bool, optional: tuple[str, ...]) -> Iterator[Path]:
     """Yield a scratch folder, whose files move into `folder` if the block ends well.
 
-    Other files in `folder` are left alone, and so is an earlier run if anything fails.
+    Other files in `folder` are left alone, and so is an earlier run if anything fails. An
+    earlier run's `optional` files go with it.
     """
     check_output(folder, force)
     existed = folder.exists()
     try:
         with scratch_folder(folder if existed else folder.absolute().parent) as stage:
             yield stage
-            _move(stage, folder, existed)
+            _move(stage, folder, existed, optional)
     except OSError as error:
         raise RunError(
             f"could not store the run in {folder} ({one_line(error)}); free some space or "
@@ -51,7 +52,7 @@ def staged(folder: Path, force: bool) -> Iterator[Path]:
         ) from None
 
 
-def _move(stage: Path, folder: Path, existed: bool) -> None:
+def _move(stage: Path, folder: Path, existed: bool, optional: tuple[str, ...]) -> None:
     files = sorted(stage.iterdir(), key=lambda file: file.name == MANIFEST)
     for file in files:
         if (folder / file.name).is_dir():
@@ -63,6 +64,7 @@ def _move(stage: Path, folder: Path, existed: bool) -> None:
         return
     with uninterrupted():
         # Without its manifest a folder is no run, so old and new files never pass for one.
-        (folder / MANIFEST).unlink(missing_ok=True)
+        for name in (MANIFEST, *optional) if (folder / MANIFEST).exists() else ():
+            (folder / name).unlink(missing_ok=True)
         for file in files:
             file.replace(folder / file.name)

@@ -6,6 +6,7 @@ import inspect
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -121,12 +122,15 @@ def _from_file(spec: str) -> tuple[object, str]:
     module = ModuleType("abm_behaviour_" + hashlib.sha256(source.encode()).hexdigest()[:16])
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
+    sys.path.append(folder := str(file.absolute().parent))  # so that it can import its neighbours
     try:
         exec(compile(source, file, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(
             f"the behaviour file {file} raised {one_line(error)}{where_raised(error)}"
         ) from error
+    finally:
+        sys.path.remove(folder)
     if not hasattr(module, class_name):
         classes = [n for n, v in vars(module).items() if _is_kind(v) and v is not BankBehaviour]
         way_out = f"{file} defines {', '.join(classes) or 'no subclass of abm.BankBehaviour'}"
@@ -153,9 +157,10 @@ def _instance(found: Any) -> BankBehaviour:
     kind = type(found)
     idle = not any(overrides(found, hook) for hook in HOOKS)
     methods = [n for n, v in vars(kind).items() if inspect.isfunction(v) and n[0] != "_"]
-    if idle and methods and kind is not BankBehaviour:
-        # Most likely a misspelt hook, which would otherwise be ignored in silence.
-        raise unknown("hook", methods[0], HOOKS)
+    for method in sorted(set(methods) - set(HOOKS)):
+        # A misspelt hook would otherwise be ignored in silence.
+        if idle or get_close_matches(method, HOOKS, 1, 0.88):
+            raise unknown("hook", method, HOOKS)
     return found
 
 

@@ -1,6 +1,8 @@
 """A Mesa model whose members exist as Python objects only once somebody asks for them."""
 
 from dataclasses import replace
+from functools import partial
+from numbers import Integral
 from typing import Any
 
 import mesa
@@ -10,6 +12,11 @@ from abm.core.agent import RowAgent
 from abm.core.group import Group
 from abm.core.population import Population
 from abm.core.scenario import whole_number
+from abm.core.tape import Records
+
+
+def _latest(name: str, model: Any) -> float:
+    return float(model.last_aggregates[name])
 
 
 class LazyModel(mesa.Model):
@@ -28,13 +35,16 @@ class LazyModel(mesa.Model):
         self._registers_stale = True
         self._guests = 0
         super().__init__(rng=seed)
+        self._mesas_step, self.__dict__["step"] = self.__dict__["step"], self._step_on_time
 
     def agent(self, unique_id: int) -> Any:
         """Return one agent, without building the others."""
         size, others = self.population.size, len(self.institutions)
         occupation = self.population.kind.occupation
-        if not (occupation and isinstance(unique_id, int) and self._employs(unique_id)):
-            unique_id = whole_number("the agent's id", unique_id, 1, size + others)
+        occupant = occupation and isinstance(unique_id, Integral) and self._employs(unique_id)
+        unique_id = whole_number(
+            "the agent's id", unique_id, 1, unique_id if occupant else size + others
+        )
         if size < unique_id <= size + others:
             return self.institutions[unique_id - size - 1]
         return self._member(unique_id)
@@ -69,6 +79,18 @@ class LazyModel(mesa.Model):
             agent.unique_id = self._first_occupant + self.population.size + self._guests
             self._guests += 1
             self._register(agent)
+
+    def _collect_with_mesa(self, names: tuple[str, ...], past: Records) -> None:
+        """Give Mesa's plots and `batch_run` the `datacollector` that they read."""
+        reporters = {name: partial(_latest, name) for name in names}
+        self.datacollector = self._collector = mesa.DataCollector(reporters)
+        for name, values in zip(past.names, zip(*past.rows, strict=True), strict=False):
+            self._collector.model_vars[name] = list(values)
+
+    def _step_on_time(self) -> None:
+        """An interrupt can land inside Mesa's own scheduling, so the clock is set every time."""
+        self._set_clock(self.period)
+        self._mesas_step()
 
     def _set_clock(self, period: int) -> None:
         """Put Mesa's clock at a period, after a fork or a step that failed."""

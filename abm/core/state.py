@@ -20,6 +20,7 @@ class State:
     shocks: ShockHistory
     chosen_shock: str | None = None
     changes_due: tuple[Change, ...] = ()
+    steered: bool = False  # whether any shock was other than the scenario's
     aggregates: Records = field(default_factory=Records)
     records: dict[str, Records] = field(default_factory=dict)
     links: list[Links] = field(default_factory=list)

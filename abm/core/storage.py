@@ -51,6 +51,7 @@ def write_state(state: State, folder: Path) -> None:
         "ahead": {
             "shocks": vars(state.shocks),
             "chosen_shock": state.chosen_shock,
+            "steered": state.steered,
             "changes": [vars(change) for change in state.changes_due],
         },
     }
@@ -130,6 +131,7 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
         links=_links_by_period(taped["links"], manifest["periods"]) if "links" in taped else [],
         shocks=ShockHistory(**ahead["shocks"] | {"values": tuple(ahead["shocks"]["values"])}),
         chosen_shock=ahead["chosen_shock"],
+        steered=ahead["steered"],
         changes_due=tuple(Change(**each) for each in ahead["changes"]),
         aggregates=tables.pop("aggregates", Records()),
         records=tables,

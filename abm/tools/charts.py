@@ -34,7 +34,7 @@ def y_span(chart: Chart) -> tuple[float, float] | None:
         return None
     low, high = float(values.min()), float(values.max())
     middle = (low + high) / 2.0
-    if high - low > 0.005 * abs(middle):
+    if high - low > 2e-4 * abs(middle):
         return None
     if not middle:
         return 0.0, 1.0

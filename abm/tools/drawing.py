@@ -2,16 +2,19 @@
 
 import io
 import re
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from abm.core.display import Chart
 from abm.tools.charts import SHADE, coloured, y_span
+from abm.tools.network_figure import NetworkFigure
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -26,14 +29,50 @@ _MOST_MARKERS, _MOST_VECTOR_POINTS = 30, 1000
 
 def as_svg(chart: Chart, width: float = 4.0) -> str:
     """Return a chart without its title, `width` inches wide."""
-    height = 2.9
-    with mpl.rc_context({**_STYLE, "svg.hashsalt": chart.title}):
-        figure = Figure((width, height), dpi=150)
-        _draw(chart, figure.add_axes((0.75 / width, 0.16, 1.0 - 0.85 / width, 0.72)))
-        text = io.StringIO()
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+
+    def draw(figure: Figure) -> None:
+        _draw(chart, figure.add_axes((0.85 / width, 0.16, 1.0 - 0.95 / width, 0.72)))
+
+    return _svg(draw, (width, 2.9), chart.title)
+
+
+def network_svg(network: NetworkFigure) -> str:
+    """Return the network, with banks sized by assets and coloured by capital ratio."""
+
+    def draw(figure: Figure) -> None:
+        axes, nodes = (
+            figure.add_axes((0.0, 0.0, 0.9, 1.0), xlim=(0, 1), ylim=(-0.05, 1.05)),
+            network.nodes,
         )
+        axes.set_axis_off()
+        ends = [[(nodes[each].x, nodes[each].y) for each in link[:2]] for link in network.links]
+        widths = [0.4 + 3.0 * share for *_, share in network.links]
+        axes.add_collection(
+            LineCollection(ends, linewidths=widths, colors="#7d8794", alpha=0.55, zorder=1)
+        )
+        banks = [node for node in nodes.values() if node.capital_ratio is not None]
+        _, _, x, y, size, ratio = map(np.array, zip(*banks, strict=True))
+        low, high = network.span
+        dots = axes.scatter(
+            x, y, 900.0 * size + 8.0, 100.0 * ratio, vmin=low, vmax=high, ec="k", lw=0.6
+        )
+        for node in nodes.values():
+            if node.capital_ratio is None:
+                box = {"fc": "white", "ec": "black"}
+                axes.text(node.x, node.y, node.title, ha="right", va="center", bbox=box)
+        for name, row in network.rows.items():
+            axes.text(0.0, row + (0.11 if row > 0.5 else -0.13), name, weight="bold")
+        figure.colorbar(dots, figure.add_axes((0.925, 0.1, 0.012, 0.8)), label="Capital ratio (%)")
+
+    return _svg(draw, (12.0, 3.8), "network")
+
+
+def _svg(draw: Callable[[Figure], None], inches: tuple[float, float], salt: str) -> str:
+    with mpl.rc_context({**_STYLE, "svg.hashsalt": salt}):
+        figure, text = Figure(inches, dpi=150), io.StringIO()
+        draw(figure)
+        unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        figure.savefig(text, format="svg", metadata=unsigned)
     svg = text.getvalue()
     # Inside HTML, the namespaces are implied and matplotlib's ids would repeat.
     return re.sub(r' xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"', "", svg[svg.index("<svg") :])

@@ -22,11 +22,11 @@ def repeating_scenario(economy: Economy) -> Scenario:
         if state.chosen_shock:
             ahead[:1] = [state.chosen_shock]
         shocks = (*tape.shocks, *ahead)
-        untouched = shocks == history.values and history.name == state.scenario.shocks
+        untouched = not (state.steered or state.chosen_shock)
         return replace(
             state.scenario,
             periods=economy.period or state.scenario.periods,
-            shocks=history.name if untouched else shocks,
+            shocks=state.scenario.shocks if untouched else shocks,
             changes=tuple(sorted([*changes, *state.changes_due], key=lambda each: each.period)),
         )
 
@@ -36,4 +36,6 @@ def scenario_file(economy: Economy) -> str:
     scenario = repeating_scenario(economy)
     names = [scenario.behaviour, *(change.behaviour or "" for change in scenario.changes)]
     own = " --behaviour FILE.py:Class" * any(map(is_file_behaviour, names))
-    return f"# Repeat this run with: abm run scenario.toml{own}\n{scenario.as_toml()}"
+    missing = "# What was written to agents by hand is not in it, so the numbers will differ.\n"
+    missing *= bool(economy.current_state().tape.writes)
+    return f"# Repeat this run with: abm run scenario.toml{own}\n{missing}{scenario.as_toml()}"

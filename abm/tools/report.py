@@ -10,9 +10,10 @@ import pandas as pd
 from abm.core.display import Chart, in_words
 from abm.core.economy import Economy
 from abm.tools.charts import curve_of, time_chart
-from abm.tools.drawing import as_svg
+from abm.tools.drawing import as_svg, network_svg
 from abm.tools.markup import table, tag
 from abm.tools.narrative import departures, range_warnings
+from abm.tools.network_figure import network_figure
 
 _LONGEST_SOLVED_PATH = 100
 
@@ -24,7 +25,7 @@ def report_html(economy: Economy) -> str:
     title = f"{declaration.name}: {scenario.title or scenario.name}"
     solved = _solved_path(economy)
     legend = f"Shaded {declaration.period}s have a bad shock." + (
-        " Dashed lines are the solved economy: a continuum of agents and an optimal bank."
+        " Dashed lines are the solved economy: a continuum of agents and optimal banks."
         * (solved is not None)
     )
     inequality = views.inequality(economy)
@@ -44,7 +45,8 @@ def report_html(economy: Economy) -> str:
         tag("h2", "Through the shock history"),
         tag("p", legend, "muted"),
         _figures(_panels(economy, solved)),
-        tag("h2", "Who holds the wealth at the end"),
+        *_network(economy),
+        tag("h2", "Who holds what at the end"),
         _figures(views.distributions(economy), wide=True),
         table([q.label for q in inequality], [[q.number(v) for q, v in inequality.items()]]),
         tag("h2", "Largest errors in the solution and the accounts"),
@@ -80,6 +82,17 @@ def _panels(economy: Economy, solved: pd.DataFrame | None) -> Iterator[Chart]:
             )
             chart = replace(chart, curves=(replace(chart.curves[0], label="Agents"), reference))
         yield chart
+
+
+def _network(economy: Economy) -> Iterator[str]:
+    declaration = economy.declaration
+    if declaration.network_panels:
+        figure, lived = network_figure(economy), economy.aggregates
+        yield tag("h2", "The interbank network")
+        yield tag("p", f"At the end of the run. {figure.note}.", "muted")
+        yield f"<figure>{network_svg(figure)}</figure>"
+        panels = declaration.network_panels
+        yield _figures(time_chart(economy, panel, lived, declaration.series) for panel in panels)
 
 
 def _parameters(economy: Economy) -> Iterator[Sequence[str]]:

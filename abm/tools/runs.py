@@ -8,8 +8,11 @@ import pandas as pd
 from abm.core.economy import Economy
 from abm.core.output_folder import staged
 from abm.core.plugins import Behaviours, economy_type, find_behaviour
-from abm.core.storage import read_state, write_state
+from abm.core.storage import edge_list, read_state, write_state
 from abm.errors import InputError
+from abm.tools.network_figure import as_graphml
+
+_EDGES, _GRAPH = "network.csv", "network.graphml"
 
 
 def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -18,10 +21,17 @@ def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = 
 
     if not economy.period:
         raise InputError("there is nothing to store yet; step the economy first")
-    with economy.between_periods("store the run"), staged(Path(folder), force) as stage:
+    with (
+        economy.between_periods("store the run"),
+        staged(Path(folder), force, (_EDGES, _GRAPH)) as stage,
+    ):
         write_state(economy.current_state(), stage)
         (stage / "aggregates.csv").write_bytes(as_csv(economy.aggregates).encode())
         (stage / "report.html").write_bytes(report_html(economy).encode(errors="replace"))
+        if links := economy.current_state().links:
+            edges = pd.DataFrame(edge_list(links)).set_index("period")
+            (stage / _EDGES).write_bytes(as_csv(edges).encode())
+            (stage / _GRAPH).write_bytes(as_graphml(economy).encode())
 
 
 def open_run(folder: str | os.PathLike[str]) -> Economy:

@@ -11,8 +11,9 @@ _HOMES = {
     "Dashboard": "dashboard",
     "DistributionPage": "distribution_page",
     "EconomyPage": "economy_page",
+    "NetworkPage": "network_page",
 }
-__all__ = ["AgentPage", "Dashboard", "DistributionPage", "EconomyPage"]
+__all__ = ["AgentPage", "Dashboard", "DistributionPage", "EconomyPage", "NetworkPage"]
 
 
 def __getattr__(name: str) -> Any:

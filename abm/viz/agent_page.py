@@ -110,7 +110,7 @@ def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
                 html = parts.heading("Balance sheet", during) + parts.balance_table(sheet)
                 parts.markup(html, "abm-card")
             with parts.box("abm-card", "abm-links"):
-                parts.markup(parts.heading("Counterparties"))
+                parts.markup(parts.heading("Counterparties", "The largest, where there are many"))
                 for relation, other in declaration.views.counterparties(economy, agent):
                     label = f"{relation} {economy.agent(other).title.lower()} {other}"
                     parts.button(label, partial(go_to, other))
@@ -128,4 +128,5 @@ def _story(history: pd.DataFrame, kinds: list[str], period: str) -> str:
             when = f"{start} to {end}" if end > start else str(start)
             rows.append((when, words[0].upper() + words[1:]))
         start = end + 1
+    rows = rows or [("All", "Nothing unusual")]
     return f'<div class="abm-scroll">{table((period.capitalize(), "Events"), rows[::-1])}</div>'

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import solara
 from mesa.visualization.solara_viz import ModelController
@@ -43,6 +44,12 @@ class Driver:
 
 
 @solara.component
+def _OtherController(driver: Any, **settings: Any) -> None:
+    """Mesa's controller under another name, which is what makes Solara mount it afresh."""
+    ModelController(driver, **settings)
+
+
+@solara.component
 def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
     """Reset, play and step, and where the economy stands."""
     update_counter.get()
@@ -67,7 +74,7 @@ def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
 
     with parts.box("abm-transport"):
         # After a failed step Mesa's controller locks its buttons, so a new one takes its place.
-        ModelController(driver, **settings).key(f"after {session.failed_steps} failures")
+        (_OtherController if session.failed_steps % 2 else ModelController)(driver, **settings)
         parts.markup(tag("b", steps) + tag("span", standing), "abm-row", "abm-standing")
         parts.choice("Next shock", chosen or _UNCHOSEN, shocks, choose)
 
@@ -96,7 +103,7 @@ def ChangeForm(
         again = behaviour == session.behaviour_name and not is_file_behaviour(behaviour)
         act(wanted, None if again and economy.can_step else behaviour)
 
-    with parts.box("abm-form"):
+    with parts.box("abm-form", "abm-change"):
         for name, declared in parameters.declared().items():
             if declared.instrument:
                 value = edits.value.get(name, as_text(getattr(parameters, name)))

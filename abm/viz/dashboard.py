@@ -13,6 +13,7 @@ from abm.viz.branch_page import BranchPage
 from abm.viz.controls import ChangeForm, SetupForm, Transport, downloads
 from abm.viz.distribution_page import DistributionPage
 from abm.viz.economy_page import EconomyPage
+from abm.viz.network_page import NetworkPage
 from abm.viz.parameters_page import ParametersPage
 from abm.viz.session import Session
 
@@ -23,7 +24,7 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
     update_counter.get()
     session: Session = solara.use_memo(lambda: Session(economy, behaviour), [economy, behaviour])
     draft = solara.use_reactive(solara.use_memo(lambda: session.setup, [session]))
-    tab, agent = solara.use_reactive(0), solara.use_reactive("1")
+    tab, agent = solara.use_reactive("Economy"), solara.use_reactive("1")
 
     def connect() -> Callable[[], None]:
         session.on_change = force_update
@@ -32,13 +33,23 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
     solara.use_effect(connect, [session])
     running = session.economy
     scenario = running.current_state().scenario
+
+    def open_agent(unique_id: int) -> None:
+        agent.set(str(unique_id))
+        tab.set("Agent")
+
     pages = {
         "Economy": lambda: EconomyPage(running),
         "Distribution": lambda: DistributionPage(running),
+        "Network": lambda: NetworkPage(running, open_agent),
         "Agent": lambda: AgentPage(running, agent),
         "Branch": lambda: BranchPage(session),
         "Parameters": lambda: ParametersPage(draft),
     }
+    if not running.declaration.network_panels:
+        del pages["Network"]
+    names = list(pages)
+    shown = tab.value if tab.value in pages else names[0]
     with parts.styled("abm-dashboard"):
         with parts.box("abm-side"):
             title = tag("h1", "abm") + tag("p", scenario.title or scenario.name)
@@ -52,7 +63,11 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
             SetupForm(session, draft)
         with parts.box("abm-main"):
             with parts.box("abm-row", "abm-top"):
-                with solara.v.Tabs(v_model=tab.value, on_v_model=tab.set, height=40):
+                with solara.v.Tabs(
+                    v_model=names.index(shown),
+                    on_v_model=lambda at: tab.set(names[at or 0]),
+                    height=40,
+                ):
                     for name in pages:
                         solara.v.Tab(children=[name])
                 downloads(running)
@@ -62,4 +77,4 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
                     solara.ProgressLinear(True)
                 if session.error:
                     parts.markup(f'<div role="alert">{tag("p", session.error)}</div>', "abm-error")
-            list(pages.values())[tab.value or 0]()
+            pages[shown]()

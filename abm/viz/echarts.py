@@ -32,6 +32,7 @@ def options(chart: Chart) -> dict[str, Any]:
         "grid": {"left": 54, "right": 14, "top": 28, "bottom": 38},
         "legend": {
             "show": len(named) > 1,
+            "type": "scroll",  # a second line would run into the axis
             "data": named,
             "left": 0,
             "padding": [4, 0],
@@ -95,6 +96,7 @@ def _x_axis(chart: Chart) -> dict[str, Any]:
         "axisLine": {"onZero": False},
         "splitLine": {"show": False},
         "scale": True,
+        "splitNumber": 5 if chart.over_time else 4,
     }
     if chart.over_time:
         x = np.concatenate([curve.x for curve in chart.curves])

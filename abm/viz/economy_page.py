@@ -4,12 +4,13 @@ import solara
 from mesa.visualization.utils import update_counter
 
 from abm.core.economy import Economy
+from abm.core.group import Group
 from abm.tools.charts import time_chart
 from abm.tools.markup import table, tag
 from abm.tools.narrative import departures, range_warnings
 from abm.viz import parts
 
-KEY_PANELS, _BANKS_SHOWN, WINDOW = 6, 3, 100
+KEY_PANELS, WINDOW = 6, 100
 
 
 def use_window(economy: Economy) -> tuple[int, "solara.Reactive[bool]"]:
@@ -40,14 +41,10 @@ def EconomyPage(economy: Economy) -> None:
             for panel in declaration.panels[: None if more.value else KEY_PANELS]
         ]
         parts.charts(drawn[:KEY_PANELS])
-        with parts.box("abm-grid", "abm-two"):
-            for bank in sorted(economy.banks, key=lambda each: -each.assets)[:_BANKS_SHOWN]:
-                capital = (
-                    f"Capital ratio {bank.capital_ratio:.2%} against a requirement of "
-                    f"{bank.capital_requirement:.2%}"
-                )
-                sheet = parts.balance_table(bank.balance_sheet())
-                parts.markup(parts.heading(bank.title, capital) + sheet, "abm-card")
+        banks = [group for group in economy.groups if group.kind.agent_type.is_bank]
+        with parts.box("abm-grid", "abm-two" * (len(banks) == 1)):
+            for group in banks:
+                parts.markup(_banks(group), "abm-card")
             parts.markup(_markets(economy), "abm-card")
         with parts.box("abm-row"):
             notes = [f"Shaded {declaration.period}s have a bad shock.", *departures(economy)]
@@ -59,6 +56,19 @@ def EconomyPage(economy: Economy) -> None:
         parts.charts(drawn[KEY_PANELS:])
 
 
+def _banks(group: Group) -> str:
+    """Return one kind of bank's balance sheet, summed, under the range of its capital ratios."""
+    ratios, required = group["capital_ratio"], group["capital_requirement"].max()
+    title = group.members[0].title
+    capital = f"Capital ratio {ratios[0]:.2%} against a requirement of {required:.2%}"
+    if group.count > 1:
+        title = f"{group.count:,} {group.account}"
+        capital = (
+            f"Capital ratios {ratios.min():.1%} to {ratios.max():.1%}; {required:.1%} required"
+        )
+    return parts.heading(title, capital) + parts.balance_table(group.balance_sheet().summed())
+
+
 def _markets(economy: Economy) -> str:
     declaration, last = economy.declaration, economy.last_aggregates
 
@@ -67,7 +77,7 @@ def _markets(economy: Economy) -> str:
 
     rows = [(m.title, *map(shown, (m.price, m.volume, m.rationed))) for m in declaration.markets]
     unit = f"Volumes in {declaration.series[declaration.markets[0].volume].unit}"
-    header = ("Market", "Price", "Volume", "Demand refused")
+    header = ("Market", "Price", "Volume", "Refused")
     return parts.heading("Markets", unit) + table(header, rows, "abm-numbers")
 
 

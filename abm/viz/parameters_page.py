@@ -24,7 +24,7 @@ def ParametersPage(draft: "solara.Reactive[Setup]") -> None:
                     value = draft.value.parameters[name]
                     parts.parameter_field(name, declared, value, partial(edit, name))
                     facts = f"{declared.meaning.replace('_', ' ')}."
-                    if not declared.choices:
+                    if not (declared.choices or isinstance(declared.default, bool)):
                         facts += f" {declared.allowed.capitalize()}."
                         facts += f" Default {as_text(declared.default)} ({declared.source})."
                     parts.text(facts, "abm-note")

@@ -6,12 +6,18 @@ from pathlib import Path
 from typing import Any
 
 import solara
+import solara.checks
+import solara.server.settings
 
 from abm.core.display import Chart, in_words
 from abm.core.ledger import BalanceSheet
 from abm.core.parameters import Parameter
 from abm.tools.markup import table, tag
 from abm.viz.echarts import options
+
+# In a notebook, Solara would otherwise report to its makers' site that it works.
+solara.checks.should_perform_jupyter_check = lambda: False
+solara.server.settings.telemetry.mixpanel_enable = False
 
 _CSS = Path(__file__).with_name("page.css").read_text("utf-8")
 _DENSE = {"dense": True, "outlined": True, "hide_details": "auto"}
@@ -26,7 +32,7 @@ def styled(*classes: str) -> Any:
 
 def box(*classes: str) -> Any:
     """Return a plain container."""
-    return solara.Div(classes=list(classes))
+    return solara.Div(classes=[name for name in classes if name])
 
 
 def markup(html: str, *classes: str) -> Any:
@@ -68,7 +74,9 @@ def figures(values: Iterable[tuple[str, str]]) -> None:
 def balance_table(sheet: BalanceSheet) -> str:
     """Return the HTML of a balance sheet, with assets on the left."""
     claims = dict(sheet.liabilities) | {sheet.net_worth_name: sheet.net_worth}
-    digits = 0 if sum(sheet.assets.values()) >= 1000 else 3
+    digits = (
+        0 if sum(sheet.assets.values()) >= 1000 else 1 if sum(sheet.assets.values()) >= 100 else 3
+    )
 
     def shown(amount: float) -> str:
         return f"{amount:z,.{digits}f}"
@@ -105,6 +113,8 @@ def parameter_field(
     """Show the field that suits a parameter."""
     if declared.choices:
         return choice(in_words(name), value, {c: in_words(c) for c in declared.choices}, on_value)
+    if isinstance(declared.default, bool):
+        return choice(in_words(name), value, {"True": "Yes", "False": "No"}, on_value)
     try:
         declared.read(name, value)
     except ValueError:

@@ -15,6 +15,7 @@ from abm.tools.repeat import repeating_scenario
 from abm.viz.forms import Setup
 
 _QUICK_SECONDS = 0.3
+_BUSY = "Wait for the solve to end, and try again."
 
 
 class Branch(NamedTuple):
@@ -141,7 +142,7 @@ class Session:
 
     def _solved(self, parameters: Mapping[str, str], behaviour: str | None) -> dict[str, Any]:
         """Solve while the economy can still be drawn, and return the keywords of a change."""
-        wanted = self.economy.parameters.changed(parameters)
+        wanted = self.economy.parameters.changed_in_mid_run(parameters)
         if wanted != self.economy.parameters:
             self.economy.declaration.solve(wanted)
         return {
@@ -152,7 +153,7 @@ class Session:
     def _start(self, work: Callable[[], None]) -> None:
         with self._lock:
             busy, self.progress = self.progress, self.progress or "Working"
-            self.error = "Wait for the solve to end, and try again." if busy else ""
+            self.error = _BUSY if busy else ""
         if not busy:
             worker = threading.Thread(target=self._work, args=(work,), daemon=True)
             worker.start()
@@ -171,6 +172,7 @@ class Session:
             self.error, self._step_waits = f"Nothing was changed: {_reason(error)}.", False
         with self._lock:
             self.progress, step, self._step_waits = "", self._step_waits, False
+            self.error = "" if self.error == _BUSY else self.error
         if step:
             self.step()
         self.on_change()

@@ -127,7 +127,10 @@ class Trading:
     @property
     def bank_shares(self) -> Floats:
         """The share that each merchant bank repays. The central bank, last, repays the mean."""
-        return np.append(self.merchants.chosen[:, BANK_REPAYMENT], self.market["bank_repayment"])
+        merchants = self.merchants
+        return np.append(
+            merchants.chosen[:, BANK_REPAYMENT], merchants.mean_choices[BANK_REPAYMENT]
+        )
 
     @property
     def at_limits(self) -> int:
@@ -141,7 +144,11 @@ class Trading:
     def _reckon(self, deviations: Floats) -> float:
         levels = self.rules.tables["steady"] + deviations
         self.market = dict(zip(VARIABLES, levels.tolist(), strict=True))
-        firms, banks = self.market["firm_repayment"], self.market["bank_repayment"]
+        # Against the borrowers' own mean, a gap is right before the market's mean has caught up.
+        firms, banks = (
+            self.firms.mean_choices[REPAYMENT],
+            self.merchants.mean_choices[BANK_REPAYMENT],
+        )
         from_firms = self.firm_loans.recovery(self.firm_shares, firms) - firms
         from_banks = self.bank_loans.recovery(self.bank_shares, banks)[:-1] - banks
         return max(

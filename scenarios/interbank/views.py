@@ -52,7 +52,10 @@ class InterbankViews(Views):
     def state_name(self, economy: BankingSector) -> str:
         """Give the last quarter's shocks in standard deviations, with good ones positive."""
         productivity, book = SHOCKS.sizes(economy.shocks[-1])
-        return f"shocks {productivity:+z.1f}, {-book:+z.1f}" if productivity or book else "no shock"
+        sizes = {"productivity": productivity, "book": -book}
+        return (
+            ", ".join(f"{name} {size:+z.1f}" for name, size in sizes.items() if size) or "no shock"
+        )
 
     def distributions(self, economy: BankingSector) -> list[Chart]:
         """Draw firms' debt, and banks' capital against the requirement."""

@@ -139,6 +139,15 @@ def test_a_hook_cannot_change_agents_in_mid_period(small):
 def test_a_misspelt_hook_is_not_ignored(small):
     with pytest.raises(abm.InputError, match="unknown hook lends; did you mean lend"):
         small(behaviour=acting("lends", lambda offer: offer))
+    both = type("Both", (type(acting("lend", lambda o: o)),), {"pay_dividends": lambda *_: None})
+    with pytest.raises(abm.InputError, match="did you mean pay_dividend"):
+        small(behaviour=both)
+
+
+def test_a_behaviour_file_can_import_its_neighbour(small, tmp_path):
+    (tmp_path / "its_neighbour.py").write_text("from abm.agents.behaviours import LendLess")
+    (tmp_path / "mine.py").write_text("from its_neighbour import LendLess")
+    assert small(behaviour=f"{tmp_path / 'mine.py'}:LendLess").behaviour.cut == 0.1
 
 
 @pytest.mark.parametrize(

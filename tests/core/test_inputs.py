@@ -210,3 +210,35 @@ def test_random_shocks_follow_the_chain(small):
     economy.run(3000)
     low = economy.aggregates["low_shock"]
     assert low.groupby(low.shift()).mean().tolist() == pytest.approx([0.25, 0.6], abs=0.04)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "productivity,market_book\n1,0\n0,0\n-0.5,2.5\n",
+        "Of 2008\nQuarter;Market book;Productivity\nQ1;0;1\nQ2;0;0\nQ3;2,5;\N{MINUS SIGN}0,5\n",
+        "period productivity market-book\n0 1 0\n1 0 0\n2 -.5 25e-1\n",
+    ],
+)
+def test_innovations_are_the_same_from_a_file_a_list_or_text(tmp_path, content):
+    (tmp_path / "history.csv").write_text(content, "utf-8")
+    listed = ["productivity", "none", {"market_book": 2.5, "productivity": -0.5}]
+    for given_ in (tmp_path / "history.csv", listed):
+        values = plan_for("interbank", shocks=given_).shocks.values
+        assert values == ("productivity=1.0", "none", "productivity=-0.5 market_book=2.5")
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("productivity\n0,5", "line 2: there are more cells than headings"),
+        ("productivity,market_book\n1,", "line 2: the shock market-book must be a number"),
+        ("productivity\nnan", "must be a number"),
+        ("productivity,marketbook\n1,1", "did you mean market-book"),
+        ("shock\nLow", "no column headed productivity or market_book"),
+    ],
+)
+def test_a_doubtful_file_of_innovations_is_refused(tmp_path, text, fault):
+    (tmp_path / "history.csv").write_text(text)
+    with pytest.raises(abm.InputError, match=fault):
+        plan_for("interbank", shocks=tmp_path / "history.csv")

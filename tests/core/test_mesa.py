@@ -1,8 +1,10 @@
 """A column-backed economy does what a Mesa user expects."""
 
+import contextlib
 import copy
 import gc
 import pickle
+import signal
 import weakref
 
 import mesa
@@ -144,3 +146,54 @@ def test_an_impossible_write_is_refused(small, name, value):
 def test_an_institution_says_how_to_change_it(small):
     with pytest.raises(AttributeError, match=r"economy\.change"):
         small().central_bank.bond_rate = 0.02
+
+
+def test_a_misspelt_or_misplaced_write_is_not_ignored(small):
+    economy = small()
+    with pytest.raises(AttributeError, match="did you mean net_worth"):
+        economy.agent(1).networth = 5
+    with pytest.raises(AttributeError, match=r"economy\.change\(capital_requirement=0.2\)"):
+        economy.capital_requirement = 0.2
+    economy.agent(1).nickname = "mine"
+    assert economy.agent(np.int64(1)).nickname == "mine"
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+def test_batch_run_reads_the_aggregates(small):
+    economy = small(agents=100, seed=2)
+    economy.run(5)
+    settings = {"agents": 100, "grid_points": 300, "seed": [1, 2]}
+    rows = mesa.batch_run(
+        type(economy), settings, max_steps=3, data_collection_period=1, display_progress=False
+    )
+    loans = [row["loans"] for row in rows if row["seed"] == 2]
+    assert loans[:3] == economy.aggregates["loans"][:3].tolist()
+    assert economy.fork().datacollector.model_vars["loans"] == economy.aggregates["loans"].tolist()
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer")
+def test_ctrl_c_at_any_moment_leaves_an_economy_that_goes_on_truly(small):
+    economy, clean = small(agents=100, shocks="random"), small(agents=100, shocks="random")
+    handlers = {
+        signal.SIGALRM: signal.signal(
+            signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT)
+        ),
+        signal.SIGINT: signal.signal(signal.SIGINT, signal.default_int_handler),
+    }
+    economy.step()
+    try:
+        for delay in np.linspace(2e-4, 3e-3, 200):
+            with contextlib.suppress(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                economy.run(50)
+                signal.setitimer(signal.ITIMER_REAL, 0)
+            reached = economy.period
+            economy.step()
+            assert economy.period == economy.steps == reached + 1
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    clean.run(economy.period)
+    assert economy.aggregates.equals(clean.aggregates)
+    assert economy.history(5).equals(clean.history(5))

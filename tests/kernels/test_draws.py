@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from abm.kernels.draws import log, logistic, one_uniform, stream_key, uniform
+from abm.kernels.draws import exp, log, logistic, normals, one_uniform, stream_key, uniform
 
 
 @numba.njit
@@ -49,3 +49,15 @@ def test_neighbouring_seeds_periods_streams_and_agents_are_uncorrelated(other):
 @given(st.floats(1e-300, 1e300))
 def test_the_portable_logarithm_is_the_logarithm(x):
     assert log(x) == pytest.approx(math.log(x), rel=1e-15, abs=1e-16)
+
+
+@given(st.floats(-700, 700))
+def test_the_portable_exponential_is_the_exponential(x):
+    assert exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
+
+
+def test_normal_draws_are_normal_and_belong_to_their_agent():
+    bell = normals(1, 2, 3, 0, 200_000)
+    assert stats.kstest(bell, "norm").pvalue > 0.01
+    assert abs(np.corrcoef(bell[1:], bell[:-1])[0, 1]) < 0.01
+    assert normals(1, 2, 3, 777, 1)[0] == bell[777]

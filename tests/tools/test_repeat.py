@@ -30,3 +30,14 @@ def test_the_scenario_file_repeats_any_sequence_of_choices(tmp_path_factory, sho
     again.run(economy.period)
     assert again.aggregates.equals(economy.aggregates)
     assert again.history(3).equals(economy.history(3))
+
+
+def test_random_shocks_stay_random_unless_one_was_chosen(small):
+    economy = small(shocks="random")
+    economy.run(3)
+    assert 'shocks = "random"' in scenario_file(economy)
+    economy.choose_shock("Low")
+    economy.step()
+    economy.agent(1).net_worth = 2.0
+    assert "shocks = [" in scenario_file(economy)
+    assert "the numbers will differ" in scenario_file(economy)

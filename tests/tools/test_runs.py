@@ -12,7 +12,7 @@ import abm
 from abm.core import equilibrium
 from abm.tools import report
 
-FORMAT_1 = Path(__file__).with_name("stored_runs") / "format-1"
+STORED = Path(__file__).with_name("stored_runs")
 FILES = [
     "aggregates.csv",
     "columns.npz",
@@ -185,15 +185,16 @@ def test_an_interrupt_while_files_are_swapped_waits_for_the_last(economy, folder
     assert abm.open_run(folder).history(9).equals(economy.history(9))
 
 
-def test_a_run_of_format_1_opens_whole():
-    """The folder was written by version 0.1.0. Never write it again: migrate instead."""
-    opened = abm.open_run(FORMAT_1)
-    stored = read_exactly(FORMAT_1 / "aggregates.csv")
+@pytest.mark.parametrize("name", ["format-1-credit-crunch", "format-1-interbank"])
+def test_a_run_of_an_earlier_release_opens_whole(name):
+    """The folders were written by version 0.1.0. Never write them again: migrate instead."""
+    opened, stored = abm.open_run(STORED / name), read_exactly(STORED / name / "aggregates.csv")
     assert opened.aggregates[stored.columns].astype(float).equals(stored)
     # Each history is checked against the stored closing columns as it is replayed.
     loans = sum(opened.history(unique_id)["loan"] for unique_id in range(1, 101))
     assert loans.tolist() == pytest.approx((100 * stored["loans"]).tolist())
-    assert loans.tolist() == pytest.approx(opened.history(101)["loans"].tolist())
+    lent = sum(opened.history(bank.unique_id)["loans"] for bank in opened.banks)
+    assert loans.tolist() == pytest.approx(lent.tolist())
     opened.change(behaviour="optimal")
     opened.step()
     assert opened.period == 41

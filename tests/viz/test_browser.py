@@ -4,6 +4,7 @@ import http.client
 import re
 from urllib.parse import urlsplit
 
+import networkx as nx
 import pytest
 from playwright.sync_api import expect
 
@@ -100,7 +101,7 @@ def test_a_solve_shows_progress_leaves_the_page_alive_and_can_fail_safely(tab):
     tab.shows(re.compile(r"Solving: round \d+, residual"))
     tab.open("Agent")
     tab.shows("Balance sheet")
-    expect(tab.page.get_by_role("progressbar")).to_be_visible()  # it answered in mid-solve
+    expect(tab.page.get_by_role("progressbar").first).to_be_visible()  # it answered in mid-solve
     expect(tab.page.get_by_role("alert")).to_contain_text("no equilibrium", timeout=120_000)
     assert tab.download("Series") == before
     tab.step()
@@ -215,11 +216,57 @@ def test_a_faulty_behaviour_stops_play_can_be_mended_and_all_its_text_is_text(
     tab.shows(re.compile("No agent has the id '<b>bold</b>'"))
     expect(planted).to_have_count(0)
 
+    for _ in range(3):  # Mesa's own controller would be locked by now
+        tab.press("Step")
+        tab.page.wait_for_timeout(500)
+    tab.choose("New behaviour", "Optimal")
+    tab.press("Apply now")
+    expect(alert).to_have_count(0)
+    tab.step()
+
     code.write_text(FAULTY.replace("== 2", "== 99"))
     tab.press("Reset")
     tab.shows("Step: 0")
     tab.step(3)
     assert "--behaviour FILE.py:Class" in tab.download("Scenario file")
+
+
+def test_the_network_keeps_its_places_and_a_click_opens_a_bank(tab):
+    expect(tab.page.get_by_role("tab", name="Network")).to_have_count(0)
+    tab.choose("Economy", "Interbank")
+    tab.press("Reset")
+    tab.open("Network")
+    chart = tab.page.get_by_role("img", name="Interbank loans")
+
+    def nodes():
+        expect(chart.locator("canvas").first).to_be_visible()
+        return chart.evaluate("e => e.__vue__.chart.getOption().series[0].data")
+
+    before = nodes()
+    tab.choose("Next shock", "Bad market book shock")
+    tab.step(3)
+    economy = abm.load("interbank", shocks=["market_book"])
+    economy.run(3)
+    after = nodes()
+    assert [each["value"] for each in after] == [each["value"] for each in before]
+    assert len({each["itemStyle"]["color"] for each in after}) > 10
+    by_size = sorted(after, key=lambda each: each["symbolSize"])
+    assert [int(each["id"]) for each in by_size] == [
+        bank.unique_id for bank in sorted(economy.banks, key=lambda bank: bank.assets)
+    ]
+    assert nx.parse_graphml(tab.download("GraphML"), int).edges == economy.network.edges
+    assert tab.drawn("Density")["Density"] == pytest.approx(
+        list(100 * economy.aggregates["density"]), 1e-5
+    )
+
+    x, y = chart.evaluate(
+        "(e, at) => e.__vue__.chart.convertToPixel('grid', at)", after[23]["value"]
+    )
+    chart.click(position={"x": x, "y": y})
+    tab.shows("Deposit bank 1024")
+    tab.press(re.compile("^Lent to merchant bank"))
+    tab.press(re.compile("^Lent to firm"))
+    tab.shows(re.compile(r"^Firm \d+$"))
 
 
 def test_a_stored_run_opens_where_it_ended(serve, visit, small, tmp_path):

@@ -111,3 +111,19 @@ def test_futures_stay_in_step_when_one_fails(small, tmp_path):
     assert session.error.startswith("The branch could not step: Once.lend")
     assert session.step()
     assert session.economy.aggregates.equals(session.branch.economy.aggregates)
+
+
+@pytest.mark.parametrize("periods", [0, 3])
+@pytest.mark.parametrize("banks", [1, 40])
+def test_every_kind_of_interbank_agent_has_a_page(periods, banks):
+    economy = abm.load("interbank:book-cycle", agents=2, merchant_banks=banks, deposit_banks=1)
+    economy.run(periods)
+    ids = [1, *(each.unique_id for each in economy.institutions[-5:])]
+    pages = [viz.AgentPage(economy, solara.Reactive(str(unique_id))) for unique_id in ids]
+    whole = (viz.Dashboard, viz.DistributionPage, viz.NetworkPage)
+    for element in (*(each(economy) for each in whole), *pages):
+        _, page = solara.render(element, handle_error=False)
+        charts = page.find(EchartsWidget).widgets
+        assert charts or not periods
+        assert all(chart.option["series"][0]["data"] for chart in charts)
+        page.close()

@@ -1,0 +1,72 @@
+"""The interbank network laid out for drawing, in the report and on the page."""
+
+import io
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from abm.core.economy import Economy
+
+MOST_IN_A_ROW = 30
+
+
+class Node(NamedTuple):
+    """A place in the unit square. `size` is assets over the largest's; a non-bank has no ratio."""
+
+    unique_id: int
+    title: str
+    x: float
+    y: float
+    size: float = 0.0
+    capital_ratio: float | None = None
+
+
+class NetworkFigure(NamedTuple):
+    """`links` run from lender to borrower, with amounts over the largest. `span` is in percent."""
+
+    nodes: dict[int, Node]
+    links: list[tuple[int, int, float]]
+    rows: dict[str, float]
+    span: tuple[float, float]
+    note: str
+
+
+def network_figure(economy: Economy) -> NetworkFigure:
+    """Give each kind of bank a row. Places depend only on the opening, so they never move."""
+    groups = [group for group in economy.groups if group.kind.agent_type.is_bank]
+    largest = max(float(group["assets"].max()) for group in groups)
+    nodes, rows = {}, {}
+    for y, group in zip(np.linspace(0.1, 0.9, len(groups)).tolist(), groups, strict=True):
+        rows[group.account.capitalize()] = y
+        shown = np.sort(np.argsort(-group.opening["assets"], kind="stable")[:MOST_IN_A_ROW])
+        for place, bank in enumerate(group.members[row] for row in shown):
+            x, size = (place + 0.5) / shown.size, max(bank.assets / largest, 0.0)
+            nodes[bank.unique_id] = Node(bank.unique_id, bank.title, x, y, size, bank.capital_ratio)
+    ratios = [
+        100.0 * node.capital_ratio for node in nodes.values() if node.capital_ratio is not None
+    ]
+    note = "Area shows assets, and lines show loans"
+    if (banks := len(economy.banks)) > len(nodes):
+        note += f"; the largest {len(nodes)} of {banks:,} banks"
+
+    lenders, borrowers, amounts = economy.links()
+    for other in set(np.concatenate([lenders, borrowers]).tolist()) - set(nodes):
+        if not (agent := economy.agent(other)).is_bank:
+            nodes[other] = Node(other, agent.title, 0.97, 0.5)
+    drawn = np.isin(lenders, list(nodes)) & np.isin(borrowers, list(nodes))
+    shares = amounts[drawn] / amounts[drawn].max(initial=1e-300)
+    links = list(
+        zip(lenders[drawn].tolist(), borrowers[drawn].tolist(), shares.tolist(), strict=True)
+    )
+    low = float(np.floor(round(min(ratios), 6)))
+    return NetworkFigure(
+        nodes, links, rows, (low, max(float(np.ceil(max(ratios))), low + 1.0)), note
+    )
+
+
+def as_graphml(economy: Economy, period: int | None = None) -> str:
+    """Return the network now, or as a period left it, in GraphML."""
+    text = io.BytesIO()
+    nx.write_graphml_xml(economy.network_at(period), text)
+    return text.getvalue().decode()
