@@ -4,9 +4,9 @@ import abm
 
 
 class Cautious(abm.BankBehaviour):
-    """After a period in which over 1% of borrowers defaulted, lend less and charge more."""
+    """After a period in which its default rate was over 1%, lend 5% less."""
 
     def lend(self, bank, offer):
         if bank.default_rate <= 0.01:
             return offer
-        return replace(offer, limit=0.95 * offer.limit, rate=offer.rate + 0.002)
+        return replace(offer, limit=0.95 * offer.limit)

@@ -7,7 +7,7 @@ from typing import Any
 
 import solara
 import solara.checks
-import solara.server.settings
+import solara.server.telemetry
 
 from abm.core.display import Chart, in_words
 from abm.core.ledger import BalanceSheet
@@ -15,9 +15,9 @@ from abm.core.parameters import Parameter
 from abm.tools.markup import table, tag
 from abm.viz.echarts import options
 
-# In a notebook, Solara would otherwise report to its makers' site that it works.
+# In a notebook, Solara would otherwise look up this machine's address and report its use.
 solara.checks.should_perform_jupyter_check = lambda: False
-solara.server.settings.telemetry.mixpanel_enable = False
+solara.server.telemetry.jupyter_start = lambda: None
 
 _CSS = Path(__file__).with_name("page.css").read_text("utf-8")
 _DENSE = {"dense": True, "outlined": True, "hide_details": "auto"}

@@ -9,6 +9,22 @@ from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
 
+# The command, in a process that refuses and reports any attempt to reach another host.
+GUARDED_ABM = """
+import sys
+from abm.cli.main import main
+
+def guard(event, arguments):
+    if event in ("socket.getaddrinfo", "socket.gethostbyname", "socket.connect", "socket.sendto"):
+        target = arguments[0] if "get" in event else arguments[1][0]
+        if target not in ("127.0.0.1", "localhost"):
+            print("tried to reach", target, file=sys.stderr)
+            raise OSError("blocked")
+
+sys.addaudithook(guard)
+sys.exit(main())
+"""
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -26,7 +42,7 @@ def serve(tmp_path_factory):
     servers = []
 
     def start(*arguments):
-        command = [sys.executable, "-m", "abm", "serve", *map(str, arguments)]
+        command = [sys.executable, "-c", GUARDED_ABM, "serve", *map(str, arguments)]
         log = tmp_path_factory.mktemp("server") / "errors.txt"
         with log.open("w") as errors:
             server = subprocess.Popen(

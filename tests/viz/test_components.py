@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import ipyvuetify
 import pytest
+import requests
 import solara
+from solara.components.applayout import _AppLayoutEmbed
 from solara.components.echarts import EchartsWidget
 
 import abm
@@ -43,6 +45,17 @@ def test_the_dashboard_steps_the_notebooks_own_economy(small):
     press(page, "Step")
     assert drawn(page, "Loans") == pytest.approx(list(economy.aggregates["loans"]), 1e-5)
     assert economy.period == economy.behaviour.calls == 1
+    page.close()
+
+
+def test_a_notebook_reports_to_nobody(small, monkeypatch):
+    dashboard, asked = viz.Dashboard(small()), []
+    monkeypatch.delenv("PYTEST_CURRENT_TEST")  # under which Solara keeps quiet anyway
+    monkeypatch.setattr(requests.Session, "request", lambda *request, **_: asked.append(request))
+    _, page = solara.render(_AppLayoutEmbed(children=[dashboard]), handle_error=False)
+    time.sleep(0.2)  # the report would come from a thread
+    assert not asked
+    assert not solara.checks.should_perform_jupyter_check()
     page.close()
 
 
