@@ -73,9 +73,11 @@ def one_uniform(seed: int, period: int, stream: int, agent: int) -> float:
 def exp(x: float) -> float:
     """Return e to the power x, for x from -700 to 700; portable, as `log` is."""
     whole = np.floor(x * (1.0 / _LOG_TWO) + 0.5)
-    rest, series = (x - whole * _LOG_TWO_HIGH) - whole * _LOG_TWO_LOW, 1.0
-    for term in range(13, 0, -1):
-        series = 1.0 + series * rest * (1.0 / term)
+    rest = (x - whole * _LOG_TWO_HIGH) - whole * _LOG_TWO_LOW
+    z = rest * rest  # the series of cosh and of sinh, which the processor can sum side by side
+    even = 1 / 24 + z * (1 / 720 + z * (1 / 40320 + z * (1 / 3628800 + z * (1 / 479001600))))
+    odd = 1 / 120 + z * (1 / 5040 + z * (1 / 362880 + z * (1 / 39916800 + z * (1 / 6227020800))))
+    series = 1.0 + (rest + z * ((1 / 2 + z * even) + rest * (1 / 6 + z * odd)))
     return float(series * np.int64((np.int64(whole) + 1023) << 52).view(np.float64))
 
 

@@ -22,6 +22,10 @@ FEATURES = 5
 
 _LUCK = 1
 
+# One firm's size, luck, capital, loan and unpaid debt. Passing the columns themselves to a
+# helper would cost more in reference counts than all the arithmetic.
+Held = tuple[float, float, float, float, float]
+
 
 class Firms(NamedTuple):
     """The columns. The future depends on the first five; amounts are the firm's own totals."""
@@ -72,17 +76,18 @@ class Totals(NamedTuple):
 
 @inlined
 def _features(
-    key: np.uint64, row: int, firms: Firms, i: int, terms: Terms, rest: Floats
+    draw: float, held: Held, terms: Terms, rest: Floats
 ) -> tuple[float, float, tuple[float, float, float, float, float]]:
     """Return a firm's new luck and productivity, and its features per unit of size."""
-    luck = terms.persistence * firms.luck[i] + terms.luck_sd * normal(key, row + 1)
+    size, luck, capital, loan, unpaid = held
+    luck = terms.persistence * luck + terms.luck_sd * draw
     variance = terms.luck_sd * terms.luck_sd / (1.0 - terms.persistence * terms.persistence)
     productivity = exp(terms.log_productivity + luck - 0.5 * variance)
-    each = 1.0 / firms.size[i]
-    unpaid = firms.unpaid[i] * each - rest[2]
+    each = 1.0 / size
+    unpaid = unpaid * each - rest[2]
     features = (
-        firms.capital[i] * each - rest[0],
-        firms.loan[i] * each - rest[1],
+        capital * each - rest[0],
+        loan * each - rest[1],
         unpaid,
         productivity - rest[3],
         -0.5
@@ -112,7 +117,8 @@ def plan(
     steady, slopes, rest = schedule.steady, schedule.on_features, schedule.steady_features
     for block in range(first, end):
         for i in range(*block_rows(block, firms.size.size)):
-            features = _features(key, i, firms, i, terms, rest)[2]
+            held = (firms.size[i], firms.luck[i], firms.capital[i], firms.loan[i], firms.unpaid[i])
+            features = _features(normal(key, i + 1), held, terms, rest)[2]
             for k in range(3):
                 own[i, k] = _own_choice(features, steady, slopes, schedule.choices[k])
             for k in range(FEATURES):
@@ -137,20 +143,24 @@ def live(
     key = stream_key(terms.seed, terms.period, _LUCK)
     steady, slopes, rest = schedule.steady, schedule.on_features, schedule.steady_features
     shifts = (terms.hours_shift, terms.loan_shift, terms.repayment_shift)
+    choices, low, high = schedule.choices, schedule.low, schedule.high
     chosen, wanted, targets = np.empty(3), np.empty(3), np.empty(3)
     for block in range(first, end):
         for i in range(*block_rows(block, opening.size.size)):
-            luck, productivity, features = _features(key, first_row + i, opening, i, terms, rest)
+            size, due = opening.size[i], opening.loan[i]
+            held = (size, opening.luck[i], opening.capital[i], due, opening.unpaid[i])
+            draw = normal(key, first_row + i + 1)
+            luck, productivity, features = _features(draw, held, terms, rest)
             free = True
             for k in range(3):
-                chosen[k] = _own_choice(features, steady, slopes, schedule.choices[k]) + shifts[k]
-                free &= within(chosen[k], schedule.low[k], schedule.high[k])
+                chosen[k] = _own_choice(features, steady, slopes, choices[k]) + shifts[k]
+                free &= within(chosen[k], low[k], high[k])
             if not free:
                 for k in range(3):
                     wanted[k], targets[k] = chosen[k], np.nan
                 pin(wanted, targets, schedule, chosen)
 
-            size, due, repayment = opening.size[i], opening.loan[i], chosen[REPAYMENT]
+            repayment = chosen[REPAYMENT]
             hours, loan = size * chosen[HOURS], size * chosen[LOAN]
             capital = (1.0 - terms.depreciation) * opening.capital[i] + loan / (
                 1.0 + terms.loan_rate

@@ -30,3 +30,15 @@ def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floa
                 lender += 1
                 left = lent[lender] if lender < lent.size else 0.0
     return lenders[:count], borrowers[:count], amounts[:count]
+
+
+@kernel
+def sum_by(index: Integers, amounts: Floats, count: int) -> Floats:
+    """Do as `np.bincount`, several times faster where equal indices come in runs."""
+    totals, run = np.zeros(count), 0.0
+    for i in range(index.size):
+        run += amounts[i]
+        if i + 1 == index.size or index[i + 1] != index[i]:
+            totals[index[i]] += run
+            run = 0.0
+    return totals

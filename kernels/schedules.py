@@ -167,10 +167,16 @@ def _choose(
     wanted, targets = np.empty(count), np.empty(count)
     for block in range(first, end):
         start, stop = block_rows(block, sizes.size)
-        for i in range(start, stop):
+        all_free = dictated.shape[0] == 0
+        for k in range(count):  # the usual case, in a loop that is quick
+            column, into, move = own[start:stop, k], chosen[start:stop, k], shift[k]
+            least, most = low[k], high[k]
+            for i in range(column.size):
+                into[i] = column[i] + move
+                all_free &= within(into[i], least, most)
+        for i in range(stop if all_free else start, stop):
             free = dictated.shape[0] == 0
             for k in range(count):
-                chosen[i, k] = own[i, k] + shift[k]
                 free &= within(chosen[i, k], low[k], high[k])
             if free:
                 continue
@@ -217,6 +223,10 @@ class Crowd:
     def shift(self, market: Floats) -> Floats:
         """Return how the market's deviations move every agent's choices."""
         return self.schedule.on_market[self.schedule.choices] @ market
+
+    def respond_freely(self, market: Floats) -> tuple[Floats, Floats]:
+        """Do as `respond` would if nobody were pinned, which needs no pass over the agents."""
+        return self._mean + self.schedule.on_market @ market, self.schedule.on_market
 
     def respond(self, market: Floats) -> tuple[Floats, Floats]:
         """Fill `chosen`. Return the type's mean deviations, and their slopes in the market's."""

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from abm.kernels.compilation import Flags, Floats, Integers
-from abm.kernels.matching import end_to_end
+from abm.kernels.matching import end_to_end, sum_by
 
 
 class Exposures(NamedTuple):
@@ -26,7 +26,7 @@ class Exposures(NamedTuple):
         """Return the book with one row for each pair."""
         pairs, at = np.unique(self.lender * self.borrowers + self.borrower, return_inverse=True)
         lender, borrower = np.divmod(pairs, self.borrowers)
-        amount = np.bincount(at, self.amount).astype(float)
+        amount = sum_by(at, self.amount, pairs.size)
         return self._replace(lender=lender, borrower=borrower, amount=amount)
 
     def where(self, kept: Flags) -> Self:
@@ -41,11 +41,11 @@ class Exposures(NamedTuple):
 
     def by_lender(self) -> Floats:
         """Return each lender's total."""
-        return np.bincount(self.lender, self.amount, self.lenders).astype(float)
+        return sum_by(self.lender, self.amount, self.lenders)
 
     def by_borrower(self) -> Floats:
         """Return each borrower's total."""
-        return np.bincount(self.borrower, self.amount, self.borrowers).astype(float)
+        return sum_by(self.borrower, self.amount, self.borrowers)
 
     def recovery(self, shares: Floats, otherwise: float) -> Floats:
         """Return the share of its own claims that each lender gets back; `otherwise` if none."""

@@ -32,6 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = _show_warning
             import_module(f"abm.cli.{options.command}").main(options)
         sys.stdout.flush()
+        if arguments is None:
+            gc.freeze()  # or the interpreter would search all its objects on the way out
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:

@@ -77,7 +77,6 @@ class Trading:
         self.firm_loans, self.bank_loans = economy.firm_loans(), economy.interbank_loans()
         self.opening_deposits = economy.household.deposits
         self.market: Mapping[str, float] = self.rules.steady
-        self._deviations = np.zeros(len(VARIABLES))
 
     def take_schedules(self) -> None:
         """Each firm and bank draws its own luck, and works out what it would do at any prices."""
@@ -109,8 +108,8 @@ class Trading:
         constant = tables["clearing_lag"][:, VARIABLES.index("deposits")] * remembered
         crowds = (self.firms, self.merchants, self.lenders)
         auctioneer = Auctioneer(crowds, tables["clearing"], scales(steady))
-        self._deviations = auctioneer.clear(constant, self._deviations, self._reckon)
-        hours, loan, repayment = self.firms.shift(self._deviations).tolist()
+        deviations = auctioneer.clear(constant, self._reckon)
+        hours, loan, repayment = self.firms.shift(deviations).tolist()
         self.terms = self.terms._replace(
             wage=self.market["wage"],
             loan_rate=self.market["loan_rate"],
