@@ -60,7 +60,7 @@ def uninterrupted() -> Iterator[None]:
     try:
         yield
     finally:
-        for number, handler in handlers.items():
+        for number, handler in reversed(handlers.items()):  # Ctrl-C last, as it raises
             signal.signal(number, handler)
         if held:
             signal.raise_signal(held[0])

@@ -73,6 +73,8 @@ class Economy(LazyModel):
         self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
         self.assemble(state.tape.regimes[0].equilibrium)
+        if self.declaration.network_panels:
+            self._opening_links = self.links()
         if not state.balances:
             self._open_ledger()
             self.open_books()
@@ -146,12 +148,13 @@ class Economy(LazyModel):
         """Return the network as an earlier period left it."""
         if not self.declaration.network_panels:
             raise NoNetwork(f"the economy {self.declaration.name} has no interbank network")
-        with self.between_periods("ask for the network"):
-            if period is None:
-                return as_graph(self.groups, [each.columns for each in self.groups], self.links())
-            period = whole_number("period", period, 0, self.period - 1)
-            then = [self._state.records[each.account].row(period) for each in self.groups]
-            return as_graph(self.groups, then, self._state.links[period])
+        links = self._state.links
+        if period is None:  # read from the record, so that a hook may ask too
+            running = links[-1] if links else self._opening_links
+            return as_graph(self.groups, [each.columns for each in self.groups], running)
+        period = whole_number("period", period, 0, self.period - 1)
+        then = [self._state.records[each.account].row(period) for each in self.groups]
+        return as_graph(self.groups, then, links[period])
 
     def history(self, unique_id: int) -> pd.DataFrame:
         """Return an agent's attributes at the end of each period so far, and what happened."""
@@ -324,12 +327,8 @@ class Economy(LazyModel):
                     self._rewind()
                 raise
         if self._strayed and len(self._state.out_of_range) == 1:
-            try:
-                message = f"in period {self.period - 1} {self._strayed}; the run goes on"
-                warnings.warn(message, OutOfRangeWarning, stacklevel=3)
-            except OutOfRangeWarning:  # the user has turned warnings into errors
-                self._set_clock(self.period)
-                raise
+            message = f"in period {self.period - 1} {self._strayed}; the run goes on"
+            warnings.warn(message, OutOfRangeWarning, stacklevel=4)
 
     def _begin(self) -> None:
         state, kinds = self._state, self.declaration.shocks

@@ -119,6 +119,16 @@ def test_banks_that_lend_less_cut_loans_and_output(banks, loans, output):
         assert economy.last_aggregates["loan_rate"] == pytest.approx(0.016 + 11.5e-4, abs=5e-6)
 
 
+def test_a_hook_sees_the_network_of_the_loans_that_fall_due():
+    class Looking(abm.BankBehaviour):
+        def repay(self, bank, repayment):
+            owed = bank.model.network.in_degree(bank.unique_id, "amount")
+            self.gaps = [*getattr(self, "gaps", []), owed - repayment.due]
+            return repayment
+
+    assert lived(2, behaviour=Looking).behaviour.gaps == pytest.approx([0] * 40, abs=1e-9)
+
+
 def test_hoarding_liquidity_raises_the_rate_unless_the_central_bank_steps_in():
     class Hoarding(abm.BankBehaviour):
         def lend_to_banks(self, bank, offer):
