@@ -83,7 +83,7 @@ class Bank(RowAgent):
         """Return the dividend that the behaviour wants, out of `available` earnings."""
         hook = self._hook("pay_dividend")
         dividend = hook.ask(planned).dividend
-        if dividend > max(available, planned.dividend):
+        if dividend > max(available, planned.dividend, 0.0):
             raise hook.refuse(
                 f"returned dividend = {dividend:.6g}, which is money that the bank lacks: it has "
                 f"{available:.6g} to pay out"

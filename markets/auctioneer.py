@@ -63,7 +63,4 @@ class Auctioneer:
 
 
 def _no_clearing(residual: float) -> RunError:
-    return RunError(
-        f"the markets do not clear (residual {residual:.1e}), as too many agents are at their "
-        "limits; use smaller shocks or a milder behaviour"
-    )
+    return RunError(f"no prices clear the markets (residual {residual:.1e})")

@@ -119,10 +119,10 @@ class Consultation:
             if not isinstance(value, Real) or not -1e300 < value < math.inf:  # type: ignore[operator]
                 raise self.refuse(f"returned {name} = {value!r:.40}; it must be a finite number")
             if value != getattr(decision, name):
-                self._check_change(name, value)
+                self._check_change(name, value, getattr(decision, name))
         return kind(**{name: float(value) for name, value in values.items()})
 
-    def _check_change(self, name: str, value: Any) -> None:
+    def _check_change(self, name: str, value: Any, planned: float) -> None:
         if name not in self.honoured:
             raise self.refuse(
                 f"changed {name}, which this economy does not honour; it honours "
@@ -133,7 +133,7 @@ class Consultation:
                 raise self.refuse(
                     f"returned {name} = {value!s:.40}; a rate is a fraction from -0.5 to 1"
                 )
-        elif not 0.0 <= value < 1e300:
+        elif not min(planned, 0.0) <= value < 1e300:  # owners may be covering a loss
             fault = "cannot be negative" if value < 0 else "is too large"
             raise self.refuse(f"returned {name} = {value!s:.40}, which {fault}")
 

@@ -98,7 +98,12 @@ def _node(node: Node, span: tuple[float, float]) -> dict[str, Any]:
     name = f"{node.title} {node.unique_id}"
     drawn = {"id": str(node.unique_id), "value": [node.x, node.y]}
     if node.capital_ratio is None:
-        label = {"show": True, "position": "right", "formatter": node.title.replace(" ", "\n")}
+        label = {
+            "show": True,
+            "position": "bottom",
+            "formatter": node.title,
+            "backgroundColor": "#fff",
+        }
         plain = {"symbol": "rect", "symbolSize": 14, "itemStyle": {"color": "#ffffff"}}
         return drawn | plain | {"name": name, "label": label}
     stops, channels = np.linspace(*span, len(_VIRIDIS)), [bytes.fromhex(c[1:]) for c in _VIRIDIS]

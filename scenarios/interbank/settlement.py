@@ -1,5 +1,7 @@
 """The second half of a quarter: every payment is made exactly, and the accounts are closed."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from abm.kernels.firm_step import Totals
@@ -16,6 +18,8 @@ _FIRMS, _HOUSEHOLD = FIRMS.account, kinds.HOUSEHOLD.account
 
 # Past this gap between exact and linear consumption, second-order terms are no longer small.
 _LARGEST_CONSUMPTION_GAP = 0.02
+_FURTHEST_STOCK = 0.5  # as a share of its steady state
+_WIDEST_LUCK = 0.5  # the long-run standard deviation of its logarithm
 
 
 class Settlement:
@@ -103,19 +107,29 @@ class Settlement:
         economy = self.economy
         sheets = economy.balance_sheets(self.totals._asdict())
         self.ledger.close(sheets, f"at the end of period {economy.period}")
-        exact = economy.household.consumption / economy.population.size
-        gap = abs(exact - self.market["consumption"]) / self.trading.rules.steady["consumption"]
-        weight = self.market["risk_weight"]
+        if reason := next(self._reasons_to_doubt(), ""):
+            economy.leave_range(reason)
+
+    def _reasons_to_doubt(self) -> Iterator[str]:
+        economy, steady, p = self.economy, self.trading.rules.steady, self.economy.parameters
+        far = "the economy is too far from its steady state for the linear rules"
         if pinned := self.trading.at_limits:
-            economy.leave_range(
-                f"the linear rules take {pinned:,} of the firms and banks past a limit, where "
-                "they are held"
-            )
-        elif gap > _LARGEST_CONSUMPTION_GAP or weight <= 0.0:
-            economy.leave_range(
-                f"the economy is too far from its steady state for the linear rules (they miss "
-                f"consumption by {gap:.1%}, and give a risk weight of {weight:.2f})"
-            )
+            yield f"the linear rules take {pinned:,} of the firms and banks past a limit"
+        exact = economy.household.consumption / economy.population.size
+        gap = abs(exact - self.market["consumption"]) / steady["consumption"]
+        if gap > _LARGEST_CONSUMPTION_GAP:
+            yield f"{far}, which miss consumption by {gap:.1%}"
+        for name in ("capital", "deposits"):
+            if abs(distance := self.market[name] / steady[name] - 1.0) > _FURTHEST_STOCK:
+                yield f"{far}, with {name} {distance:+.0%} from it"
+        if self.market["risk_weight"] <= 0.0:
+            yield f"{far}, which give loans no risk weight"
+        for sd, persistence in (
+            (p.bank_book_sd, p.book_persistence),
+            (p.firm_productivity_sd, p.productivity_persistence),
+        ):
+            if sd**2 / (1.0 - persistence**2) > _WIDEST_LUCK**2:
+                yield "agents' own luck is spread too widely for the linear rules"
 
     def aggregates(self) -> dict[str, float]:
         """Return the quarter's series, with stocks and flows as means per firm."""
@@ -162,14 +176,16 @@ class Settlement:
             **self._network(),
             "productivity_shock": trading.shocks[0],
             "market_book_shock": trading.shocks[1],
-            "default_rate": float(totals.unpaid / firms_owed) if firms_owed else 0.0,
-            "bank_default_rate": float(merchants["unpaid"].sum() / banks_owed)
-            if banks_owed
-            else 0.0,
+            "default_rate": self._share(totals.unpaid, firms_owed),
+            "bank_default_rate": self._share(merchants["unpaid"].sum(), banks_owed),
             "capital_ratio": float(ratio),
             "capital_requirement": p.capital_requirement,
             "agents_at_limits": trading.at_limits,
         }
+
+    def _share(self, unpaid: float, owed: float) -> float:
+        """A debt that is only a rounding error of the market has no default rate."""
+        return float(unpaid / owed) if owed > 1e-12 * self.economy.population.size else 0.0
 
     def _network(self) -> dict[str, float]:
         book, lenders, merchants = self.new_loans, self.lenders.count, self.merchants.count

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.core.group import Group
+from abm.errors import RunError
 from abm.kernels import firm_step
 from abm.kernels.blocks import over_blocks
 from abm.kernels.compilation import Floats
@@ -18,6 +19,11 @@ from abm.scenarios.interbank.equilibrium import PROBLEMS, SHOCKS, VARIABLES, Int
 from abm.scenarios.interbank.sector import BankingSector
 
 _MERCHANT_BOOK, _DEPOSIT_BANK_BOOK, _STIGMA = 2, 3, 4  # streams; the firms' is 1
+
+_MEANINGFUL = {
+    **dict.fromkeys(("wage", "consumption"), (0.0, np.inf)),
+    **dict.fromkeys(("loan_rate", "interbank_rate", "deposit_rate"), (-0.5, 1.0)),
+}
 
 LOAN_SUPPLY, BORROWING, BANK_REPAYMENT = range(3)
 LENDING, DEPOSITS = range(2)
@@ -108,7 +114,13 @@ class Trading:
         constant = tables["clearing_lag"][:, VARIABLES.index("deposits")] * remembered
         crowds = (self.firms, self.merchants, self.lenders)
         auctioneer = Auctioneer(crowds, tables["clearing"], scales(steady))
-        deviations = auctioneer.clear(constant, self._reckon)
+        try:
+            deviations = auctioneer.clear(constant, self._reckon)
+        except RunError as error:
+            raise self._diverged(str(error)) from None
+        for name, (low, high) in _MEANINGFUL.items():
+            if not low < self.market[name] < high:
+                raise self._diverged(f"{name} would be {self.market[name]:.3g}")
         hours, loan, repayment = self.firms.shift(deviations).tolist()
         self.terms = self.terms._replace(
             wage=self.market["wage"],
@@ -139,6 +151,12 @@ class Trading:
     def tape_entry(self) -> dict[str, Any]:
         """Return the quarter's entry for the tape."""
         return self.terms._asdict() | {"log_book": self.log_book}
+
+    def _diverged(self, symptom: str) -> RunError:
+        return RunError(
+            f"in period {self.economy.period} the economy has diverged from its linear rules, and "
+            f"{symptom}; use smaller shocks, a milder behaviour or fewer periods"
+        )
 
     def _reckon(self, deviations: Floats) -> float:
         levels = self.rules.tables["steady"] + deviations

@@ -179,6 +179,46 @@ def test_leaving_the_range_of_the_linear_rules_is_said():
         lived(1, shocks=["productivity=25"])
 
 
+class Standing(abm.BankBehaviour):
+    def repay(self, bank, repayment):
+        return replace(repayment, share=0.9) if bank is bank.model.banks[0] else repayment
+
+
+@pytest.mark.parametrize("behaviour", [Standing, "lend-less"])
+def test_a_standing_departure_is_flagged_well_before_it_stops_the_run(behaviour):
+    economy = abm.load("interbank", agents=100, shocks="none", behaviour=behaviour)
+    with pytest.warns(abm.OutOfRangeWarning), pytest.raises(abm.RunError, match="has diverged"):
+        economy.run(400)
+    assert min(economy.current_state().out_of_range) < 0.75 * economy.period
+    assert (economy.population.columns["capital"] > 0).all()
+
+
+def test_luck_that_is_spread_too_widely_is_flagged():
+    with pytest.warns(abm.OutOfRangeWarning, match="own luck"):
+        lived(1, book_persistence=0.999, shocks="none")
+
+
+@pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
+@pytest.mark.parametrize("share", [0.0, 0.5])
+def test_a_bank_with_a_loss_may_ask_less_of_its_owners(share):
+    class Sparing(Defaulter):
+        def pay_dividend(self, bank, payout):
+            return replace(payout, dividend=share * payout.dividend)
+
+    bank = lived(2, behaviour=Sparing(0.5), **ALIKE).banks[0]
+    assert bank.profit < 0
+    assert bank.dividend == pytest.approx(share * bank.profit / 2)
+
+
+@pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
+def test_a_frozen_market_has_no_links_and_no_default():
+    frozen = type(
+        "Frozen", (abm.BankBehaviour,), {"lend_to_banks": lambda _, b, o: replace(o, limit=0)}
+    )
+    table = lived(4, agents=100, shocks="none", behaviour=frozen).aggregates
+    assert not table[["links", "concentration", "bank_default_rate"]][1:].any(axis=None)
+
+
 def test_output_is_production_plus_what_comes_from_outside():
     economy = lived(3, shocks="random", liquidity_response=50)
     for _ in range(10):
