@@ -24,6 +24,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/interbank.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/page.py
+	$(BIN)/python benchmarks/accuracy.py
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("abm needs Python 3.11 or later; try make PYTHON=python3.12")'

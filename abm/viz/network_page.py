@@ -14,6 +14,7 @@ from abm.viz import parts
 from abm.viz.economy_page import use_window, window_switch
 
 _VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+_ABOVE_THE_KEY = {"right": 8, "top": "middle", "padding": [0, 0, 215, 0]}
 _SMALL = {"textStyle": {"fontSize": 12}}
 
 
@@ -62,7 +63,7 @@ def _options(figure: NetworkFigure) -> dict[str, Any]:
     ]
     return {
         "animation": False,
-        "title": [*titles, {"text": "Capital ratio", "right": 0, "top": "12%", **_SMALL}],
+        "title": [*titles, {"text": "Capital ratio", **_ABOVE_THE_KEY, **_SMALL}],
         "grid": {"left": 8, "right": 110, "top": 18, "bottom": 18},
         "xAxis": hidden,
         "yAxis": hidden,
