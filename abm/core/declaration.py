@@ -1,6 +1,6 @@
 """What an economy says about itself. The commands, reports and pages are built from this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -29,7 +29,13 @@ class Finding:
 
 
 class Views:
-    """An economy's own figures. Each method takes the running economy."""
+    """An economy's own figures. Most methods take the running economy."""
+
+    compared = ""  # the caption of `comparisons`, where there are any
+
+    def comparisons(self, parameters: Any) -> Iterable[Chart]:
+        """Solve the economy's variants at some parameters, and draw them side by side."""
+        return []
 
     def state_name(self, economy: Any) -> str:
         """Describe the aggregate state of the last period."""

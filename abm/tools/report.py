@@ -10,12 +10,13 @@ import pandas as pd
 from abm.core.display import Chart, in_words
 from abm.core.economy import Economy
 from abm.tools.charts import curve_of, time_chart
+from abm.tools.comparison import comparison
 from abm.tools.drawing import as_svg, network_svg
 from abm.tools.markup import table, tag
 from abm.tools.narrative import departures, range_warnings
 from abm.tools.network_figure import network_figure
 
-_LONGEST_SOLVED_PATH = 100
+_LONGEST_SOLVED_PATH = 120
 
 
 def report_html(economy: Economy) -> str:
@@ -49,6 +50,7 @@ def report_html(economy: Economy) -> str:
         tag("h2", "Who holds what at the end"),
         _figures(views.distributions(economy), wide=True),
         table([q.label for q in inequality], [[q.number(v) for q, v in inequality.items()]]),
+        *_comparison(economy),
         tag("h2", "Largest errors in the solution and the accounts"),
         table(map(in_words, errors), [[f"{error:.1e}" for error in errors.values()]]),
         tag("h2", "Parameters at the start"),
@@ -93,6 +95,12 @@ def _network(economy: Economy) -> Iterator[str]:
         yield f"<figure>{network_svg(figure)}</figure>"
         panels = declaration.network_panels
         yield _figures(time_chart(economy, panel, lived, declaration.series) for panel in panels)
+
+
+def _comparison(economy: Economy) -> Iterator[str]:
+    if economy.declaration.views.compared:
+        charts, caption = comparison(economy.declaration, economy.parameters)
+        yield from (tag("h2", "Side by side"), tag("p", caption, "muted"), _figures(charts))
 
 
 def _parameters(economy: Economy) -> Iterator[Sequence[str]]:

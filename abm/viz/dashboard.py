@@ -10,6 +10,7 @@ from abm.tools.markup import tag
 from abm.viz import parts
 from abm.viz.agent_page import AgentPage
 from abm.viz.branch_page import BranchPage
+from abm.viz.compare_page import ComparePage
 from abm.viz.controls import ChangeForm, SetupForm, Transport, downloads
 from abm.viz.distribution_page import DistributionPage
 from abm.viz.economy_page import EconomyPage
@@ -43,11 +44,14 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
         "Distribution": lambda: DistributionPage(running),
         "Network": lambda: NetworkPage(running, open_agent),
         "Agent": lambda: AgentPage(running, agent),
+        "Compare": lambda: ComparePage(running),
         "Branch": lambda: BranchPage(session),
         "Parameters": lambda: ParametersPage(draft),
     }
     if not running.declaration.network_panels:
         del pages["Network"]
+    if not running.declaration.views.compared:
+        del pages["Compare"]
     names = list(pages)
     shown = tab.value if tab.value in pages else names[0]
     with parts.styled("abm-dashboard"):

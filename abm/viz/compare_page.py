@@ -1,0 +1,30 @@
+"""The compare page: an economy's variants side by side, at the parameters in force."""
+
+import solara
+from mesa.visualization.utils import update_counter
+
+from abm.core.economy import Economy
+from abm.tools.comparison import comparison
+from abm.viz import parts
+
+
+@solara.component
+def ComparePage(economy: Economy) -> None:
+    """Solve the other variants on a thread, so that the page never freezes, and draw them."""
+    update_counter.get()
+    declaration, parameters = economy.declaration, economy.parameters
+    work = solara.use_thread(
+        lambda: (parameters, comparison(declaration, parameters)),
+        [parameters],
+        intrusive_cancel=False,
+    )
+    if work.error:
+        raise work.error
+    with parts.styled():
+        if not work.value or work.value[0] != parameters:
+            parts.text("Solving the economies to compare", "abm-note")
+            solara.ProgressLinear(True)
+            return
+        charts, caption = work.value[1]
+        parts.text(caption, "abm-note")
+        parts.charts(charts)
