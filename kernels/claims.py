@@ -1,0 +1,174 @@
+"""Claims among banks, and how far losses travel along them.
+
+Every contagion rule here comes down to one equation. The share of its debt that a bank leaves
+unpaid is `clip(intercept + slope * shortfall, 0, 1)`, where its shortfall is the sum of its
+claims times the shares that their borrowers leave unpaid.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from abm.errors import SolveError
+from abm.kernels.compilation import Flags, Floats, Integers, kernel
+
+_NEGLIGIBLE_SHARE, _LARGEST_RESIDUAL = 1e-15, 1e-9
+_SWEEPS, _MOST_ATTEMPTS = 200, 1000
+
+
+class Claims(NamedTuple):
+    """Claims grouped by borrower: those on bank b are at `start[b]:start[b + 1]`."""
+
+    start: Integers
+    lender: Integers
+    amount: Floats
+    lent: Floats
+    borrowed: Floats
+
+    @property
+    def borrower(self) -> Integers:
+        """The borrower of each claim."""
+        return np.repeat(np.arange(self.lent.size), np.diff(self.start))
+
+
+def claims_among(banks: int, lender: Integers, borrower: Integers, amount: Floats) -> Claims:
+    """Group a list of loans, whose ends are numbered from 0. A pair may come more than once."""
+    lender, borrower = (np.ascontiguousarray(each, np.int64) for each in (lender, borrower))
+    return Claims(*_grouped(banks, lender, borrower, np.ascontiguousarray(amount, np.float64)))
+
+
+@kernel
+def _grouped(
+    banks: int, lender: Integers, borrower: Integers, amount: Floats
+) -> tuple[Integers, Integers, Floats, Floats, Floats]:
+    start, lent, borrowed = np.zeros(banks + 1, np.int64), np.zeros(banks), np.zeros(banks)
+    for link in range(amount.size):
+        start[borrower[link] + 1] += 1
+        lent[lender[link]] += amount[link]
+        borrowed[borrower[link]] += amount[link]
+    free = np.empty(banks, np.int64)
+    for bank in range(banks):
+        free[bank] = start[bank]
+        start[bank + 1] += start[bank]
+    lenders, amounts = np.empty(amount.size, np.int64), np.empty(amount.size)
+    for link in range(amount.size):
+        at = free[borrower[link]]
+        lenders[at], amounts[at] = lender[link], amount[link]
+        free[borrower[link]] += 1
+    return start, lenders, amounts, lent, borrowed
+
+
+def shortfalls(claims: Claims, unpaid: Floats) -> Floats:
+    """Return what each bank loses when each leaves the share `unpaid` of its debt unpaid."""
+    return _shortfalls(claims.start, claims.lender, claims.amount, unpaid)
+
+
+@kernel
+def _shortfalls(start: Integers, lender: Integers, amount: Floats, unpaid: Floats) -> Floats:
+    shortfall = np.zeros(unpaid.size)
+    for bank in range(unpaid.size):
+        if unpaid[bank] != 0.0:
+            for link in range(start[bank], start[bank + 1]):
+                shortfall[lender[link]] += amount[link] * unpaid[bank]
+    return shortfall
+
+
+def settle(
+    claims: Claims,
+    passing: Flags,
+    intercept: Floats,
+    slope: Floats,
+    unpaid: Floats,
+    shortfall: Floats,
+) -> None:
+    """Raise `unpaid` and `shortfall`, in place, to the equation's least solution.
+
+    Only the banks marked `passing` pass losses on. Losses are pushed from bank to bank while
+    that is quick; where they go round a loop that hardly leaks, the loop is solved outright.
+    """
+    for _ in range(_MOST_ATTEMPTS):
+        if _pushed(*claims[:3], passing, intercept, slope, unpaid, shortfall):
+            return
+        _solve_loops(claims, np.flatnonzero(passing & (unpaid > 0.0)), intercept, slope, unpaid)
+        shortfall[:] = shortfalls(claims, unpaid)
+        gap = np.abs(np.clip(intercept + slope * shortfall, 0.0, 1.0) - unpaid)
+        if (residual := gap[passing & (unpaid > 0.0)].max()) > _LARGEST_RESIDUAL:
+            break
+        if not gap[passing & (unpaid == 0.0)].any():
+            return
+    raise SolveError(
+        f"the banks' payments did not settle (residual {residual:.1e} of a bank's debt); look for "
+        "a ring of claims that dwarf the banks' other assets, and net it"
+    )
+
+
+@kernel
+def _pushed(
+    start: Integers,
+    lender: Integers,
+    amount: Floats,
+    passing: Flags,
+    intercept: Floats,
+    slope: Floats,
+    unpaid: Floats,
+    shortfall: Floats,
+) -> bool:
+    """Sweep over the banks, forwards and backwards in turn. Say whether that settled them."""
+    banks = np.flatnonzero(passing)
+    for sweep in range(_SWEEPS):
+        moved = False
+        for at in range(banks.size):
+            bank = banks[banks.size - 1 - at] if sweep % 2 else banks[at]
+            share = min(intercept[bank] + slope[bank] * shortfall[bank], 1.0)
+            rise = share - unpaid[bank]
+            if rise > _NEGLIGIBLE_SHARE:
+                unpaid[bank], moved = share, True
+                # Unsigned, an index needs no check for being negative.
+                for link in range(np.uint64(start[bank]), np.uint64(start[bank + 1])):
+                    shortfall[np.uint64(lender[link])] += amount[link] * rise
+        if not moved:
+            return True
+    return False
+
+
+def _solve_loops(
+    claims: Claims, banks: Integers, intercept: Floats, slope: Floats, unpaid: Floats
+) -> None:
+    """Find the shares that `banks` pay, which solve `paid = max(0, floor + matrix @ paid)`.
+
+    From nothing paid, the set of those who pay something only grows (Chandrasekaran 1970).
+    """
+    from scipy import sparse  # slow to import, and seldom needed
+
+    held = sparse.csc_array((claims.amount, claims.lender, claims.start), (unpaid.size,) * 2)
+    matrix = sparse.diags_array(slope[banks]) @ held[:, banks].tocsr()[banks]
+    unpaid[banks] = 1.0
+    floor = 1.0 - (intercept + slope * shortfalls(claims, unpaid))[banks]
+    paid, paying, solved = np.zeros(banks.size), np.zeros(banks.size, bool), True
+    while True:
+        following = floor + matrix @ paid
+        if (joining := (following > _NEGLIGIBLE_SHARE) & ~paying).any():
+            paying |= joining
+            paid, solved = np.where(paying, following, 0.0), False
+        elif solved:
+            break
+        else:
+            system = sparse.eye_array(paying.sum()) - matrix[paying][:, paying]
+            paid[paying], solved = _solution(system.tocsc(), floor[paying]), True
+    unpaid[banks] = np.clip(1.0 - paid, 0.0, 1.0)
+
+
+def _solution(system: Any, known: Floats) -> Floats:
+    """A well-mixed network would fill its factors, but suits GMRES; a long ring is the reverse."""
+    from scipy.sparse.linalg import gmres, splu
+
+    solution: Floats
+    if known.size > 1000:
+        solution, unfinished = gmres(system, known, rtol=1e-13, atol=1e-14, restart=60, maxiter=5)
+        if not unfinished:
+            return solution
+    try:
+        solution = splu(system).solve(known)
+    except RuntimeError:  # singular; the caller's check of the residual reports it
+        return np.zeros(known.size)
+    return solution
