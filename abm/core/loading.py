@@ -89,7 +89,7 @@ def _from_file(file: Path) -> Scenario:
         if isinstance(shocks, str) and not declaration.shocks.history_name(shocks):
             shocks = str(file.parent / shocks) if Path(shocks).suffix else shocks
         if shocks is not None:
-            declaration.shocks.history(shocks)
+            declaration.shocks.history(shocks, period=declaration.period)
     except InputError as error:
         raise InputError(f"in the scenario file {file}, {error}") from None
     return replace(scenario, shocks=shocks)
@@ -162,7 +162,7 @@ def prepare(
     opening = _check_parameters(declaration, scenario)
     if shocks is None:
         shocks = declaration.shocks.history_names[0] if scenario.shocks is None else scenario.shocks
-    history = declaration.shocks.history(shocks)
+    history = declaration.shocks.history(shocks, period=declaration.period)
     scenario, behaviours = _behaviours(scenario, behaviour)
     named = history.name in declaration.shocks.history_names
     scenario = replace(

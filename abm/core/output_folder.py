@@ -9,7 +9,8 @@ from pathlib import Path
 from abm.errors import InputError, RunError, one_line
 from abm.interrupts import scratch_folder, uninterrupted
 
-MANIFEST = "run.json"
+MANIFEST, STRESS_MANIFEST = "run.json", "stress.json"
+_MANIFESTS = (MANIFEST, STRESS_MANIFEST)
 
 
 def check_output(folder: Path, force: bool) -> None:
@@ -53,7 +54,7 @@ def staged(folder: Path, force: bool, optional: tuple[str, ...]) -> Iterator[Pat
 
 
 def _move(stage: Path, folder: Path, existed: bool, optional: tuple[str, ...]) -> None:
-    files = sorted(stage.iterdir(), key=lambda file: file.name == MANIFEST)
+    files = sorted(stage.iterdir(), key=lambda file: file.name in _MANIFESTS)
     for file in files:
         if (folder / file.name).is_dir():
             raise InputError(f"{folder / file.name} is a folder; move it out of the way")
@@ -64,7 +65,8 @@ def _move(stage: Path, folder: Path, existed: bool, optional: tuple[str, ...]) -
         return
     with uninterrupted():
         # Without its manifest a folder is no run, so old and new files never pass for one.
-        for name in (MANIFEST, *optional) if (folder / MANIFEST).exists() else ():
+        earlier = [name for name in _MANIFESTS if (folder / name).exists()]
+        for name in (*earlier, *optional) if earlier else ():
             (folder / name).unlink(missing_ok=True)
         for file in files:
             file.replace(folder / file.name)

@@ -1,71 +1,47 @@
-"""Read a shock history's table, however a spreadsheet or a person laid it out."""
+"""Find the table in a shock history's file, and check the order of its rows."""
 
-import csv
+import contextlib
+import os
+import warnings
 from collections.abc import Collection
-from pathlib import Path
-from typing import NamedTuple
 
-from abm.core.parameters import spelling
-from abm.core.text_files import read_text
+import numpy as np
+
+from abm.core.dates import DATE_HEADINGS, date_columns, read_months
+from abm.core.growth import SERIES_HEADINGS
+from abm.core.table import Table
+from abm.core.table_files import TableKind, read_table, with_first_row_as_header
+from abm.core.text_files import LARGEST_FILE
 from abm.errors import InputError
 
 MOST_PERIODS = 100_000
 
 
-class Table(NamedTuple):
-    """The header, if there is one, and each later row's line number and cells, in lower case."""
-
-    header: list[str]
-    rows: list[tuple[int, list[str]]]
-    delimiter: str
-
-    def column(self, name: str) -> list[tuple[int, str]]:
-        """Return a column's cells and line numbers; with no header, the first column's."""
-        at = self.header.index(spelling(name)) if self.header else 0
-        return [(line, cells[at] if at < len(cells) else "") for line, cells in self.rows]
+def read_shock_table(file: str | os.PathLike[str], headings: Collection[str]) -> Table:
+    """Return a table of shocks under some of `headings`, or of a dated series."""
+    known = (*headings, *DATE_HEADINGS, *SERIES_HEADINGS)
+    table = read_table(file, TableKind("shock history", known, MOST_PERIODS, LARGEST_FILE))
+    if (table.cells[:, 1:] != "").any():
+        table = with_first_row_as_header(table)
+    if not len(table):
+        raise InputError(f"{table.name} holds no shocks; give a row for each period")
+    return table
 
 
-def read_table(file: Path, headings: Collection[str]) -> Table:
-    """Return the table whose header is the first row to hold one of `headings`."""
-    wanted = set(map(spelling, headings))
-    lines = [
-        (number, line[:10_000])
-        for number, line in enumerate(read_text(file, "shock history").split("\n"), 1)
-        # A comment has a space after its mark; "#N/A" is a spreadsheet's missing value.
-        if line.strip() and not line.lstrip().startswith(("# ", "sep="))
-    ]
-    if len(lines) > 2 * MOST_PERIODS:
-        raise InputError(f"{file} is too long: the limit is {MOST_PERIODS:,} periods")
-    headed = [
-        delimiter
-        for _, line in lines[:20]
-        for delimiter in "\t;,| "
-        if len(names := list(map(spelling, _cells(line, delimiter)))) > 1 and wanted & set(names)
-        if delimiter != " " or set(names) <= {"period", *wanted}  # or a title would pass for one
-    ]
-    delimiter = headed[0] if headed else ","
-    rows = [(number, cells) for number, line in lines if any(cells := _cells(line, delimiter))]
-    for at, (_, cells) in enumerate(rows):
-        if wanted & set(header := list(map(spelling, cells))):
-            return _checked(file, Table(header, rows[at + 1 :], delimiter), wanted)
-    return Table([], rows, delimiter)
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    (cells,) = csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip().lower() for cell in cells]
-
-
-def _checked(file: Path, table: Table, wanted: set[str]) -> Table:
-    for name in wanted:
-        if table.header.count(name) > 1:
-            raise InputError(f"{file} has more than one column headed {name}; keep one")
-    # Rows are used in the order given, so numbered ones must not skip or be sorted otherwise.
-    expected = None
-    for line, cell in table.column("period") if "period" in table.header else ():
+def in_given_order(table: Table) -> Table:
+    """Check rows that are used as they come: numbered ones must not skip, or run backwards."""
+    table = table.without_totals(0, ())
+    column, expected = table.find("period"), None
+    for row, cell in enumerate([] if column is None else table.texts(column)):
         if not (cell.isdecimal() and len(cell) < 10):
             break
         if expected not in (None, int(cell)):
-            raise InputError(f"{file}, line {line}: period {cell} should be period {expected}")
+            raise table.fault(row, f"period {cell} should be period {expected}")
         expected = int(cell) + 1
+    with contextlib.suppress(InputError):  # here, dates are only labels
+        if table.header and (dates := date_columns(table)):
+            months, _ = read_months(table, dates)
+            if (np.diff(months) < 0).any():
+                message = f"{table.name} is not in order of date; its rows are used as they come"
+                warnings.warn(message, stacklevel=1)
     return table

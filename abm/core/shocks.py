@@ -10,14 +10,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from abm.core.dates import date_columns
 from abm.core.display import in_words
+from abm.core.growth import UNITED_STATES, surprises
 from abm.core.parameters import spelling
-from abm.core.shock_files import MOST_PERIODS, read_table
+from abm.core.shock_files import MOST_PERIODS, in_given_order, read_shock_table
+from abm.core.table import Table
 from abm.errors import InputError, unknown
 
 ShockSpec = str | os.PathLike[str] | Iterable[Any]
 
-_LARGEST_INNOVATION = 100.0
+_LARGEST_INNOVATION, _NOTABLE_SURPRISE = 100.0, 0.5
+_UNITED_STATES = ("us-2007-2009", "us-1960-2009")
+_SHOCK_HEADINGS = ("shock", "shocks", "state", "states")
+_INNOVATION_HEADINGS = ("innovation", "innovations")
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,11 @@ class ShockKinds:
         """The shocks to pick from by hand, with their labels. The first is no shock."""
         raise NotImplementedError
 
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """What a file's columns of shocks are headed."""
+        return _SHOCK_HEADINGS[:1]
+
     def shock(self, given: object) -> str:
         """Return the shock that a user means by `given`."""
         raise NotImplementedError
@@ -55,8 +68,12 @@ class ShockKinds:
         """Say whether figures should shade a period with this shock."""
         raise NotImplementedError
 
-    def read(self, file: Path) -> list[str]:
-        """Return the shocks in a file."""
+    def after_surprise(self, size: float) -> str:
+        """Return the shock that stands for growth `size` standard deviations above its mean."""
+        raise NotImplementedError
+
+    def listed_in(self, table: Table) -> list[str] | None:
+        """Return the shocks in a table, or None if it has no column of them."""
         raise NotImplementedError
 
     @property
@@ -67,25 +84,32 @@ class ShockKinds:
     @property
     def history_names(self) -> tuple[str, ...]:
         """The names that `history` takes."""
-        return (*self.histories, "random", "none")
+        return (*self.histories, "random", "none", *_UNITED_STATES)
 
     def history_name(self, spec: object) -> str | None:
         """Return the named history that `spec` spells, if it spells one."""
-        names = {spelling(name): name for name in self.history_names}
-        return names.get(spelling(spec)) if isinstance(spec, str) else None
+        if not isinstance(spec, str):
+            return None
+        if re.fullmatch(r"us-[0-9]{4}-[0-9]{4}", spelling(spec)):
+            return spelling(spec)
+        return {spelling(name): name for name in self.history_names}.get(spelling(spec))
 
-    def history(self, spec: ShockSpec, start: int = 0) -> ShockHistory:
-        """Return the history given by a name, a file or a list of shocks."""
-        if name := self.history_name(spec):
+    def history(self, spec: ShockSpec, start: int = 0, period: str | None = None) -> ShockHistory:
+        """Return the history given by a name, a file or a list of shocks.
+
+        A dated series needs the length of the economy's `period`: "year" or "quarter".
+        """
+        name = self.history_name(spec)
+        if name and (name in self.histories or name in ("random", "none")):
             return ShockHistory(name, self.histories.get(name, ()), name == "random", start)
-        if isinstance(spec, str | os.PathLike):
+        if name:
+            values = self._united_states(name, period)
+        elif isinstance(spec, str | os.PathLike):
             file = Path(spec)
             if not (file.suffix or os.path.exists(file)):  # noqa: PTH110 (never raises)
                 ways = f"choose from {', '.join(self.history_names)}, or give a file"
                 raise unknown("shock history", spec, self.history_names, ways)
-            name, values = f"file {file.name}", self.read(file)
-            if not values:
-                raise InputError(f"{file} holds no shocks; give a row for each period")
+            name, values = f"file {file.name}", self._read(file, period)
         elif isinstance(spec, Iterable) and not isinstance(spec, Mapping):
             name, values = "listed", [self.shock(each) for each in spec]
         else:
@@ -93,6 +117,32 @@ class ShockKinds:
         if len(values) > MOST_PERIODS:
             raise InputError(f"a shock history may hold at most {MOST_PERIODS:,} periods")
         return ShockHistory(name, tuple(values), False, start)
+
+    def _united_states(self, name: str, period: str | None) -> list[str]:
+        years, sizes = surprises(read_shock_table(UNITED_STATES, ()), _known(period))
+        first, last = map(int, name.split("-")[1:])
+        if not years[0] <= first <= last <= years[-1]:
+            raise InputError(
+                f"there is no history {name}; choose years from {years[0]} to {years[-1]}, as in "
+                f"{_UNITED_STATES[0]}"
+            )
+        return [self.after_surprise(size) for size in sizes[(first <= years) & (years <= last)]]
+
+    def _read(self, file: Path, period: str | None) -> list[str]:
+        table = read_shock_table(file, (*self.headings, *_SHOCK_HEADINGS, *_INNOVATION_HEADINGS))
+        if (shocks := self.listed_in(table)) is not None:
+            return shocks
+        if (column := table.find(*_INNOVATION_HEADINGS)) is not None:
+            return [self.after_surprise(size) for size in _sizes(_checked(table), column)]
+        if not date_columns(table):
+            wanted = " or ".join(self.headings)
+            raise InputError(
+                f"{table.name} has no column headed {wanted}, and no dates; head a column so, or "
+                "give a series under date and gdp"
+            )
+        if table.header:
+            table.check_width()
+        return [self.after_surprise(size) for size in surprises(table, _known(period)).sizes]
 
 
 @dataclass(frozen=True)
@@ -116,20 +166,27 @@ class NamedShocks(ShockKinds):
         """Say whether the shock is among the bad ones."""
         return shock in self.bad
 
-    def read(self, file: Path) -> list[str]:
+    def after_surprise(self, size: float) -> str:
+        """Half a deviation down brings the first bad shock, and each whole one more the next.
+
+        Half a deviation up brings the first good shock, if there is one.
+        """
+        side = [name for name in self.names[1:] if (name in self.bad) == (size < 0.0)]
+        if abs(size) < _NOTABLE_SURPRISE or not side:
+            return self.names[0]
+        return side[min(int(abs(size) - _NOTABLE_SURPRISE), len(side) - 1)]
+
+    def listed_in(self, table: Table) -> list[str] | None:
         """Read the column headed `shock`, or a bare list with one shock to a line."""
-        table = read_table(file, ["shock"])
-        if not table.header and any(any(cells[1:]) for _, cells in table.rows):
-            raise InputError(f"{file} has several columns, and none is headed shock")
-        shocks = []
-        for line, cell in table.column("shock"):
-            if not (shock := self._find(cell)):
-                raise InputError(
-                    f"{file}, line {line}: {cell[:40]!r} is not a shock; "
-                    f"choose from {', '.join(self.names)}"
-                )
-            shocks.append(shock)
-        return shocks
+        if (column := _shock_column(table)) is None:
+            return None
+        table = in_given_order(table)
+        texts = table.texts(column)
+        shocks = {text: self._find(text) or "" for text in set(texts)}
+        if (wrong := np.array([not shocks[text] for text in texts])).any():
+            text, names = texts[np.argmax(wrong)], ", ".join(self.names)
+            raise table.fault(wrong, f"{text[:40]!r} is not a shock; choose from {names}")
+        return [shocks[text] for text in texts]
 
     def _find(self, text: str) -> str | None:
         wanted = spelling(text)
@@ -181,35 +238,77 @@ class Innovations(ShockKinds):
         """Say whether any innovation hurts by a standard deviation or more."""
         return any(h * size >= 1.0 for h, size in zip(self.harm, self.sizes(shock), strict=True))
 
-    def read(self, file: Path) -> list[str]:
-        """Read the columns headed by the innovations' names. One that is absent is zero."""
-        table, known = read_table(file, self.names), list(map(spelling, self.names))
-        if not table.header:
-            raise InputError(f"{file} has no column headed {' or '.join(self.names)}")
-        for heading in table.header:
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """The innovations' names."""
+        return self.names
+
+    def after_surprise(self, size: float) -> str:
+        """The first innovation takes the surprise, and hurts when growth is low."""
+        return self.shock({self.names[0]: -self.harm[0] * round(float(size), 4)})
+
+    def listed_in(self, table: Table) -> list[str] | None:
+        """Read the columns headed by the innovations' names. One that is absent is zero.
+
+        A lone column of shocks holds the first innovation's sizes, or shocks in words.
+        """
+        found = {name: at for name in self.names if (at := table.find(name)) is not None}
+        for title in table.header:
             # Any other column is ignored, but not one that looks like a misspelt shock.
-            if heading not in known and "did you mean" in str(
-                error := unknown("column", heading, known)
+            if title not in [table.header[at] for at in found.values()] and "did you mean" in str(
+                error := unknown("column", title.lower(), self.names)
             ):
-                raise InputError(f"in {file}, {error}")
-        columns = {name: table.column(name) for name in known if name in table.header}
+                raise InputError(f"in {table.name}, {error}")
+        if not found:
+            if (column := _shock_column(table)) is None:
+                return None
+            if not np.isfinite(table.numbers_or_nan(column)).any():
+                return self._in_words(_checked(table), column)
+            found = {self.names[0]: column}
+        table = _checked(table)
+        columns = (_sizes(table, column) for column in found.values())
+        return [
+            self.shock(dict(zip(found, row, strict=True))) for row in zip(*columns, strict=True)
+        ]
+
+    def _in_words(self, table: Table, column: int) -> list[str]:
         shocks = []
-        for at, (line, cells) in enumerate(table.rows):
-            sizes = {
-                name: column[at][1].replace("\N{MINUS SIGN}", "-")
-                for name, column in columns.items()
-            }
+        for row, text in enumerate(table.texts(column)):
             try:
-                if any(cells[len(table.header) :]):
-                    raise InputError(
-                        "there are more cells than headings; write decimals with a point"
-                    )
-                if table.delimiter != ",":
-                    sizes = {name: size.replace(",", ".") for name, size in sizes.items()}
-                shocks.append(self.shock(sizes))
+                shocks.append(self.shock(text or "''"))
             except InputError as error:
-                raise InputError(f"{file}, line {line}: {error}") from None
+                raise table.fault(row, str(error)) from None
         return shocks
+
+
+def _known(period: str | None) -> str:
+    if period is None:
+        raise InputError(
+            "a dated history cannot start in mid-run; give it when you load the economy"
+        )
+    return period
+
+
+def _shock_column(table: Table) -> int | None:
+    bare = not table.header and not (table.cells[:, 1:] != "").any()
+    return 0 if bare else table.find(*_SHOCK_HEADINGS)
+
+
+def _checked(table: Table) -> Table:
+    if table.header:
+        table.check_width()
+    return in_given_order(table)
+
+
+def _sizes(table: Table, column: int) -> list[float]:
+    sizes = table.numbers(column)
+    if (large := np.abs(sizes) > _LARGEST_INNOVATION).any():
+        raise table.fault(
+            large,
+            f"a shock must be a number of standard deviations, up to {_LARGEST_INNOVATION:g}, not "
+            f"{sizes[large][0]:g}; if the column is a dated series, head it gdp",
+        )
+    return list(sizes.tolist())
 
 
 def _innovation(name: object, size: Any) -> float:

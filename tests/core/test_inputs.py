@@ -160,6 +160,8 @@ def test_a_scenario_file_runs_no_code_unless_the_user_names_it(tmp_path):
     "content",
     [
         b"Low\nHigh\nLow",
+        b"Shocks\nshock\nLow\nHigh\nLow",
+        b"A GDP shock by year\nstate\nLow\nHigh\nLow",
         b"shock\r\nl\r\nH\r\n\r\n LOW \r\n",
         b'\xef\xbb\xbf"period","Shock"\n0,"Low"\n1,"High"\n2,"Low"\n',
         b"sep=;\nMy shock history\n\nShock ;note\nLow;1,5\nHigh;\xe9t\xe9\n;\nLow\n",
@@ -181,12 +183,12 @@ def test_a_shock_file_is_read_however_it_was_saved(tmp_path, content):
     ("text", "fault"),
     [
         ("shock\n", "holds no shocks"),
-        ("shock\nLow\nBoom", "line 3: 'boom' is not a shock"),
+        ("shock\nLow\nBoom", "line 3: 'Boom' is not a shock"),
         ("period,shock\n0,Low\n1,\n", "line 3: '' is not a shock"),
         ("period,shock\n0,Low\n2,High", "line 3: period 2 should be period 1"),
-        ("Low\n#N/A\nHigh", "line 2: '#n/a' is not a shock"),
-        ("0,Low\n1,High", "none is headed shock"),
-        ("Low\n" * 100_001, "at most 100,000 periods"),
+        ("Low\n#N/A\nHigh", "line 2: '#N/A' is not a shock"),
+        ("0,Low\n1,High", "no column headed shock"),
+        ("Low\n" * 100_001, "limit of 100,000 rows"),
     ],
     ids=range(7),
 )
@@ -231,11 +233,13 @@ def test_innovations_are_the_same_from_a_file_a_list_or_text(tmp_path, content):
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
-        ("productivity\n0,5", "line 2: there are more cells than headings"),
-        ("productivity,market_book\n1,", "line 2: the shock market-book must be a number"),
-        ("productivity\nnan", "must be a number"),
-        ("productivity,marketbook\n1,1", "did you mean market-book"),
-        ("shock\nLow", "no column headed productivity or market_book"),
+        ("period,productivity\n0,0,5", "line 2: there are more cells than headings"),
+        ("productivity,market_book\n1,", "line 2: market_book is empty"),
+        ("productivity\nnan", "not a number"),
+        ("productivity,market_bok\n1,1", "did you mean market_book"),
+        ("shock\nLow", "line 2: unknown shock Low; choose from productivity"),
+        ("size,sign\n1,1", "no column headed productivity or market_book"),
+        ("productivity\n101", "line 2: a shock must be a number of standard deviations"),
     ],
 )
 def test_a_doubtful_file_of_innovations_is_refused(tmp_path, text, fault):

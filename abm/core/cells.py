@@ -1,0 +1,148 @@
+"""What a table's cell means: a name, or a number as people and spreadsheets write one."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.kernels.compilation import Floats
+
+Cells = NDArray[np.object_]  # text, with "" for a blank; a spreadsheet's numbers stay numbers
+
+_TIDY = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+    | dict.fromkeys("$€£¥", "")
+)
+_EITHER = r"[1-9]\d{{0,2}}[{mark}]\d{{3}}"
+_DECIMAL = (
+    r"(?!" + _EITHER + r"[- %)]*$)(\d*|\d{{1,3}}([{other} ']\d{{3}})+)[{mark}]\d+([eE]-?\d*)?"
+    r"|\d{{1,3}}([{other}]\d{{3}}){{2,}}"
+)
+
+
+class DoubtfulNumber(ValueError):
+    """The cell at `row` could be either of two numbers."""
+
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+def as_name(cell: object) -> str:
+    """Return a cell as text, with one spelling of accents and single spaces."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16:
+        return str(int(cell))
+    return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
+
+
+def heading(cell: object) -> str:
+    """Return a heading as it is compared: case, spaces, hyphens and underscores do not count."""
+    return re.sub(r"[\s_\-\ufeff]+", "", unicodedata.normalize("NFKC", as_name(cell)).casefold())
+
+
+def bare_heading(cell: object) -> str:
+    """Do as `heading`, without a unit in brackets. A percentage is another quantity."""
+    return re.sub(r"(?<=.)[(\[][^%()\[\]]*[)\]]$", "", heading(cell)[:200])
+
+
+def decimal_marks(cells: Iterable[object]) -> set[str]:
+    """Return the decimal marks that some number among `cells` can only be read with."""
+    text = _joined(cell for cell in cells if isinstance(cell, str))
+    return {mark for mark in ".," if _search(_DECIMAL, mark, text)}
+
+
+def as_numbers(cells: Cells, marks: set[str], doubted: str, percent: bool = False) -> Floats:
+    """Return a column's numbers, and NaN for any other cell.
+
+    Whether 1,234 has a decimal comma is settled by the column's other numbers, or else by the
+    table's `marks`. Failing that, it is an error if its mark is `doubted`, and otherwise the
+    point is the decimal mark. With `percent`, 5% is 0.05.
+    """
+    if marks == {"."} or not (marks or "." in doubted):
+        try:
+            return cells.astype(float)
+        except (ValueError, TypeError, OverflowError):
+            pass
+    codes, distinct = pd.factorize(cells)
+    typed = np.fromiter((isinstance(cell, str) for cell in distinct), bool, distinct.size)
+    values = np.full(distinct.size, np.nan)
+    values[~typed] = [_number(cell, False) for cell in distinct[~typed]]
+    if typed.any():
+        text = _joined(distinct[typed])
+        try:
+            mark = _mark(text, marks, doubted)
+        except DoubtfulNumber as doubt:
+            doubt.row = int(np.argmax(codes == np.flatnonzero(typed)[doubt.row]))
+            raise
+        values[typed] = _typed_numbers(text, mark, percent)
+    return np.asarray(values[codes])
+
+
+def _joined(cells: Iterable[str]) -> str:
+    """Put a cell on each line, so that one pass of a pattern serves a whole column."""
+    text = "\0".join(cells).replace("\n", " ").replace("\0", "\n")
+    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).translate(_TIDY)
+
+
+def _search(pattern: str, mark: str, text: str) -> re.Match[str] | None:
+    other = "," if mark == "." else "."
+    if mark not in text and other not in text:
+        return None
+    number = pattern.format(mark=mark, other=other)
+    return re.search(rf"(?m)^[-(= ]{{0,3}}(?:{number})[- %)]*$", text.replace("+", "\n"))
+
+
+def _mark(text: str, marks: set[str], doubted: str) -> str:
+    def doubt(match: re.Match[str], cause: str) -> DoubtfulNumber:
+        return DoubtfulNumber(text.count("\n", 0, match.start()), cause)
+
+    point, comma = (_search(_DECIMAL, mark, text) for mark in ".,")
+    if point and comma:
+        cause = f"has a decimal comma, but {point[0]} has a point; use one mark in a column"
+        raise doubt(comma, cause)
+    if point or comma or len(marks) == 1:
+        return "." if point else "," if comma else next(iter(marks))
+    for mark in doubted:
+        if either := _search(_EITHER, mark, text):
+            number = either[0]
+            raise doubt(
+                either,
+                "could have decimals or thousands, and no other number shows which; write "
+                f"{number.replace(mark, '')} or {re.sub(r'(?<=[.,]...)', '0', number)}",
+            )
+    return "."
+
+
+def _typed_numbers(text: str, mark: str, percent: bool) -> Floats:
+    separators = ", '" if mark == "." else ". '"
+    text = re.sub(rf"[{separators}](?<=\d.)(?=\d{{3}}(?!\d))", "", text)
+    plain = np.array(text.replace(mark, ".").split("\n"), object)
+    values = np.full(plain.size, np.nan)
+    simple = pd.notna(pd.to_numeric(plain, errors="coerce"))
+    try:
+        values[simple] = plain[simple].astype(float)  # pandas would lose the last digit
+    except ValueError:
+        simple[:] = False
+    values[~simple] = [_number(cell, percent) for cell in plain[~simple]]
+    return values
+
+
+def _number(cell: Any, percent: bool) -> float:
+    """Read a sum such as 16+28487, an accountant's (12) or 12-, or a percentage."""
+    try:
+        if not isinstance(cell, str):
+            return float(cell)
+        if percent and cell.endswith("%"):
+            return float(cell[:-1]) / 100.0
+        if cell.endswith("-"):
+            return -float(cell[:-1])
+        if cell.startswith("(") and cell.endswith(")"):
+            return -float(cell[1:-1])
+        return math.fsum(map(float, re.split(r"(?<![eE])\+", cell.lstrip("=+"))))
+    except (ValueError, TypeError, OverflowError):
+        return math.nan
