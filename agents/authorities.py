@@ -30,10 +30,11 @@ class Supervisor(Authority):
 
     noun = "Supervisor"
 
-    def inspect(self, bank: Bank) -> None:
+    def inspect(self, bank: Bank, weighted_loans: float | None = None) -> None:
         """Where the requirement is a hard limit, stop the run if a bank has broken it."""
         self.record(capital_ratio=bank.capital_ratio)
-        if bank.equity < self.capital_requirement * bank.loans * (1.0 - TOLERANCE):
+        covered = bank.loans if weighted_loans is None else weighted_loans
+        if bank.equity < self.capital_requirement * covered * (1.0 - TOLERANCE):
             raise RunError(
                 f"bank {bank.unique_id} has a capital ratio of {bank.capital_ratio:.4%} in period "
                 f"{self.model.period}, below the requirement; this is a fault in the economy's code"

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from abm.core.agent import RowAgent
 from abm.core.behaviour import Consultation, Funding, LoanOffer, Payout, Repayment
-from abm.core.display import Quantity
+from abm.core.display import Quantity, largest
 
 # A limit is a ceiling and may pass what the bank can fund, but this far past it is a mistake.
 _LIMIT_OVER_ASSETS = 100.0
@@ -28,6 +30,19 @@ def bank_quantities(ratio_unit: str, default_unit: str) -> dict[str, Quantity]:
     }
 
 
+def lone_banks_relations(economy: Any, agent: RowAgent) -> list[tuple[str, int]]:
+    """List the counterparties of an economy's only bank, its household or its supervisor."""
+    if agent is economy.bank:
+        loans = economy.population.columns["loan"]
+        return [
+            ("Owned by", economy.household.unique_id),
+            ("Answers to", economy.supervisor.unique_id),
+            *largest("Lent to", np.arange(1, loans.size + 1), loans),
+        ]
+    relation = {economy.household: "Saves with", economy.supervisor: "Supervises"}.get(agent)
+    return [(relation, economy.bank.unique_id)] if relation else []
+
+
 class Bank(RowAgent):
     """Amounts are the bank's own totals, not means per member of the population.
 
@@ -43,15 +58,15 @@ class Bank(RowAgent):
         """Say whether this economy lets a hook change a field."""
         return field in self.model.declaration.hooks.get(hook, ())
 
-    def decide_funding(self, planned: Funding, available: float) -> Funding:
-        """Return the funding that the behaviour wants, out of savings `available` to it."""
+    def decide_funding(self, planned: Funding, available: float, least: float = 1e-3) -> Funding:
+        """Return the funding wanted, at `least` a share of the savings `available` to the bank."""
         hook = self._hook("raise_funds")
         funding = hook.ask(planned)
         if funding.equity != planned.equity:
-            if not 1e-3 * available <= funding.equity <= available:
+            if not least * available <= funding.equity <= available:
                 raise hook.refuse(
                     f"returned equity = {funding.equity:.6g}, but savers have {available:.6g} in "
-                    "all, and the bank must sell from 0.1% to 100% of that as shares"
+                    f"all, and the bank must sell from {100 * least:g}% to 100% of that as shares"
                 )
             self._report_change("sold", funding.equity, planned.equity, "equity")
         return funding

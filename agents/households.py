@@ -1,8 +1,10 @@
 """People and firms. Their attributes are those that their economy declares."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from abm.core.agent import RowAgent
+from abm.core.ledger import BY_HAND, BalanceSheet
 
 
 class Household(RowAgent):
@@ -27,3 +29,14 @@ class Entrepreneur(RowAgent):
         """The household whose row this is, or None where firms are not households."""
         member = self.model.agent(self.row + 1)
         return None if member is self else member
+
+
+def firm_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    """Return the sheet of one firm, or many, with `assets`, `net_worth` and a `loan`."""
+    assets = {"capital": held["assets"]} | (
+        {"deposits": held["deposit"]} if "deposit" in held else {}
+    )
+    written = held["net_worth"] + held["loan"] - sum(assets.values())
+    if abs(written) > 1e-9 * held["assets"]:
+        assets[BY_HAND] = written
+    return BalanceSheet(assets, {"loans": held["loan"]}, held["net_worth"])

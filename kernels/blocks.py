@@ -53,6 +53,13 @@ def block_rows(block: int, size: int) -> tuple[int, int]:
 
 
 @inlined
+def batches(first: int, end: int, size: int, batch: int) -> list[tuple[int, int]]:
+    """Return the first row and length of each batch in some blocks. `batch` divides a block."""
+    stop = min(end * BLOCK, size)
+    return [(start, min(batch, stop - start)) for start in range(first * BLOCK, stop, batch)]
+
+
+@inlined
 def total(values: Floats) -> float:
     """Sum in a fixed order, in four lanes so that the additions overlap."""
     a = b = c = d = 0.0

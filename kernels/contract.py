@@ -13,7 +13,7 @@ from abm.kernels.compilation import inlined, kernel
 from abm.kernels.draws import log
 from abm.kernels.normal import density, tails
 
-_LAST_STEP, _MOST_STEPS = 1e-7, 200  # Newton's last step leaves an error of about its square
+LAST_STEP, _MOST_STEPS = 1e-7, 200  # Newton's last step leaves an error of about its square
 
 
 class Shares(NamedTuple):
@@ -50,6 +50,32 @@ def shares(threshold: float, sd: float, monitoring_cost: float) -> tuple[Shares,
     )
 
 
+class Step(NamedTuple):
+    """The error at a threshold, Newton's move from it, and the premium after that move."""
+
+    gap: float
+    move: float
+    premium: float
+    rising: bool  # past the peak of the lender's share, more debt raises less
+
+
+@inlined
+def newton_step(
+    threshold: float,
+    debt_share: float,
+    on_premium: float,
+    constant: float,
+    sd: float,
+    monitoring_cost: float,
+) -> Step:
+    """Take one step of `best_threshold`."""
+    at, slope = shares(threshold, sd, monitoring_cost)
+    returned = on_premium * at.premium + constant
+    gap = at.net * returned - debt_share
+    move = -gap / (slope.net * returned + on_premium * at.net * slope.premium)
+    return Step(gap, move, at.premium + slope.premium * move, slope.net > 1e-200)
+
+
 @kernel
 def best_threshold(
     debt_share: float,
@@ -68,14 +94,11 @@ def best_threshold(
     low, high = 0.0, np.inf
     threshold = start if start > 0.0 else debt_share
     for _ in range(_MOST_STEPS):
-        at, slope = shares(threshold, sd, monitoring_cost)
-        returned = on_premium * at.premium + constant
-        gap = at.net * returned - debt_share
-        move = -gap / (slope.net * returned + on_premium * at.net * slope.premium)
-        # Past the peak of the lender's share, more debt raises less.
-        rising = slope.net > 1e-200
-        if rising and abs(move) <= _LAST_STEP * threshold:
-            return threshold + move, at.premium + slope.premium * move
+        gap, move, premium, rising = newton_step(
+            threshold, debt_share, on_premium, constant, sd, monitoring_cost
+        )
+        if rising and abs(move) <= LAST_STEP * threshold:
+            return threshold + move, premium
         if rising and gap < 0.0:
             low = threshold
         else:

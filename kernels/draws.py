@@ -40,6 +40,29 @@ def uniform(key: np.uint64, agent: int) -> float:
 
 
 @inlined
+def stratified(key: np.uint64, agent: int, agents: int) -> float:
+    """Return a uniform draw such that each of `agents` equal strata holds exactly one agent's.
+
+    Strata are dealt by scrambling the agent's number within a power of two, again and again
+    until the result is one of them. Each scramble can be undone, so no two agents meet.
+    """
+    width = np.uint64(2)
+    while np.uint64(1) << width < np.uint64(agents):
+        width += np.uint64(1)
+    mask, half = (np.uint64(1) << width) - np.uint64(1), width >> np.uint64(1)
+    stratum = np.uint64(agent - 1)
+    while True:
+        for turn in range(1, 4):
+            salt = _mix(key - np.uint64(turn) * _GOLDEN)
+            stratum = (stratum + salt) * (salt >> np.uint64(32) | np.uint64(1)) & mask
+            stratum ^= stratum >> half
+        if stratum < np.uint64(agents):
+            # The turn of the wheel gives every agent exactly the same chance of every stratum.
+            dealt = np.int64(stratum) + int(uniform(key, 0) * agents)
+            return float(min((dealt % agents + uniform(key, agent)) / agents, 1.0 - 2.0**-53))
+
+
+@inlined
 def log(x: float) -> float:
     """Return the logarithm of a positive number, to about one unit in the last place.
 

@@ -1,7 +1,9 @@
 """The standard normal distribution in exactly rounded arithmetic, the same on any machine."""
 
+import numpy as np
+
 from abm.kernels.compilation import inlined
-from abm.kernels.draws import exp
+from abm.kernels.draws import exp, log
 
 _PEAK = 0.3989422804014327
 
@@ -34,3 +36,18 @@ def tails(z: float, density_at_z: float) -> tuple[float, float]:
         even, odd = even * square + _MILLS[k], odd * square + _MILLS[k + 1]
     small = density_at_z * each * (even + t * odd)
     return (small, 1.0 - small) if z < 0.0 else (1.0 - small, small)
+
+
+@inlined
+def quantile(chance: float) -> float:
+    """Return the z below which a draw falls with some chance, to about nine digits."""
+    tail = min(chance, 1.0 - chance)
+    t = np.sqrt(-2.0 * log(tail))
+    # Abramowitz and Stegun's 26.2.23 is right to three digits, and Halley's step cubes that.
+    z = (2.515517 + t * (0.802853 + t * 0.010328)) / (
+        1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308))
+    ) - t
+    height = density(z)
+    error = (tails(z, height)[0] - tail) / height
+    z -= error / (1.0 + 0.5 * z * error)
+    return float(z if chance < 0.5 else -z)

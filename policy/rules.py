@@ -28,3 +28,29 @@ class LiquidityRule:
     def __call__(self, rate: Any, normal_rate: Any) -> Any:
         """Return the injection. Below zero, the central bank borrows."""
         return self.response * (rate - normal_rate)
+
+
+@dataclass(frozen=True)
+class LeverageWeight:
+    """A weight on a loan of `intercept` + `slope` times the borrower's assets over net worth."""
+
+    intercept: float
+    slope: float
+
+    @classmethod
+    def under(cls, regulation: str, intercept: float, slope: float) -> "LeverageWeight":
+        """Return no weight, the flat one of Basel I, or under Basel II the one that is given."""
+        return cls(*{"none": (0.0, 0.0), "basel1": (1.0, 0.0)}.get(regulation, (intercept, slope)))
+
+
+@dataclass(frozen=True)
+class InterestRateRule:
+    """The central bank keeps part of its last rate, and leans against last period's inflation."""
+
+    smoothing: float
+    inflation_response: float
+
+    def __call__(self, last_return: Any, last_inflation: Any, normal_return: Any) -> Any:
+        """Return the nominal return. All of them, and inflation, are gross."""
+        kept = (last_return / normal_return) ** self.smoothing
+        return normal_return * kept * last_inflation**self.inflation_response

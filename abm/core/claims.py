@@ -7,7 +7,7 @@ A claim is a table in a TOML file, with `where`, `quantity`, `printed` and perha
 - `printed = true` is a statement that holds or does not.
 - The words up, down, unchanged, up markedly and down markedly are read with the floors below,
   in percent or, with `basis_points = true`, in basis points.
-- Other words come with `above`, `below` or both.
+- Other words come with `above`, `below` or both. A miss that passes `sign_above` is `sign`.
 - `target = true` marks what a calibration or a closure builds in, and `checked = false` what
   cannot be computed.
 """
@@ -65,4 +65,6 @@ def judge(claim: Mapping[str, Any], value: float | None) -> tuple[str, Status]:
         criterion = f"at most {high:g}" if math.isinf(low) else f"at least {low:g}"
     if value is not None and low <= value <= high:
         return criterion, "target" if claim.get("target") else "reproduced"
+    if value is not None and value > claim.get("sign_above", math.inf):
+        return criterion, "sign"
     return criterion, "sign" if value is not None and direction * value >= move else "not"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -76,19 +76,37 @@ class Chart:
     over_time: bool = False
 
 
-def histogram(groups: Mapping[str, Floats], beside: float, bins: int = 40) -> tuple[Curve, ...]:
-    """Return stacked bars, in percent of everyone, over a range that also holds `beside`."""
+def histogram(
+    groups: Mapping[str, Floats], beside: float, bins: int = 40, tail: float = 0.0
+) -> tuple[Curve, ...]:
+    """Return stacked bars, in percent of everyone, over a range that also holds `beside`.
+
+    The highest values, about the share `tail` of all, are counted in the last bar.
+    """
     everyone = np.concatenate(list(groups.values()))
-    low, high = min(everyone.min(), beside), max(everyone.max(), beside)
+    top = (
+        np.quantile(everyone[:: 1 + everyone.size // 50_000], 1.0 - tail)
+        if tail
+        else everyone.max()
+    )
+    low, high = min(everyone.min(), beside), max(top, beside)
     margin = 0.05 * max(high - low, 0.1 * abs(beside), 1e-9)
     counted = {
-        name: np.histogram(each, bins, (low - margin, high + margin))
+        name: np.histogram(np.minimum(each, high), bins, (low - margin, high + margin))
         for name, each in groups.items()
     }
     return tuple(
         Curve(name, (edges[1:] + edges[:-1]) / 2.0, 100.0 * counts / everyone.size, "bar")
         for name, (counts, edges) in counted.items()
     )
+
+
+def largest(relation: str, ids: Any, amounts: Floats, shown: int = 4) -> list[tuple[str, int]]:
+    """Return the counterparties with the largest amounts above zero, the largest first."""
+    least = np.partition(amounts, -shown)[-shown] if amounts.size > shown else 0.0
+    held = np.flatnonzero((amounts >= least) & (amounts > 0.0))
+    order = held[np.argsort(-amounts[held], kind="stable")[:shown]]
+    return [(relation, int(each)) for each in ids[order]]
 
 
 def in_words(name: str) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from abm.core.behaviour import BankBehaviour
 from abm.core.declaration import Declaration
 from abm.core.graph import NoNetwork, as_graph
-from abm.core.ledger import BY_HAND, Ledger
+from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
 from abm.core.loading import BENCHMARK, plan_for
 from abm.core.period_lock import PeriodLock
 from abm.core.plugins import (
@@ -256,6 +256,12 @@ class Economy(LazyModel):
                     "too far from its solved rules"
                 )
         self._published = terms, {name: aggregates[name] for name in self.declaration.series}, links
+
+    def summed_sheets(self, member_sums: Mapping[str, Any]) -> dict[str, BalanceSheet]:
+        """Return each group's balance sheet as one, and the population's from its column sums."""
+        kind = self.population.kind
+        sheets = {group.account: group.balance_sheet().summed() for group in self.groups}
+        return sheets | {kind.account: kind.balance_sheet(member_sums)}
 
     def leave_range(self, reason: str) -> None:
         """Note that this period lies outside the range on which the rules were solved."""

@@ -91,9 +91,9 @@ def code_version(own: Path) -> str:
     return f"{source_digest([own, *shared])}-{libraries}"
 
 
-def solved(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
+def solved(kind: type[Solved], parameters: Parameters) -> Solved:
     """Return the equilibrium at `parameters`, from the cache if this same code put it there."""
-    return _remembered(cast(Any, kind), parameters)
+    return cast(Solved, _remembered(cast(Any, kind), parameters))
 
 
 @lru_cache(maxsize=16)

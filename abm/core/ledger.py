@@ -80,6 +80,10 @@ class Ledger:
             held = sum(_sum(sheet.assets.get(claim, 0.0)) for sheet in sheets.values())
             self._post(issuer, NET_WORTH, claim, held)
 
+    def hold(self, claim: str, holder: str, amount: float) -> None:
+        """Open with a claim on an agent that an account outside holds."""
+        self._post(holder, claim, NET_WORTH, amount)
+
     def pay(self, payer: str, payee: str, amount: Amount) -> None:
         """Post a payment that buys no claim: a wage, a cost, a transfer."""
         paid, received = _legs(amount)

@@ -62,6 +62,11 @@ class Column:
         raise InputError(f"{self.name} must be {allowed}, not {value!r:.40}")
 
 
+def recorded(name: str, label: str, unit: str) -> Column:
+    """Return a column of numbers that users can read but not set."""
+    return Column(name, np.float64, Quantity(label, unit), fixed=True)
+
+
 @dataclass(frozen=True)
 class Occupation:
     """A second agent that a member has, over the same row, while a column holds a label."""

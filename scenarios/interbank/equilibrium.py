@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from abm.core.equilibrium import Equilibrium
+from abm.core.linear_equilibrium import LinearEquilibrium, impulses
 from abm.core.shocks import Innovations
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
@@ -19,14 +19,8 @@ from abm.scenarios.interbank import conditions
 from abm.scenarios.interbank.calibration import BASELINE
 from abm.scenarios.interbank.parameters import InterbankParameters
 
-RESPONSE_PERIODS = 40
 VARIABLES = tuple(BASELINE.steady)
-_CALM = ["none"] * (RESPONSE_PERIODS - 1)
-SHOCKS = Innovations(
-    conditions.SHOCKS,
-    {name: (f"{name}=1.0", *_CALM) for name in conditions.SHOCKS},
-    harm=(-1, 1),
-)
+SHOCKS = Innovations(conditions.SHOCKS, impulses(conditions.SHOCKS), harm=(-1, 1))
 
 # The order of states, inputs and choices is that in which agents give and read them.
 PROBLEMS = {
@@ -87,13 +81,14 @@ _SHARES = ("firm_repayment", "bank_repayment", "hours")
 
 
 @dataclass(frozen=True, eq=False)
-class InterbankEquilibrium(Equilibrium):
+class InterbankEquilibrium(LinearEquilibrium):
     """`tables` holds, over `VARIABLES`: `steady`, `transition`, and `impact` per unit innovation.
 
     The market conditions are `clearing` @ now + `clearing_lag` @ last = 0, in deviations. Each
     type's `Schedule` is there under names such as `firm.on_market`.
     """
 
+    shocks = SHOCKS
     parameters: InterbankParameters
     tables: Mapping[str, Floats]
 
@@ -175,19 +170,8 @@ class InterbankEquilibrium(Equilibrium):
 
     def deviations(self, shocks: list[str]) -> dict[str, Floats]:
         """Return every variable's distance from the steady state through a shock history."""
-        sizes = np.array([SHOCKS.sizes(shock) for shock in shocks]).reshape(-1, len(SHOCKS.names))
-        moved = path(self.tables["transition"], self.impact_per_sd, sizes)
+        moved = path(self.tables["transition"], self.impact_per_sd, self.sizes(shocks))
         return {name: moved @ loading for name, loading in self.loadings.items()}
-
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
-        """Return the `responses` to each shock as deviations, and a `simulated_path` in levels."""
-        responses = {
-            shock: {name: each.tolist() for name, each in self.deviations(list(history)).items()}
-            for shock, history in SHOCKS.histories.items()
-        }
-        steady = self.steady_state
-        levels = {name: (steady[name] + d).tolist() for name, d in self.deviations(shocks).items()}
-        return {"responses": responses} | ({"simulated_path": levels} if shocks else {})
 
 
 def at_rest(wanted: Mapping[str, Any], share: float) -> Conditions:

@@ -5,13 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.core.declaration import Views
-from abm.core.display import Chart, Curve, Quantity, histogram
-from abm.kernels.compilation import Floats, Integers
+from abm.core.display import Chart, Curve, Quantity, histogram, largest
 from abm.kernels.inequality import Lorenz
 from abm.scenarios.interbank.equilibrium import PROBLEMS, SHOCKS
 from abm.scenarios.interbank.sector import BankingSector
-
-_LARGEST_SHOWN = 4
 
 
 class _Rule(NamedTuple):
@@ -117,25 +114,25 @@ class InterbankViews(Views):
         """List an agent's lenders and borrowers, the largest first."""
         links, own = economy.links(), agent.unique_id
         found = [
-            *_largest("Owes", links.lender, links.amount * (links.borrower == own)),
-            *_largest("Lent to", links.borrower, links.amount * (links.lender == own)),
+            *largest("Owes", links.lender, links.amount * (links.borrower == own)),
+            *largest("Lent to", links.borrower, links.amount * (links.lender == own)),
         ]
         household, banks = economy.household.unique_id, economy.merchant_banks.ids
         if agent.is_member or agent.table is economy.merchant_banks:
             book = economy.firm_loans()
             lender, firm = banks[book.lender], book.borrower + 1
-            found += _largest("Owes", lender, book.amount * (firm == own))
-            found += _largest("Lent to", firm, book.amount * (lender == own))
+            found += largest("Owes", lender, book.amount * (firm == own))
+            found += largest("Lent to", firm, book.amount * (lender == own))
         if agent.is_member:
             found.append(("Owned by", household))
         elif agent.table is economy.deposit_banks:
             found.append(("Holds deposits of", household))
         elif agent is economy.household:
-            found += _largest(
+            found += largest(
                 "Saves with", economy.deposit_banks.ids, economy.deposit_banks["deposits"]
             )
         elif agent is economy.supervisor:
-            found += _largest("Supervises", banks, economy.merchant_banks["assets"])
+            found += largest("Supervises", banks, economy.merchant_banks["assets"])
         return found
 
 
@@ -155,9 +152,3 @@ def _through(
         Curve(label, np.array([rule.x.scale * x]), np.array([rule.y.scale * y]), "point"),
     )
     return Chart(rule.title, f"{rule.x.label} ({rule.x.unit})", rule.y.unit, curves)
-
-
-def _largest(relation: str, ids: Any, amounts: Floats) -> list[tuple[str, int]]:
-    held: Integers = np.flatnonzero(amounts)
-    order = held[np.argsort(-amounts[held], kind="stable")[:_LARGEST_SHOWN]]
-    return [(relation, int(each)) for each in ids[order]]
