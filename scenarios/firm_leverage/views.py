@@ -1,0 +1,165 @@
+"""Figures of the firm-leverage economy: how firms differ, their contracts, and who loses credit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from abm.agents.banks import lone_banks_relations
+from abm.core.declaration import Views
+from abm.core.display import Chart, Curve, Quantity, histogram, in_words
+from abm.core.equilibrium import solved
+from abm.kernels.inequality import Lorenz
+from abm.kernels.leveraged_firm import sign
+from abm.scenarios.firm_leverage.classes import CrossSection, class_means
+from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
+from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeverageParameters
+from abm.scenarios.firm_leverage.sector import LendingSector
+from abm.scenarios.firm_leverage.series import SERIES
+from abm.scenarios.firm_leverage.shocks import DEVIATION_NAMES, SHOCKS
+
+_DOWNTURN, _QUARTERS = "technology_equity", 16
+_WORTH, _ASSETS, _LEVERAGE = "Net worth (goods)", "Assets (goods)", "Assets over net worth"
+
+
+class FirmLeverageViews(Views):
+    """The rules are a price and a contract: there are no value functions."""
+
+    compared = (
+        "The solved economy under each regulation, when productivity falls and bank equity "
+        "becomes dearer by one shock each. The first three figures sort borrowers into tenths, "
+        "and show what they lose in that quarter on the same draws."
+    )
+
+    def state_name(self, economy: LendingSector) -> str:
+        """Give how far productivity and the returns are from normal."""
+        terms = economy.last_terms
+        moved = zip(("productivity", "deposits", "equity"), DEVIATION_NAMES, strict=True)
+        said = (f"{word} {terms[name]:+.2%}" for word, name in moved if abs(terms[name]) >= 5e-5)
+        return ", ".join(said) or "normal"
+
+    def distributions(self, economy: LendingSector) -> list[Chart]:
+        """Draw net worth, size and leverage, apart for borrowers and the self-financed."""
+        firms, cap = economy.population.columns, economy.last_rules.parameters.leverage_cap
+        borrows = firms["loan"] > 0.0
+        axes: list[tuple[str, str, str, dict[str, float]]] = [
+            ("Net worth", "net_worth", _WORTH, {}),
+            ("Size", "assets", _ASSETS, {}),
+            ("Leverage", "leverage", _LEVERAGE, {"Cap": cap}),
+        ]
+        charts = []
+        for title, name, label, marks in axes:
+            groups = {"Borrowers": firms[name][borrows], "Self-financed": firms[name][~borrows]}
+            bars = histogram(groups, marks.get("Cap", firms[name][0]), tail=0.005)
+            charts.append(
+                Chart(title, f"{label}; the last bar holds the rest", "% of firms", bars, marks)
+            )
+        return charts
+
+    def inequality(self, economy: LendingSector) -> dict[Quantity, float]:
+        """Measure how unequal firms are."""
+        firms, cap = economy.population.columns, economy.last_rules.parameters.leverage_cap
+        worth = Lorenz(firms["net_worth"])
+        return {
+            Quantity("Gini of net worth"): worth.gini(),
+            Quantity("Top 10% hold", "% of net worth"): worth.top_share(0.1),
+            Quantity("Self-financed", "% of firms"): float((firms["deposit"] > 0.0).mean()),
+            Quantity("Above the leverage cap", "%"): float((firms["leverage"] > cap).mean()),
+        }
+
+    def rules(self, economy: LendingSector) -> list[Chart]:
+        """Draw the price rule at the middle capital, and the contract against leverage."""
+        rules = economy.last_rules
+        grid, signed = rules.grid, rules.normal.signed
+        row, shown = grid.capital.size // 2, grid.net_worth < 2.0 * rules.steady_state["capital"]
+        prices = tuple(
+            Curve(label, grid.net_worth[shown], table[row, shown])
+            for label, table in (("Bid", signed.price), ("Expected next", signed.expected_price))
+        )
+        contracts = _contracts(economy, grid.capital[row], 1.0)
+        return [Chart("Price of capital in normal times", _WORTH, "goods", prices), *contracts]
+
+    def place_on_rule(self, economy: LendingSector, agent: Any) -> Chart | None:
+        """Draw the contracts on offer for a firm's capital, with the one that it signed."""
+        if not agent.is_member:
+            return None
+        chart = _contracts(economy, agent.capital, agent.capital_price, agent.leverage)[0]
+        own = Curve(
+            "This firm", np.array([agent.leverage]), np.array([agent.default_threshold]), "point"
+        )
+        return replace(chart, title="Its contract", curves=(*chart.curves, own))
+
+    def counterparties(self, economy: LendingSector, agent: Any) -> list[tuple[str, int]]:
+        """List an agent's bank, or the bank's funder, supervisor and largest borrowers."""
+        if agent.is_member:
+            return [("Owes" if agent.loan else "Saves with", economy.bank.unique_id)]
+        return lone_banks_relations(economy, agent)
+
+    def comparisons(self, parameters: FirmLeverageParameters) -> Iterator[Chart]:
+        """Draw who loses credit in a downturn, and its course, under each regulation."""
+        every = {
+            in_words(name): solved(FirmLeverageEquilibrium, replace(parameters, regulation=name))
+            for name in REGULATIONS
+        }
+        losses = {label: _credit_lost(rules) for label, rules in every.items()}
+        axes = ("net worth", _WORTH), ("size", _ASSETS), ("leverage", _LEVERAGE)
+        for at, (words, x_label) in enumerate(axes):
+            curves = tuple(Curve(label, *each[at]) for label, each in losses.items())
+            yield Chart(f"Change in loans, by {words}", x_label, "%", curves)
+        shocks = SHOCKS.histories[_DOWNTURN][:_QUARTERS]
+        paths = {label: rules.simulated(shocks) for label, rules in every.items()}
+        for name in ("loans", "capital_expenditure", "net_worth"):
+            curves = tuple(
+                Curve(
+                    label,
+                    np.arange(_QUARTERS * 1.0),
+                    100.0 * (path[name] / every[label].steady_state[name] - 1.0),
+                )
+                for label, path in paths.items()
+                if every[label].steady_state[name]
+            )
+            yield Chart(SERIES[name].label, "Quarter", "% from normal", curves)
+
+
+def _credit_lost(rules: FirmLeverageEquilibrium) -> list[Any]:
+    """Return, for three ways to sort borrowers, each class's place and its loans' change in %."""
+    calm, struck = CrossSection(rules), CrossSection(rules, _DOWNTURN)
+    weights, found = calm.weights * (calm.loan > 0.0), []
+    if not weights.sum() > 1e-6:
+        return [(np.zeros(0), np.zeros(0))] * 3
+    for by in (calm.ends.net_worth, calm.assets, calm.leverage):
+        place, before, after = class_means(by, weights, (by, calm.loan, struck.loan))
+        found.append((place, 100.0 * (after / before - 1.0)))
+    return found
+
+
+def _contracts(
+    economy: LendingSector, capital: float, price: float, own: float = 0.0
+) -> list[Chart]:
+    """Draw the last quarter's terms against leverage, for some capital bought at some price."""
+    rules, terms = economy.last_rules, economy.last_terms
+    p, assets = rules.parameters, price * capital
+    funding = rules.times([terms.get(name, 0.0) for name in DEVIATION_NAMES]).funding
+    funding = funding._replace(spread=terms.get("spread", 0.0))
+    output = funding.next_productivity * capital**p.returns_to_scale
+    leverage = np.linspace(0.75, max(1.6 * p.leverage_cap, own), 80)
+    offered = [
+        sign(assets, assets / k, output, 0.0, 0.0, funding, rules.grid.setting) for k in leverage
+    ]
+    _, required, threshold, premium, _ = np.array(offered).T
+    drawn = {
+        "default_threshold": threshold,
+        "finance_premium": premium,
+        "loan_rate": required - 1.0,
+    }
+    return [
+        Chart(
+            SERIES[name].label,
+            _LEVERAGE,
+            SERIES[name].unit,
+            (Curve(SERIES[name].label, leverage, SERIES[name].scale * values),),
+            {"Cap": p.leverage_cap},
+        )
+        for name, values in drawn.items()
+    ]
