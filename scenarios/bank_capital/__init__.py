@@ -1,0 +1,1 @@
+"""Loan losses, bank capital and monetary policy, after Zhang (2009)."""
