@@ -19,6 +19,8 @@ if TYPE_CHECKING:
         RunError,
         SolveError,
     )
+    from abm.tools.contagion.result import StressResult
+    from abm.tools.contagion.run import stress
     from abm.tools.runs import open_run, save_run
 
 __all__ = [
@@ -34,12 +36,21 @@ __all__ = [
     "Repayment",
     "RunError",
     "SolveError",
+    "StressResult",
     "load",
     "open_run",
     "save_run",
+    "stress",
 ]
 
-_HOMES = ("errors", "core.behaviour", "core.economy", "core.loading", "tools.runs")
+_HOMES = (
+    "errors",
+    "core.behaviour",
+    "core.economy",
+    "core.loading",
+    "tools.runs",
+    "tools.contagion.run",
+)
 
 
 def __getattr__(name: str) -> Any:

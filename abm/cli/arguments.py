@@ -6,6 +6,10 @@ from typing import Any, NoReturn
 from abm.errors import InputError, unknown
 
 _SCENARIO = "an economy, economy:name, or a TOML file"
+_BANKS = (
+    "a CSV, TSV or xlsx file with bank, external_assets and external_liabilities; or with bank, "
+    "total_assets, equity, interbank_assets and interbank_liabilities"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -82,8 +86,13 @@ def parser() -> argparse.ArgumentParser:
     replicate = command("replicate", "compute the papers' results beside the printed ones", "json")
     replicate.add_argument("economy", nargs="?", help="only this economy")
 
-    serve = command("serve", "step a scenario or a stored run in the browser", *living)
-    serve.add_argument("scenario", nargs="?", help=f"{_SCENARIO}; or the folder of a stored run")
+    stress = command("stress", "find who fails when losses strike your own banks")
+    stress.add_argument("banks", metavar="BANKS", help=_BANKS)
+    for flag, settings in _STRESS_FLAGS.items():
+        stress.add_argument(f"--{flag}", **settings)
+
+    serve = command("serve", "step a scenario, a run or a stress test in the browser", *living)
+    serve.add_argument("scenario", nargs="?", help=f"{_SCENARIO}; or a stored folder")
     serve.add_argument("--port", type=number, metavar="P", help="default: 8765, or the next free")
     serve.add_argument("--no-browser", action="store_true", help="only print the address")
     return abm
@@ -100,9 +109,46 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "agents": {"type": number, "metavar": "N", "help": "size of the largest population"},
     "periods": {"type": number, "metavar": "T", "help": "periods to run"},
     "seed": {"type": number, "metavar": "S", "help": "seed of all random draws"},
-    "shocks": {"metavar": "NAME|FILE", "help": "random, none, a named history or a file"},
+    "shocks": {
+        "metavar": "NAME|FILE",
+        "help": "random, none, a name such as us-2007-2009, or a file",
+    },
     "behaviour": {"metavar": "NAME|FILE.py:Class", "help": "how banks depart from their rule"},
     "out": {"metavar": "DIR", "help": "where to store the run (default: a new folder in runs/)"},
     "force": {"action": "store_true", "help": "replace the run in an existing folder"},
     "json": {"action": "store_true", "help": "print only JSON"},
+}
+
+_STRESS_FLAGS: dict[str, dict[str, Any]] = {
+    "exposures": {
+        "metavar": "FILE",
+        "help": "lender,borrower,amount; or a square table with lenders in rows",
+    },
+    "losses": {
+        "metavar": "FILE|N%|each",
+        "help": "bank,loss; or a percentage of external assets; or each bank failing in turn",
+    },
+    "method": {
+        "default": "eisenberg-noe",
+        "metavar": "M",
+        "help": "eisenberg-noe (the default), rogers-veraart, furfine or debtrank",
+    },
+    "set": _FLAGS["set"]
+    | {
+        "help": "an option: seniority, alpha, beta, recovery, form, weights, fire_sale_impact, "
+        "unmatched or draws; can be repeated"
+    },
+    "column": _FLAGS["set"]
+    | {
+        "metavar": "OURS=THEIRS",
+        "help": "your heading for a column, or arithmetic on your headings; can be repeated",
+    },
+    "reconstruct": {
+        "metavar": "HOW",
+        "help": "with no exposures: max-entropy (the default), min-density or ensemble",
+    },
+    "seed": _FLAGS["seed"],
+    "out": {"metavar": "DIR", "help": "where to store the tables and the report"},
+    "force": _FLAGS["force"] | {"help": "replace the results in an existing folder"},
+    "json": _FLAGS["json"],
 }

@@ -1,5 +1,6 @@
 """`abm serve`: the visual server."""
 
+import os
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -7,9 +8,11 @@ from pathlib import Path
 from abm.cli.terminal import working
 from abm.core.economy import Economy
 from abm.core.loading import find_scenario, prepare
+from abm.core.output_folder import STRESS_MANIFEST
 from abm.core.plugins import registered
 from abm.core.scenario import whole_number
 from abm.errors import InputError
+from abm.tools.contagion.picture import Picture, read_picture
 from abm.tools.runs import open_run
 from abm.viz import server
 
@@ -20,10 +23,23 @@ def main(options: Namespace) -> None:
     """Check the input, solve and compile, and only then take the port's first visitor."""
     port = None if options.port is None else whole_number("--port", options.port, 0, 65535)
     with server.listen(port) as listener:
-        with working():
-            opening = _opening(options)
-            server.warm_up(opening())
+        opening: Callable[[], Economy | Picture] | None = _stress_test(options)
+        if opening is None:
+            with working():
+                opening = _opening(options)
+                server.warm_up(opening())
         server.serve(listener, opening, options.behaviour, browser=not options.no_browser)
+
+
+def _stress_test(options: Namespace) -> Callable[[], Picture] | None:
+    """Return what gives the cascade, if the folder of a stress test was named."""
+    if not (options.scenario and os.path.isfile(Path(options.scenario, STRESS_MANIFEST))):  # noqa: PTH113
+        return None
+    flags = ("agents", "seed", "shocks", "behaviour", "set")
+    if given := [name for name in flags if vars(options)[name] not in (None, [])]:
+        raise InputError(f"--{given[0]} cannot change a stored stress test; run it again instead")
+    picture = read_picture(Path(options.scenario))
+    return lambda: picture
 
 
 def _opening(options: Namespace) -> Callable[[], Economy]:

@@ -4,7 +4,7 @@ import contextlib
 import json
 import sys
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from tqdm import tqdm
@@ -33,11 +33,14 @@ def print_table(rows: Iterable[Sequence[object]], right: Sequence[int] = ()) -> 
 
 
 @contextlib.contextmanager
-def working() -> Iterator[None]:
-    """Show solvers' progress on a terminal, and keep users' own prints off standard output."""
+def working() -> Iterator[Callable[[str], None]]:
+    """Show solvers' progress on a terminal, and keep users' own prints off standard output.
+
+    It yields what shows a line of progress.
+    """
     line = tqdm(bar_format="{desc}", disable=None, leave=False)
     with line, solver_progress(line.set_description_str), contextlib.redirect_stdout(sys.stderr):
-        yield
+        yield line.set_description_str
 
 
 def counted(periods: int, name: str) -> Iterable[int]:

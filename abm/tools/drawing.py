@@ -33,7 +33,7 @@ def as_svg(chart: Chart, width: float = 4.0) -> str:
     def draw(figure: Figure) -> None:
         _draw(chart, figure.add_axes((0.85 / width, 0.16, 1.0 - 0.95 / width, 0.72)))
 
-    return _svg(draw, (width, 2.9), chart.title)
+    return figure_svg(draw, (width, 2.9), chart.title)
 
 
 def network_svg(network: NetworkFigure) -> str:
@@ -64,10 +64,11 @@ def network_svg(network: NetworkFigure) -> str:
             axes.text(0.0, row + (0.11 if row > 0.5 else -0.13), name, weight="bold")
         figure.colorbar(dots, figure.add_axes((0.925, 0.1, 0.012, 0.8)), label="Capital ratio (%)")
 
-    return _svg(draw, (12.0, 3.8), "network")
+    return figure_svg(draw, (12.0, 3.8), "network")
 
 
-def _svg(draw: Callable[[Figure], None], inches: tuple[float, float], salt: str) -> str:
+def figure_svg(draw: Callable[[Figure], None], inches: tuple[float, float], salt: str) -> str:
+    """Return what `draw` puts on a figure. `salt` keeps its ids apart from other figures'."""
     with mpl.rc_context({**_STYLE, "svg.hashsalt": salt}):
         figure, text = Figure(inches, dpi=150), io.StringIO()
         draw(figure)
@@ -91,7 +92,7 @@ def _draw(chart: Chart, axes: Axes) -> None:
             floor = top
         else:
             thin = curve.style in ("dashed", "limit")
-            few = not thin and curve.x.size <= _MOST_MARKERS
+            few = curve.style == "point" or (not thin and curve.x.size <= _MOST_MARKERS)
             line = "--" if thin else "-" * (curve.style == "line")
             axes.plot(
                 curve.x,
@@ -114,7 +115,8 @@ def _draw(chart: Chart, axes: Axes) -> None:
     elif floor.any():
         axes.set_ylim(bottom=0.0)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=chart.over_time, min_n_ticks=1))
-    axes.yaxis.set_major_locator(MaxNLocator(5))
+    counts = all((curve.y % 1.0 == 0.0).all() for curve in chart.curves)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=counts))
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     if (entries := len(chart.curves) + len(chart.marks)) > 1:
         axes.legend(

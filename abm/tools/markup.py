@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from html import escape
+from pathlib import Path
 
 
 def tag(name: str, text: str, style: str = "") -> str:
@@ -14,3 +15,15 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]], style: str = "")
     lines = ["".join(tag("th", cell) for cell in header)]
     lines += ["".join(tag("td", cell) for cell in row) for row in rows]
     return f'<table class="{style}">' + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
+
+
+def document(title: str, body: Iterable[str]) -> str:
+    """Return a report's whole page, given the HTML of its parts."""
+    style = Path(__file__).with_name("report.css").read_text("utf-8")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"{tag('title', title)}<style>{style}</style></head>\n<body>\n"
+        + "\n".join(body)
+        + "\n</body></html>\n"
+    )

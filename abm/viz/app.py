@@ -4,7 +4,9 @@ from typing import Any
 
 import solara
 
+from abm.tools.contagion.picture import Picture
 from abm.viz import server
+from abm.viz.cascade_page import CascadePage
 from abm.viz.dashboard import Dashboard
 
 
@@ -16,6 +18,10 @@ def Layout(children: list[Any]) -> None:
 
 @solara.component
 def Page() -> None:
-    """One browser tab, with an economy of its own."""
+    """One browser tab, with an economy or a cascade of its own."""
     solara.Title("abm")
-    Dashboard(solara.use_memo(server.opening.economy, []), server.opening.behaviour)
+    shown = solara.use_memo(server.opening.subject, [])
+    if isinstance(shown, Picture):
+        CascadePage(shown)
+    else:
+        Dashboard(shown, server.opening.behaviour)

@@ -116,6 +116,8 @@ def _y_axis(chart: Chart, from_zero: bool) -> dict[str, Any]:
         }
     elif "%" in chart.y_label and 0.0 <= low < 25.0 and 90.0 < high <= 100.0 + 1e-9:
         axis |= {"min": 0, "max": 100, "interval": 25}
+    elif all((curve.y % 1.0 == 0.0).all() for curve in chart.curves):
+        axis |= {"minInterval": 1}
     return axis | {"type": "value", "axisLabel": {"color": _TEXT}}
 
 

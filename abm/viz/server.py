@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 from abm.core.economy import Economy
 from abm.errors import AbmError, InputError, OutOfRangeWarning, one_line
 from abm.interrupts import exit_on_interrupt
+from abm.tools.contagion.picture import Picture
 
 HOST = "127.0.0.1"
 _USUAL_PORTS = range(8765, 8785)
@@ -35,9 +36,9 @@ _SOLARA = {
 
 @dataclass(frozen=True)
 class Opening:
-    """What makes each tab's economy, and the behaviour named on the command line."""
+    """What makes each tab's economy or cascade, and the behaviour named on the command line."""
 
-    economy: Callable[[], Economy]
+    subject: Callable[[], Economy | Picture]
     behaviour: str | None
 
 
@@ -69,11 +70,14 @@ def warm_up(economy: Economy) -> None:
 
 
 def serve(
-    listener: socket.socket, economy: Callable[[], Economy], behaviour: str | None, browser: bool
+    listener: socket.socket,
+    subject: Callable[[], Economy | Picture],
+    behaviour: str | None,
+    browser: bool,
 ) -> None:
     """Serve until interrupted."""
     global opening
-    opening = Opening(economy, behaviour)
+    opening = Opening(subject, behaviour)
     os.environ.update(_SOLARA)
     warnings.simplefilter("ignore", OutOfRangeWarning)  # the page says so instead
     warnings.filterwarnings(

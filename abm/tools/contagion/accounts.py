@@ -1,0 +1,104 @@
+"""Who lost what in a cascade, and to whom."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from abm.kernels.clearing import STANDING, Round, System, default_costs
+from abm.kernels.compilation import Flags, Floats, Integers
+from abm.kernels.debtrank import claims_at_risk
+from abm.tools.contagion.options import Method
+
+NOBODY = -1
+
+
+@dataclass(frozen=True)
+class Cascade:
+    """One shock to one system. The bank `doomed` fails whatever it owns."""
+
+    method: Method
+    system: System
+    loss: Floats
+    doomed: int | None = None
+
+    def rounds(self) -> Iterator[Round]:
+        """Live through it again: its rounds would take too much room to keep."""
+        return self.method.rounds(self.system, self.loss, self.doomed)
+
+    @cached_property
+    def end(self) -> Round:
+        """The last round."""
+        return deque(self.rounds(), maxlen=1)[0]
+
+    @property
+    def failed(self) -> Flags:
+        """Which banks have failed by the end."""
+        return np.asarray(self.end.failed_in != STANDING)
+
+    @property
+    def spread(self) -> Floats:
+        """Each bank's loss beyond the shock."""
+        return self.end.contagion + self.end.fire_sale
+
+    @cached_property
+    def claim_losses(self) -> Floats:
+        """The loss on each claim. DebtRank counts a lender's losses only up to its equity."""
+        claims = claims_at_risk(self.system, self.method.once)
+        lost = claims.amount * self.end.unpaid[claims.borrower]
+        if self.method.rule:
+            return lost
+        whole = np.bincount(claims.lender, lost, self.loss.size)
+        counted = np.divide(self.end.contagion, whole, out=np.zeros(whole.size), where=whole > 0)
+        return np.asarray(lost * counted[claims.lender])
+
+    @cached_property
+    def passed_on_by(self) -> Integers:
+        """The borrower that cost each bank most; if the bank failed, of those that failed before.
+
+        Under DebtRank a borrower need not have failed. It is nobody if the shock was enough.
+        """
+        claims, failed_in = self.system.claims, self.end.failed_in
+        borrower, fell = claims.borrower, failed_in[claims.lender]
+        before = failed_in[borrower] < fell if self.method.rule else fell > 0
+        lost = self.claim_losses * ((fell == STANDING) | before)
+        largest, source = np.zeros(failed_in.size), np.full(failed_in.size, failed_in.size)
+        np.maximum.at(largest, claims.lender, lost)
+        worst = lost == largest[claims.lender]
+        np.minimum.at(source, claims.lender[worst], borrower[worst])
+        return np.where(largest > 0.0, source, NOBODY)
+
+    @property
+    def distress(self) -> Floats:
+        """The share of its equity that each bank has lost, which is 1 if it has failed."""
+        kept = np.zeros(self.loss.size)
+        np.divide(self.end.equity, self.system.equity, out=kept, where=self.end.equity > 0.0)
+        return 1.0 - kept
+
+    @property
+    def debtrank(self) -> float:
+        """The weighted mean of the distress beyond the shock's own."""
+        capital = np.maximum(self.system.equity, 0.0)
+        weights = capital if self.method.options.weights == "equity" else self.system.claims.lent
+        added = np.divide(self.spread, capital, out=np.zeros(capital.size), where=capital > 0.0)
+        return float(weights @ added / weights.sum()) if weights.any() else 0.0
+
+    def by_method(self) -> dict[str, Any]:
+        """Return the columns that only DebtRank has, or those that only the others have."""
+        if not (rule := self.method.rule):
+            return {"distress": self.distress}
+        end, borrowed = self.end, self.system.claims.borrowed
+        unpaid, deficit = borrowed * end.unpaid, np.maximum(-end.equity, 0.0)
+        if rule.recovery is None:
+            costs = default_costs(self.system, self.loss, end.fire_sale, end.contagion, rule)
+        else:  # what banks lose beyond the deficit can only have been destroyed
+            costs = np.maximum(unpaid + end.equity, 0.0)
+        hole = np.maximum(costs - end.equity, deficit)
+        return {
+            "interbank_paid": borrowed - unpaid,
+            "default_cost": costs * self.failed,
+            "depositor_loss": np.maximum(hole - unpaid, 0.0) * self.failed,
+        }

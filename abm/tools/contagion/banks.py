@@ -1,0 +1,175 @@
+"""Read the banks and their balance sheets."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from abm.core.table import Table, is_total, listed
+from abm.core.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
+from abm.errors import InputError
+from abm.kernels.compilation import Flags, Floats, Integers
+from abm.tools.contagion.columns import Columns, headings_for
+
+MOST_BANKS, LARGEST_FILE, _LONGEST_NAME = 100_000, 100_000_000, 300
+EXTERNAL, TOTAL = ("external_assets", "external_liabilities"), ("total_assets", "equity")
+INTERBANK = ("interbank_assets", "interbank_liabilities")
+
+_AMOUNTS = (*EXTERNAL, *TOTAL, *INTERBANK, "securities", "loss")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_ASSUMPTIONS = {
+    "interbank_assets": "lends as much as it borrows",
+    "interbank_liabilities": "borrows as much as it lends",
+}
+
+
+class Banks:
+    """The banks, numbered in order of name so that no result depends on the order of rows.
+
+    `rows` holds each one's row in the table, and `listing` their numbers in the table's order.
+    """
+
+    def __init__(self, source: TableSpec, mapping: Mapping[str, str], with_exposures: bool) -> None:
+        self.source = source
+        headings = headings_for(("bank", *_AMOUNTS), mapping)
+        kind = TableKind("banks", headings, MOST_BANKS, LARGEST_FILE)
+        self.columns = Columns(with_first_row_as_header(read_table(source, kind)), mapping)
+        self.by_totals = self._form(with_exposures) == TOTAL
+        self.table.check_width()
+        self.columns.drop_totals("bank", _AMOUNTS)
+        names = _names(self.table, self.columns.place("bank"))
+        self.rows: Integers = np.argsort(np.array(names, object), kind="stable")
+        self.listing: Integers = np.argsort(self.rows)
+        self.names = [names[row] for row in self.rows]
+        self._numbers = {name: number for number, name in enumerate(self.names)}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def table(self) -> Table:
+        """The table that they came from."""
+        return self.columns.table
+
+    @property
+    def labels(self) -> list[Any]:
+        """Their names; but whole numbers that a DataFrame or a graph gave stay numbers."""
+        cells = self.table.cells[self.rows, self.columns.place("bank")].tolist()
+        return cells if all(type(cell) is int for cell in cells) else self.names
+
+    def amounts(self, name: str) -> Floats:
+        """Return a column. Only equity may be negative."""
+        values = self.columns.amounts(name)[self.rows]
+        if name != "equity":
+            self.refuse(values < 0.0, f"has negative {name} ({{:.10g}}); correct it", values)
+        return values
+
+    def refuse(self, banks: Flags, cause: str, *figures: Floats) -> None:
+        """Raise an error if any bank is marked. The first one's `figures` fill in the `cause`."""
+        if banks.any():
+            first, *others = self.listing[banks[self.listing]].tolist()
+            words = cause.format(*(each[first] for each in figures))
+            if others:
+                words += f" (likewise {listed([self.names[b] for b in others[:5]], len(others))})"
+            raise self.table.fault(int(self.rows[first]), f"{self.names[first]} {words}")
+
+    def named(self, banks: Flags) -> str:
+        """List some banks in words."""
+        return listed([self.names[bank] for bank in self.listing[banks[self.listing]]], most=20)
+
+    def numbers(self, names: Sequence[str]) -> Integers:
+        """Return the bank that each name means, or -1. Case counts only where it has to."""
+        found = (
+            self._numbers[name] if name in self._numbers else self._folded.get(_folded(name), -1)
+            for name in names
+        )
+        return np.fromiter(found, np.int64, len(names))
+
+    def named_in(self, table: Table, column: int, role: str) -> Integers:
+        """Return the bank in each row of another table."""
+        codes, names = table.labels(column)
+        numbers = self.numbers(names)
+        if (numbers < 0).any():
+            strangers = [name for name, number in zip(names, numbers, strict=True) if number < 0]
+            raise table.fault(numbers[codes] < 0, self.not_among(strangers, role))
+        return numbers[codes]
+
+    def not_among(self, strangers: Sequence[str], role: str) -> str:
+        """Say that names are not those of banks."""
+        if not strangers[0]:
+            return f"the {role} has no name"
+        also = f", nor {listed(strangers[1:], most=10)}" if strangers[1:] else ""
+        return (
+            f"unknown {role} {strangers[0]:.120}: it is not in {self.table.name}{also}; add it "
+            "there, or correct the name"
+        )
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        folded = [_folded(name) for name in self.names]
+        counts = Counter(folded)
+        return {name: number for number, name in enumerate(folded) if counts[name] == 1}
+
+    def _form(self, with_exposures: bool) -> tuple[str, str]:
+        """Choose between the two forms of balance sheet, and say all that the file lacks."""
+        columns = self.columns
+
+        def merit(form: tuple[str, str]) -> tuple[int, int]:
+            return sum(n in columns for n in form), sum(n in columns.mapping for n in form)
+
+        form = max((EXTERNAL, TOTAL) if any(merit(EXTERNAL)) else (TOTAL, EXTERNAL), key=merit)
+        needed = ("bank", *form, *INTERBANK * (not with_exposures))
+        if not (missing := [name for name in needed if name not in columns]):
+            return form
+        ways = [f"name yours with --column {missing[0]}=HEADING, or give arithmetic on headings"]
+        if not any(merit(form)):
+            ways.append(f"{' and '.join(EXTERNAL)} can stand for {' and '.join(TOTAL)}")
+        if lacking := [name for name in INTERBANK if name in missing]:
+            other = INTERBANK[lacking[-1] == INTERBANK[0]]
+            ways.append(
+                f"give --exposures, or assume that each bank {_ASSUMPTIONS[lacking[-1]]} with "
+                f"--column {lacking[-1]}={other}"
+            )
+        raise InputError(
+            f"{self.table.name} has no column for {', '.join(missing)} ({columns.headings}); "
+            + "; ".join(ways)
+        )
+
+
+def _folded(name: str) -> str:
+    """The apostrophe is the one that keeps a name from being a spreadsheet's formula."""
+    return name.removeprefix("'").casefold()
+
+
+def _names(table: Table, column: int) -> list[str]:
+    if not (names := table.texts(column)):
+        raise InputError(f"{table.name} lists no banks; give a row for each")
+    for wrong, cause in (
+        ([not name for name in names], "the bank has no name; give it one"),
+        ([len(name) > _LONGEST_NAME for name in names], f"a name is over {_LONGEST_NAME} letters"),
+        ([bool(_CONTROL.search(name)) for name in names], "a name holds a control character"),
+    ):
+        if any(wrong):
+            raise table.fault(np.array(wrong), cause)
+    counts, folded = Counter(names), Counter(map(str.casefold, names))
+    if repeated := [name for name, count in counts.items() if count > 1]:
+        first = names.index(repeated[0])
+        also = f" (likewise {listed(repeated[1:])})" if repeated[1:] else ""
+        raise table.fault(
+            names.index(repeated[0], first + 1),
+            f"duplicate bank {repeated[0]}, already in {table.place(first)}; merge or rename "
+            f"them{also}",
+        )
+    doubts = {
+        "differ only in case": [name for name in names if folded[name.casefold()] > 1],
+        "look like totals": [name for name in names if is_total(name)],
+    }
+    for doubt, doubtful in doubts.items():
+        if doubtful:
+            words = f"names that {doubt} are each counted as a bank: {listed(doubtful)}"
+            warnings.warn(f"in {table.name}, {words}", stacklevel=1)
+    return names

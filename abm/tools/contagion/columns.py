@@ -1,0 +1,137 @@
+"""Find the columns that a stress test needs under a user's own headings."""
+
+import contextlib
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+
+import numpy as np
+
+from abm.core.cells import as_name, heading
+from abm.core.table import Table, listed
+from abm.errors import InputError, unknown
+from abm.kernels.compilation import Floats
+from abm.tools.contagion.formulas import LONGEST_FORMULA, Formula
+
+# Our names, and the other headings that need no `--column`.
+HEADINGS = {
+    "bank": ("bank_name", "bank_id", "name", "institution"),
+    "external_assets": ("external_asset",),
+    "external_liabilities": ("external_liability",),
+    "total_assets": ("total_asset",),
+    "equity": (),
+    "interbank_assets": ("interbank_asset",),
+    "interbank_liabilities": ("interbank_liability",),
+    "securities": (),
+    "lender": ("creditor",),
+    "borrower": ("debtor",),
+    "amount": ("exposure", "weight"),
+    "loss": ("losses", "shock"),
+}
+_OURS = {heading(name): name for name in HEADINGS}
+_LARGEST_AMOUNT = 1e100
+
+
+def checked_mapping(given: Mapping[str, object] | None) -> dict[str, str]:
+    """Return `--column`'s pairs under our own spelling."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"columns must map our names to yours, not {given!r:.40}")
+    mapping = {}
+    for ours, theirs in (given or {}).items():
+        if heading(ours) not in _OURS:
+            way_out = f"write ours=theirs, where ours is one of {', '.join(HEADINGS)}"
+            raise unknown("column", f"{ours!s:.40}", HEADINGS, way_out)
+        if len(str(theirs)) > LONGEST_FORMULA:
+            raise InputError(f"--column {ours} is over the limit of {LONGEST_FORMULA} characters")
+        mapping[_OURS[heading(ours)]] = str(theirs).strip()
+    return mapping
+
+
+def headings_for(names: Iterable[str], mapping: Mapping[str, str]) -> list[str]:
+    """Return the headings that would mark the header of a table with these columns."""
+    headings = []
+    for name in names:
+        headings += [name, *HEADINGS[name]]
+        if name in mapping:
+            headings.append(mapping[name])
+            with contextlib.suppress(InputError):  # it may be a heading, and no formula
+                headings += Formula(mapping[name]).names
+    return headings
+
+
+class Columns:
+    """A table's columns under our names."""
+
+    def __init__(self, table: Table, mapping: Mapping[str, str]) -> None:
+        self.table, self.mapping = table, mapping
+        self._values: dict[str, Floats] = {}
+        self._open: list[str] = []
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.mapping or self._own(name) is not None
+
+    @property
+    def headings(self) -> str:
+        """The table's headings, in words."""
+        named = [each for each in self.table.header if each]
+        return f"its headings are {listed(named, most=20)}" if named else "it has no header"
+
+    def place(self, name: str) -> int:
+        """Return the column that holds names."""
+        if (found := self.plain(name)) is None:
+            raise self._absent(name, self.mapping.get(name, name))
+        return found
+
+    def drop_totals(self, key: str, amounts: Iterable[str]) -> None:
+        """Take a totals row out of the table. Do so before asking for amounts."""
+        headings = headings_for(amounts, self.mapping)
+        used = {at for each in headings if (at := self.table.find(each)) is not None}
+        self.table = self.table.without_totals(self.place(key), sorted(used))
+
+    def plain(self, name: str) -> int | None:
+        """Return the column that goes by one of our names, unless a formula gives it."""
+        return self.table.find(self.mapping[name]) if name in self.mapping else self._own(name)
+
+    def amounts(self, name: str) -> Floats:
+        """Return a column of finite numbers."""
+        if name not in self._values:
+            column = self.plain(name)
+            values = self._computed(name) if column is None else self.table.numbers(column)
+            if (vast := np.abs(values) > _LARGEST_AMOUNT).any():
+                raise self.table.fault(vast, f"{name} is over the limit of {_LARGEST_AMOUNT:g}")
+            self._values[name] = values
+        return self._values[name]
+
+    def _own(self, name: str) -> int | None:
+        found = self.table.find(name, *HEADINGS[name])
+        if found is None and name == "bank" and self.table.header[:1] == ("",):
+            first = self.table.cells[:, 0].tolist()  # the index of a DataFrame, or R's row names
+            return 0 if not any(as_name(cell).isdigit() for cell in first) else None
+        return found
+
+    def _computed(self, name: str) -> Floats:
+        if name not in self.mapping:
+            raise self._absent(name, name)
+
+        def column(word: str) -> Floats:
+            if (found := self.table.find(word)) is not None:
+                return self.table.numbers(found, percent=True)
+            if (ours := _OURS.get(heading(word))) and ours in self and ours not in self._open:
+                return self.amounts(ours)
+            raise self._absent(name, word)
+
+        text = self.mapping[name]
+        try:
+            formula = Formula(text)
+        except InputError as error:
+            raise InputError(f"in --column {name}, {error}") from None
+        self._open.append(name)
+        values = formula.value(column, len(self.table))
+        self._open.pop()
+        if (broken := ~np.isfinite(values)).any():
+            raise self.table.fault(broken, f"{name}={text} divides by zero or is too large")
+        return values
+
+    def _absent(self, name: str, word: str) -> InputError:
+        nearest = get_close_matches(word, self.table.header[:1000], n=1, cutoff=0.8)
+        way_out = f"name yours with --column {name}={nearest[0] if nearest else 'HEADING'}"
+        return InputError(f"{self.table.name} has no column {word} ({self.headings}); {way_out}")

@@ -1,0 +1,73 @@
+"""Write a stress test's folder. A bank's name is never left for a spreadsheet to calculate."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+import pandas as pd
+from openpyxl.cell import WriteOnlyCell
+
+from abm.core.output_folder import STRESS_MANIFEST, staged
+from abm.errors import InputError
+from abm.tools.contagion.picture import PICTURE, Picture
+from abm.tools.contagion.report import report_html
+from abm.tools.contagion.result import StressResult
+
+_TABLES = ("banks.csv", "exposures.csv", "ranking.csv", "draws.csv", "results.xlsx")
+_NAMES = ("bank", "lender", "borrower", "passed_on_by")
+_FORMULA_MARKS = ("=", "+", "-", "@")
+
+
+def save(
+    result: StressResult, picture: Picture, folder: Path, force: bool, inputs: list[Path]
+) -> None:
+    """Write every file, or none. Not even `force` replaces one of the `inputs`."""
+    for file in inputs:
+        name = file.name.partition("#")[0].lower()
+        if name in _TABLES and file.parent.resolve() == folder.resolve():
+            raise InputError(f"the results would replace {file}; choose another output folder")
+    found = {"banks": result.banks, "ranking": result.ranking, "draws": result.draws}
+    tables = {name: table.reset_index() for name, table in found.items() if table is not None}
+    with staged(folder, force, _TABLES) as stage:
+        for name, table in (tables | {"exposures": result.exposures}).items():
+            _write_csv(table, stage / f"{name}.csv")
+        _write_workbook(tables, stage / "results.xlsx")
+        (stage / "report.html").write_bytes(report_html(result, picture).encode(errors="replace"))
+        (stage / PICTURE).write_bytes(picture.as_json().encode())
+        (stage / STRESS_MANIFEST).write_bytes(json.dumps(result.to_dict(), indent=2).encode())
+
+
+def _write_csv(table: pd.DataFrame, file: Path) -> None:
+    plain = True
+    for column in (name for name in _NAMES if name in table):
+        texts = [name for name in table[column].unique() if isinstance(name, str)]
+        plain &= all(map(str.isascii, texts))
+        if risky := [name for name in texts if name.startswith(_FORMULA_MARKS)]:
+            names = table[column].astype(object)
+            marked = names.isin(risky)
+            names[marked] = "'" + names[marked]
+            table = table.assign(**{column: names})
+    # Without a byte-order mark, Excel garbles accents.
+    table.to_csv(file, index=False, lineterminator="\n", encoding="utf-8" if plain else "utf-8-sig")
+
+
+def _write_workbook(tables: dict[str, pd.DataFrame], file: Path) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    for title, table in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "B2"
+        for letter in "ABCDEFGHIJKLMNOP"[: table.shape[1]]:
+            sheet.column_dimensions[letter].width = 18
+        sheet.append(list(table.columns))
+        for row in table.astype(object).where(table.notna(), None).to_numpy().tolist():
+            sheet.append([_text(sheet, each) if isinstance(each, str) else each for each in row])
+    book.save(file)
+
+
+def _text(sheet: Any, text: str) -> Any:
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = "s"
+    if text.startswith(_FORMULA_MARKS):
+        cell.quotePrefix = True  # so that it stays text when someone edits it
+    return cell

@@ -1,0 +1,115 @@
+"""A stress test's report: one HTML file that needs nothing else."""
+
+import warnings
+from importlib.metadata import version
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+
+from abm.core.display import Chart, Curve
+from abm.tools.contagion.picture import CLAIM, FAILED, LOSS, SHADES, Picture
+from abm.tools.contagion.result import StressResult
+from abm.tools.contagion.words import Rows, bank_rows, findings, ranking_rows
+from abm.tools.drawing import as_svg, figure_svg
+from abm.tools.markup import document, table, tag
+
+_MOST_ROWS = 500
+
+
+def report_html(result: StressResult, picture: Picture) -> str:
+    """Return the report."""
+    charts = picture.charts(len(picture.frames))
+    if (draws := result.draws) is not None:
+        links, defaults = (draws[name].to_numpy(float) for name in ("links", "defaults"))
+        points = (Curve("Networks", links, defaults, "point"),)
+        charts.append(Chart("Failures in each network", "Links", "banks", points))
+    figures = "".join(f"<figure>{tag('figcaption', c.title)}{as_svg(c)}</figure>" for c in charts)
+    body = [
+        tag("h1", picture.title),
+        tag("p", " ".join(findings(result))),
+        tag("p", " ".join(result.assumptions), "muted"),
+        *(tag("p", f"Warning: {sentence}.", "warning") for sentence in result.warnings),
+        *_section("Whose failure does the most harm", ranking_rows(result, _MOST_ROWS), picture),
+        tag("h2", "The network after the cascade"),
+        tag("p", f"{picture.caption} A failed bank's number is its round.", "muted"),
+        f'<figure class="cascade">{_network_svg(picture)}</figure>',
+        tag("h2", "Round by round"),
+        f'<div class="figures">{figures}</div>',
+        *_section("Bank by bank, the worst hit first", bank_rows(result, _MOST_ROWS), picture),
+        tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
+    ]
+    return document(picture.title, body)
+
+
+def _section(title: str, rows: Rows, picture: Picture) -> list[str]:
+    if not rows:
+        return []
+    note = f"The first {len(rows) - 1:,} of {picture.count:,}; the CSV files hold them all."
+    cut = [tag("p", note, "muted")] if picture.count >= len(rows) else []
+    return [tag("h2", title), *cut, table(rows[0], rows[1:], "numbers")]
+
+
+def _network_svg(picture: Picture) -> str:
+    """Set the banks clockwise round a circle, in the order in which they fail."""
+    last, banks = picture.frames[-1], picture.banks
+    angles = np.pi / 2.0 - 2.0 * np.pi * (np.arange(len(banks)) + 0.5) / len(banks)
+    places = np.column_stack([np.cos(angles), np.sin(angles)])
+    widths = 11.0 + min(24.0, 500.0 / len(banks)) * np.sqrt([bank.size for bank in banks])
+
+    def draw(figure: Figure) -> None:
+        axes = figure.add_axes((0.0, 0.0, 0.8, 1.0), xlim=(-1.65, 1.65), ylim=(-1.65, 1.65))
+        axes.set_axis_off()
+        for lender, borrower, share in picture.links:
+            lost = last.unpaid[borrower] > 0.0
+            arrow = FancyArrowPatch(
+                places[borrower],
+                places[lender],
+                arrowstyle="-|>",
+                connectionstyle="arc3,rad=0.12",
+                mutation_scale=9,
+                shrinkA=widths[borrower] / 2.0,
+                shrinkB=widths[lender] / 2.0 + 1.0,
+                color=LOSS if lost else CLAIM,
+                alpha=0.6,
+                lw=0.4 + 3.0 * share,
+                zorder=1 + lost,
+            )
+            axes.add_patch(arrow)
+        axes.scatter(
+            places[:, 0],
+            places[:, 1],
+            widths**2,
+            picture.colours(last),
+            ec=FAILED,
+            lw=0.7,
+            zorder=3,
+        )
+        for bank, (x, y), angle, width in zip(banks, places, angles, widths, strict=True):
+            if picture.has_failed(bank, last):
+                axes.text(x, y, str(bank.failed_in), color="w", ha="center", va="center", size=8)
+            axes.annotate(
+                bank.label,
+                (x, y),
+                (x * (width / 2.0 + 4.0), y * (width / 2.0 + 4.0)),
+                textcoords="offset points",
+                rotation=(np.degrees(angle) + 180 * (x < 0)) * (len(banks) > 16),
+                rotation_mode="anchor",
+                ha="right" if x < 0 else "left",
+                va="center",
+            )
+        shades = ScalarMappable(Normalize(0, 100), LinearSegmentedColormap.from_list("", SHADES))
+        figure.colorbar(shades, figure.add_axes((0.84, 0.2, 0.015, 0.35)), label="Equity lost (%)")
+        key = [
+            Line2D([], [], marker="o", ls="", ms=10, color=FAILED, label="Failed"),
+            Line2D([], [], color=LOSS, label="Claim with a loss"),
+            Line2D([], [], color=CLAIM, label="Claim intact"),
+        ]
+        figure.legend(handles=key, loc="lower left", bbox_to_anchor=(0.82, 0.58), frameon=False)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser sets the text
+        return figure_svg(draw, (8.75, 7.0), "cascade")

@@ -1,0 +1,83 @@
+"""Clearing beside a linear programme, and a whole stress test from files at the limits."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from population import seconds
+from scipy import sparse
+from scipy.optimize import linprog
+
+import abm
+from abm.kernels.claims import claims_among
+from abm.kernels.clearing import STANDING, Rule, System, clear
+
+
+def network(banks: int, links: int) -> tuple[np.ndarray, ...]:
+    """Return loans and outside positions. Equity is 2% of assets, a quarter of them interbank."""
+    rng = np.random.default_rng(0)
+    pairs = rng.choice(banks * (banks - 1), links, replace=False)
+    lender = pairs // (banks - 1)
+    borrower = (lender + 1 + pairs % (banks - 1)) % banks
+    amount = rng.lognormal(0.0, 1.0, links)
+    lent, borrowed = (np.bincount(end, amount, banks) for end in (lender, borrower))
+    assets = 3.0 * np.maximum(lent, borrowed) + 1.0
+    return lender, borrower, amount, assets, 0.98 * (assets + lent) - borrowed
+
+
+def against_highs(banks: int, links: int, struck: float) -> None:
+    """Both start from the list of loans. A share of the banks lose half their external assets."""
+    lender, borrower, amount, assets, liabilities = network(banks, links)
+    loss = 0.5 * assets * (np.random.default_rng(1).random(banks) < struck)
+    answers = {}
+
+    def ours() -> None:
+        claims = claims_among(banks, lender, borrower, amount)
+        answers["ours"] = clear(System(assets, liabilities, 0.0 * assets, claims), loss, Rule())
+
+    def highs() -> None:
+        held = sparse.csr_array((amount, (lender, borrower)), (banks, banks))
+        owed = liabilities + held.sum(axis=0)
+        limits = sparse.diags_array(owed) - held, assets - loss
+        paid = linprog(-owed, *limits, bounds=(0, 1), method="highs").x
+        answers["highs"] = assets - loss + held @ paid - owed
+
+    ours()
+    fast, slow, end = seconds(ours, 21), seconds(highs, 1), answers["ours"]
+    print(
+        f"{struck:4.0%} struck, {(end.failed_in != STANDING).sum():6,} fail in {end.number:2} "
+        f"rounds: {1e3 * fast:5.1f} ms, HiGHS {1e3 * slow:7,.0f} ms ({slow / fast:,.0f} times); "
+        f"equity differs by {np.abs(end.equity - answers['highs']).max():.0e}",
+        flush=True,
+    )
+
+
+def from_files(banks: int, links: int) -> None:
+    """Time `abm.stress` on CSV files, reading and checking included."""
+    lender, borrower, amount, assets, liabilities = network(banks, links)
+    names = np.array([f"Bank {number}" for number in range(banks)], object)
+    sheets = {"bank": names, "external_assets": assets, "external_liabilities": liabilities}
+    loans = {"lender": names[lender], "borrower": names[borrower], "amount": amount}
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, name) for name in ("banks.csv", "exposures.csv")]
+        for file, columns in zip(files, (sheets, loans), strict=True):
+            pd.DataFrame(columns).to_csv(file, index=False)
+        taken = seconds(lambda: abm.stress(*files, "5%"), 1)
+    print(f"{banks:>8,} banks and {links:>9,} exposures from CSV: {taken:.2f} s")
+
+
+def main() -> None:
+    """Print the measurements."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--struck", type=float, nargs="*", default=[0.02, 0.1])
+    print("Eisenberg-Noe, 10,000 banks and 200,000 exposures:")
+    for struck in parser.parse_args().struck:
+        against_highs(10_000, 200_000, struck)
+    for banks, links in ((10_000, 200_000), (100_000, 5_000_000)):
+        from_files(banks, links)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,40 @@
+"""A stress test's page, in a real browser."""
+
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import abm
+
+NAMES = ["=1+1", "<b>x</b>", "<img src=x>"]
+
+
+def test_the_cascade_steps_round_by_round_and_names_stay_text(serve, browser, tmp_path):
+    banks = pd.DataFrame({"bank": NAMES, "total_assets": 100, "equity": [5, 5, 50]})
+    loans = pd.DataFrame({"lender": NAMES[1:], "borrower": NAMES[:2], "amount": 10})
+    abm.stress(banks, loans, {NAMES[0]: 6}, method="furfine").save(tmp_path / "out")
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(serve(tmp_path / "out"))
+
+    def press(name, then):
+        page.get_by_role("button", name=name, exact=True).click()
+        expect(page.get_by_text(then, exact=True)).to_be_visible()
+
+    network = page.get_by_role("img", name="Exposures", exact=True)
+
+    def failed():
+        nodes = network.evaluate("element => element.__vue__.chart.getOption().series[0].data")
+        return [node["name"] for node in nodes if node["itemStyle"]["color"] == "#1c2430"]
+
+    expect(page.get_by_text("1 of 3", exact=True)).to_be_visible()
+    expect(network.locator("canvas").first).to_be_visible()
+    assert failed() == NAMES[:1]
+    press("Step", then="2 of 3")
+    row = page.get_by_role("row", name=re.compile("^<b>"))
+    expect(row.get_by_role("cell")).to_have_text([NAMES[1], "5.000", "-5.000", "1", NAMES[0]])
+    press("End", then="40.000")
+    assert failed() == NAMES[:2]
+    expect(page.locator("td b, td img")).to_have_count(0)
+    press("Back", then="Round 1 of 2")
+    page.close()
