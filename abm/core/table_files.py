@@ -183,8 +183,10 @@ def _layout(rows: Iterable[Row], kind: TableKind) -> _Layout:
             below = widths[at + 1 :]
             regularity = below.count(len(cells)) / len(below) if below else 0.0
             layout = _Layout(found, len(words) == len(cells), regularity, line)
-            under_a_title = at and top[at - 1][0] == best.header_line and layout.merit == best.merit
-            best = layout if layout.merit > best.merit or under_a_title else best
+            # Of two like headers the first counts, or the rows between them would be lost.
+            new, old = ((*each.merit[:2], each.regularity >= 0.5) for each in (layout, best))
+            if new > old or (new == old and top[at - 1][0] == best.header_line):
+                best = layout
     return best._replace(width=usual, worded=worded)
 
 

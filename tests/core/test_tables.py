@@ -129,6 +129,7 @@ def test_a_bank_is_not_taken_for_a_total_or_a_note(read):
         (CLEAN.replace("007", '"007'), "line 3: .*never closed"),
         ("bank,total_assets,Total assets \nA,1,2\n".replace("_", "-"), "more than one column"),
         (CLEAN.replace("NA", '"NA').replace("007", '"007'), "line 2: .*never closed"),
+        (CLEAN + "A year later\n" + CLEAN, "line 5: total_assets is empty"),
         (CLEAN + "x,1\n" * 998, "over the limit of 1,000 rows"),
         ("x" * 10_000_001, "over the limit of 10 MB"),
         ("x" * 400_000, "too long"),
@@ -137,7 +138,7 @@ def test_a_bank_is_not_taken_for_a_total_or_a_note(read):
         (b"\xd0\xcf\x11\xe0", "is an xls file"),
         (b"PK\x03\x04junk", "not a readable xlsx"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_a_doubtful_file_is_named_with_its_row_and_cause(read, content, fault):
     with pytest.raises(InputError, match=rf"banks\.(csv|xlsx).*{fault}"):

@@ -159,7 +159,10 @@ def _square(table: Table, banks: Banks) -> tuple[Table, list[str], bool]:
     top = _row_of_names(cells, banks)
     if figures.any():
         first = int(np.argmax(figures))
-        if cells[first:].shape == (count, count) and (top is None or top >= first):
+        named = top is not None and (
+            top < first or (cells[top, 0] == "" and set(cells[top, 1:]) == set(cells[top + 1 :, 0]))
+        )
+        if cells[first:].shape == (count, count) and not named:
             return whole.rows(slice(first, None)), [banks.names[b] for b in banks.listing], False
     if top is None:
         lenders = whole.texts(0)

@@ -62,6 +62,8 @@ def test_a_square_table_of_numbered_banks(stress):
     for table in ("0,1,2\n0,0,1\n1,0,0", ",0,1,2\n2,1,2,0\n0,0,1,0\n1,0,0,1"):
         found = stress(banks=banks, exposures=table, losses=None)
         assert found["equity"] == pytest.approx({"2": 2.6, "0": 0.8, "1": -1})
+    some = stress(banks=banks, exposures=",1,2\n1,0,0\n2,1,0", losses=None)
+    assert some["equity"] == {"2": 2, "0": 1, "1": 0}
 
 
 def test_a_repeated_pair_is_added_up_and_named(stress):
