@@ -22,6 +22,7 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks/population.py
 	$(BIN)/python benchmarks/interbank.py
+	$(BIN)/python benchmarks/economies.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/page.py
 	$(BIN)/python benchmarks/accuracy.py

@@ -59,7 +59,8 @@ def stratified(key: np.uint64, agent: int, agents: int) -> float:
         if stratum < np.uint64(agents):
             # The turn of the wheel gives every agent exactly the same chance of every stratum.
             dealt = np.int64(stratum) + int(uniform(key, 0) * agents)
-            return float(min((dealt % agents + uniform(key, agent)) / agents, 1.0 - 2.0**-53))
+            dealt -= agents * (dealt >= agents)
+            return float(min((dealt + uniform(key, agent)) / agents, 1.0 - 2.0**-53))
 
 
 @inlined

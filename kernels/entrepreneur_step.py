@@ -18,6 +18,7 @@ from abm.kernels.writes import stake_and_cash
 # Bit k of the events column stands for EVENTS[k].
 EVENTS = ("defaulted", "left, and a newcomer took over")
 
+_LEFT = 2
 _LUCK, _EXIT, _PAST_LUCK, _PAST_EXIT = 1, 2, 3, 4
 _PAST_QUARTERS = 16  # enough for the spread of net worth to settle at the default pooling
 
@@ -87,10 +88,14 @@ class Totals(NamedTuple):
 
 
 @inlined
+def _chance(key: np.uint64, agent: int, strata: int) -> float:
+    return stratified(key, agent, strata) if strata else uniform(key, agent)
+
+
+@inlined
 def _fill_luck(luck: Floats, key: np.uint64, first_agent: int, sd: float, strata: int) -> None:
     for i in range(luck.size):
-        agent = first_agent + i
-        luck[i] = stratified(key, agent, strata) if strata else uniform(key, agent)
+        luck[i] = _chance(key, first_agent + i, strata)
     for i in range(luck.size):  # apart, so that this loop is vectorised
         luck[i] = exp(sd * (quantile(luck[i]) - 0.5 * sd))
 
@@ -117,30 +122,45 @@ def draw(
 
 @kernel
 def draw_luck(
-    first: int, end: int, sums: Floats, first_row: int, capital: Floats, terms: Terms, luck: Floats
+    first: int,
+    end: int,
+    sums: Floats,
+    first_row: int,
+    capital: Floats,
+    terms: Terms,
+    into: Entrepreneurs,
 ) -> None:
-    """Fill `luck` with each one's draw before scaling, and sum capital and capital times it."""
-    key = stream_key(terms.seed, terms.period, _LUCK)
+    """Draw each one's luck before scaling, and who leaves. Sum capital, and capital times luck."""
+    key, leaving = (
+        stream_key(terms.seed, terms.period, _LUCK),
+        stream_key(terms.seed, terms.period, _EXIT),
+    )
     for block in range(first, end):
         start, stop = block_rows(block, capital.size)
-        _fill_luck(luck[start:stop], key, first_row + start + 1, terms.sd, terms.strata)
-        sums[block, 0] = total(capital[start:stop])
-        sums[block, 1] = total(capital[start:stop] * luck[start:stop])
+        luck = into.luck[start:stop]
+        _fill_luck(luck, key, first_row + start + 1, terms.sd, terms.strata)
+        for i in range(start, stop):
+            into.events[i] = _LEFT * (
+                _chance(leaving, first_row + i + 1, terms.strata) >= terms.survival
+            )
+        sums[block, 0], sums[block, 1] = (
+            total(capital[start:stop]),
+            total(capital[start:stop] * luck),
+        )
 
 
 @kernel
 def tally(
-    first: int, end: int, sums: Floats, held: Entrepreneurs, terms: Terms, draws: Floats
+    first: int, end: int, sums: Floats, held: Entrepreneurs, terms: Terms, drawn: Entrepreneurs
 ) -> None:
     """Sum the `Sums` of those who default, and of those who do not, at `terms.cutoff`."""
-    key = stream_key(terms.seed, terms.period, _EXIT)
     for block in range(first, end):
         defaults = seized = solvent_debt = kept_units = kept_debt = kept_cash = 0.0
-        for i in range(*block_rows(block, draws.size)):
-            units = terms.luck_scale * draws[i] * held.capital[i]
+        for i in range(*block_rows(block, held.capital.size)):
+            units = terms.luck_scale * drawn.luck[i] * held.capital[i]
             debt = (1.0 + held.loan_rate[i]) * held.loan[i]
             stake, cash = stake_and_cash(held.net_worth[i], held.assets[i] - held.loan[i])
-            defaulted, stays = terms.cutoff * units < debt, uniform(key, i + 1) < terms.survival
+            defaulted, stays = terms.cutoff * units < debt, drawn.events[i] != _LEFT
             stake *= stays & (not defaulted)
             defaults, seized = defaults + defaulted, seized + units * defaulted
             solvent_debt, kept_cash = (
@@ -159,14 +179,12 @@ def live(
     first: int,
     end: int,
     sums: Floats,
-    first_row: int,
     opening: Entrepreneurs,
     closing: Entrepreneurs,
     terms: Terms,
 ) -> None:
     """Take entrepreneurs through a quarter and sum their `Totals`. Their luck is drawn already."""
     t = terms
-    leaving = stream_key(t.seed, t.period, _EXIT)
     for block in range(first, end):
         for i in range(*block_rows(block, opening.capital.size)):
             luck = t.luck_scale * closing.luck[i]
@@ -175,14 +193,17 @@ def live(
             repaid = value if defaulted else debt
             stake, cash = stake_and_cash(opening.net_worth[i], opening.assets[i] - opening.loan[i])
             wealth = stake * (value - repaid) + cash
-            leaves = not uniform(leaving, first_row + i + 1) < t.survival
+            leaves = closing.events[i] == _LEFT
             net_worth = (1.0 - t.pooling) * wealth * (not leaves) + t.handout
             assets = t.leverage * net_worth
             capital, loan = assets / t.capital_price, assets - net_worth
 
             closing.capital[i], closing.net_worth[i], closing.assets[i] = capital, net_worth, assets
             closing.loan[i], closing.loan_rate[i] = loan, t.loan_rate
-            closing.life[i], closing.events[i] = opening.life[i] + leaves, defaulted | leaves << 1
+            closing.life[i], closing.events[i] = (
+                opening.life[i] + leaves,
+                defaulted + _LEFT * leaves,
+            )
             closing.luck[i], closing.default_threshold[i] = (
                 luck,
                 debt / (t.cutoff * opening.capital[i]),

@@ -57,6 +57,10 @@ class Views:
         """Draw an agent's rule, with a point where it stood in the last period."""
         return None
 
+    def contract(self, economy: Any, agent: Any) -> dict[Quantity, float]:
+        """Give the terms of an agent's running loan."""
+        return {}
+
     def counterparties(self, economy: Any, agent: Any) -> list[tuple[str, int]]:
         """List whom an agent deals with: the relation in words, and the other's id."""
         return []

@@ -94,6 +94,8 @@ def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
     standing = ", ".join(in_words(getattr(agent, name)) for name in kinds)
     title = f"{agent.title} {agent.unique_id}" + f": {standing.lower()}" * bool(standing)
     parts.markup(tag("h2", title), "abm-title")
+    if terms := declaration.views.contract(economy, agent):
+        parts.figures((quantity.label, quantity.number(value)) for quantity, value in terms.items())
     rule = declaration.views.place_on_rule(economy, agent)
     if not economy.period:
         parts.text(f"Its history begins with the first {declaration.period}.", "abm-note")

@@ -14,5 +14,6 @@ def DistributionPage(economy: Economy) -> None:
     views = economy.declaration.views
     with parts.styled(), economy.between_periods("draw the economy"):
         parts.figures((q.label, q.number(v)) for q, v in views.inequality(economy).items())
-        parts.charts(views.distributions(economy), "abm-two", "abm-tall")
+        drawn = views.distributions(economy)
+        parts.charts(drawn, "abm-two" * (len(drawn) % 3 > 0), "abm-tall")
         parts.charts(views.rules(economy), "abm-four")

@@ -97,4 +97,5 @@ def _before_the_start(economy: Economy) -> None:
     steady, series = economy.equilibrium.steady_state, declaration.series
     names = [panel.series[0] for panel in declaration.panels[:KEY_PANELS]]
     parts.figures((series[n].label, series[n].number(steady[n])) for n in names if n in steady)
-    parts.charts(declaration.views.distributions(economy), "abm-two", "abm-start")
+    drawn = declaration.views.distributions(economy)
+    parts.charts(drawn, "abm-two" * (len(drawn) % 3 > 0), "abm-start")

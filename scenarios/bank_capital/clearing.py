@@ -97,7 +97,7 @@ class Clearing:
         held = Entrepreneurs(**population.columns)
         for _ in range(_MOST_ROUNDS):
             terms = self.terms._replace(cutoff=conditions.payoff(self.p, self.last, self.now))
-            arguments = len(Sums._fields), held, terms, population.closing["luck"]
+            arguments = len(Sums._fields), held, terms, Entrepreneurs(**population.closing)
             sums = Sums(
                 *(
                     over_blocks(entrepreneur_step.tally, population.size, *arguments)

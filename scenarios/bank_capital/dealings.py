@@ -80,7 +80,7 @@ class Dealings:
     def run_entrepreneurs(self) -> None:
         """Each produces, repays or defaults, perhaps leaves, and borrows for its next project."""
         population = self.economy.population
-        self.firms = live(0, population.columns, population.closing, self.markets.terms)
+        self.firms = live(population.columns, population.closing, self.markets.terms)
 
     def sell_goods_and_capital(self) -> None:
         """Goods pass through the retailer, and new capital comes from its producer."""

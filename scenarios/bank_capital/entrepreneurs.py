@@ -79,16 +79,16 @@ def draw_entrepreneurs(
 
 
 def draw_luck(first_row: int, opening: Columns, closing: Columns, terms: Terms) -> list[float]:
-    """Draw luck into `closing`; return the sums of capital, and of capital times luck."""
-    arguments = first_row, opening["capital"], terms, closing["luck"]
+    """Draw luck and exits into `closing`; return the sums of capital, and of capital times luck."""
+    arguments = first_row, opening["capital"], terms, Entrepreneurs(**closing)
     return list(
         over_blocks(entrepreneur_step.draw_luck, opening["loan"].size, 2, *arguments).tolist()
     )
 
 
-def live(first_row: int, opening: Columns, closing: Columns, terms: Terms) -> Totals:
+def live(opening: Columns, closing: Columns, terms: Terms) -> Totals:
     """Take entrepreneurs whose luck is drawn through the quarter, and return their sums."""
-    arguments = first_row, Entrepreneurs(**opening), Entrepreneurs(**closing), terms
+    arguments = Entrepreneurs(**opening), Entrepreneurs(**closing), terms
     sums = over_blocks(
         entrepreneur_step.live, opening["loan"].size, len(Totals._fields), *arguments
     )
@@ -99,5 +99,5 @@ def advance_entrepreneurs(
     first_row: int, opening: Columns, closing: Columns, terms: Mapping[str, Any], rules: Any
 ) -> None:
     """Replay a quarter whose prices are known."""
-    for stage in (draw_luck, live):
-        stage(first_row, opening, closing, Terms(**terms))
+    draw_luck(first_row, opening, closing, Terms(**terms))
+    live(opening, closing, Terms(**terms))

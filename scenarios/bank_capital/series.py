@@ -38,7 +38,7 @@ SERIES = {
     "contract_threshold": Quantity("Expected default threshold", "draw, mean 1"),
     "default_threshold": Quantity("Default threshold", "draw, mean 1"),
     "default_rate": Quantity("Default rate", "% of borrowers"),
-    "expected_default_rate": Quantity("Expected next quarter", "% of borrowers"),
+    "expected_default_rate": Quantity("Expected default rate", "% of borrowers"),
 }
 
 PANELS = (

@@ -72,6 +72,14 @@ class BankCapitalViews(Views):
             return _bank_default(economy)
         return replace(_contracts(economy)[0], title="Its contract") if agent.is_member else None
 
+    def contract(self, economy: MonetarySector, agent: Any) -> dict[Quantity, float]:
+        """Give an entrepreneur's loan, and the terms that all share."""
+        if not agent.is_member:
+            return {}
+        last = economy.last_aggregates or economy.last_rules.steady_state
+        names = ("loan_rate", "leverage", "contract_threshold", "expected_default_rate")
+        return {Quantity("Loan"): agent.loan} | {SERIES[name]: last[name] for name in names}
+
     def counterparties(self, economy: MonetarySector, agent: Any) -> list[tuple[str, int]]:
         """List whom an agent pays and is paid by."""
         bank, household = economy.bank.unique_id, economy.household.unique_id

@@ -22,7 +22,9 @@ class CrossSection:
             (deviations,) = deviations_through(rules.parameters, SHOCKS.histories[experiment][:1])
             now = rules.quarter(bidding, deviations)
         self.ends: Outcomes = continuum.live(bidding, rules.normal, now)
-        self.weights = np.maximum(rules.mass, 0.0)[..., None] * rules.grid.chances
+        # The grid overstates how far firms' capital differs, so all are given the usual stock.
+        usual = np.arange(len(rules.mass)) == rules.mass.sum(axis=1).argmax()
+        self.weights = np.outer(usual, rules.opening[0])[..., None] * rules.grid.chances
         self.assets = self.ends.price * self.ends.capital
         self.loan = np.maximum(self.assets - self.ends.net_worth, 0.0)
         self.leverage = self.assets / self.ends.net_worth

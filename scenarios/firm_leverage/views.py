@@ -35,7 +35,7 @@ class FirmLeverageViews(Views):
     def state_name(self, economy: LendingSector) -> str:
         """Give how far productivity and the returns are from normal."""
         terms = economy.last_terms
-        moved = zip(("productivity", "deposits", "equity"), DEVIATION_NAMES, strict=True)
+        moved = zip(("output", "deposits", "equity"), DEVIATION_NAMES, strict=True)
         said = (f"{word} {terms[name]:+.2%}" for word, name in moved if abs(terms[name]) >= 5e-5)
         return ", ".join(said) or "normal"
 
@@ -89,6 +89,13 @@ class FirmLeverageViews(Views):
             "This firm", np.array([agent.leverage]), np.array([agent.default_threshold]), "point"
         )
         return replace(chart, title="Its contract", curves=(*chart.curves, own))
+
+    def contract(self, economy: LendingSector, agent: Any) -> dict[Quantity, float]:
+        """Give what a borrower owes, and what that was priced on."""
+        if not (agent.is_member and agent.loan):
+            return {}
+        names = ("loan", "debt", "default_threshold", "loan_rate", "finance_premium", "risk_weight")
+        return {agent.table.kind.quantities[name]: getattr(agent, name) for name in names}
 
     def counterparties(self, economy: LendingSector, agent: Any) -> list[tuple[str, int]]:
         """List an agent's bank, or the bank's funder, supervisor and largest borrowers."""

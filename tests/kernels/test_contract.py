@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 from abm.kernels.contract import best_threshold, shares_and_slopes, shares_at
-from abm.kernels.normal import density, tails
+from abm.kernels.normal import density, quantile, tails
 
 SDS, COSTS = st.floats(0.1, 1.0), st.floats(0.01, 0.5)
 
@@ -61,3 +61,8 @@ def test_no_other_contract_on_which_the_lender_breaks_even_pays_the_borrower_mor
 
 def test_a_loan_that_no_threshold_repays_has_no_contract():
     assert np.isnan(best_threshold(0.95, 0.0, 1.0, 0.6, 0.12, 0.0)).all()
+
+
+@given(st.floats(1e-16, 1 - 1e-16))
+def test_the_quantile_is_the_normal_ones(chance):
+    assert quantile(chance) == pytest.approx(stats.norm.ppf(chance), abs=1e-9)

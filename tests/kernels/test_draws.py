@@ -7,7 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from abm.kernels.draws import exp, log, logistic, normals, one_uniform, stream_key, uniform
+from abm.kernels.draws import (
+    exp,
+    log,
+    logistic,
+    normals,
+    one_uniform,
+    stratified,
+    stream_key,
+    uniform,
+)
 
 
 @numba.njit
@@ -61,3 +70,23 @@ def test_normal_draws_are_normal_and_belong_to_their_agent():
     assert stats.kstest(bell, "norm").pvalue > 0.01
     assert abs(np.corrcoef(bell[1:], bell[:-1])[0, 1]) < 0.01
     assert normals(1, 2, 3, 777, 1)[0] == bell[777]
+
+
+@numba.njit
+def strata(period, count):
+    key = stream_key(0, period, 1)
+    return np.array([stratified(key, agent + 1, count) for agent in range(count)])
+
+
+@given(st.integers(0, 10**5), st.integers(1, 3000))
+def test_each_stratum_is_dealt_to_exactly_one_agent(period, count):
+    assert np.array_equal(np.sort(strata(period, count) * count).astype(int), np.arange(count))
+
+
+def test_an_agents_stratified_draws_are_uniform_and_unrelated_to_its_past_or_its_neighbours():
+    table = np.array([strata(period, 1000) for period in range(2000)])
+    assert stats.kstest(table[:, 7], "uniform").pvalue > 0.01
+    for one, other in ((table[1:], table[:-1]), (table[:, 1:], table[:, :-1])):
+        assert abs(np.corrcoef(one.ravel(), other.ravel())[0, 1]) < 0.005
+    rare = table < 0.02
+    assert (rare[1:] & rare[:-1]).mean() == pytest.approx(0.02**2, 0.15)

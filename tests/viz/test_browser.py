@@ -303,3 +303,15 @@ def test_a_port_in_use_is_one_sentence(address, command):
     port = urlsplit(address).port
     sentence = f"abm: cannot serve on port {port}, as it is in use; choose another with --port\n"
     assert command("serve", "--port", port) == (2, "", sentence)
+
+
+def test_variants_stand_side_by_side_and_a_borrower_shows_its_contract(serve, visit):
+    tab = visit(serve("bank-capital", "--agents", 500))
+    tab.open("Compare")
+    drawn = tab.drawn("Output: monetary shock")
+    assert list(drawn) == ["Full", "BGG", "Frictionless"]
+    assert drawn["Full"][0] < drawn["Frictionless"][0] < 0
+    tab.step()
+    tab.open("Agent")
+    tab.shows("Expected default threshold")
+    assert list(tab.drawn("Its contract")) == ["Rule", "Now"]
