@@ -93,7 +93,8 @@ def bank_capital() -> None:
         for name in ("output", "investment", "loans"):
             gap = gaps[name]
             print(
-                f"{shock}, {name}, 20 seeds: median {gap.median():.1%}, worst {gap.max():.1%}, {(gap > 0.03).sum()} over 3%"
+                f"{shock}, {name}, 20 seeds: median {gap.median():.1%}, "
+                f"worst {gap.max():.1%}, {(gap > 0.03).sum()} over 3%"
             )
     economy, richest = abm.load("bank-capital:business-cycle", agents=10_000), 0.0
     for _ in range(10_000):

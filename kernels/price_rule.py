@@ -71,9 +71,10 @@ def _bid(
             price = 0.5 * (low + high)
         contract = sign(price * capital, net_worth, output, resale, threshold, funding, setting)
         gap = price - payoff / (contract.premium * contract.required_return)
-        # Where the risk weight jumps, the bracket closes on the jump.
-        if abs(gap) < _SETTLED or high - low < _SETTLED:
+        if abs(gap) < _SETTLED:
             break
+        if high - low < _SETTLED:  # the required return jumps here, and the firm stays just short
+            return low, sign(low * capital, net_worth, output, resale, threshold, funding, setting)
         low, high = (price, high) if gap < 0.0 else (low, price)
         move = gap * (price - last_price) / (gap - last_gap) if step else gap
         last_price, last_gap, threshold = price, gap, contract.threshold

@@ -10,8 +10,8 @@ from abm.kernels.leveraged_firm import Funding
 from abm.kernels.price_rule import Outcomes, Signed, bid_everywhere, trade_everywhere
 from abm.scenarios.firm_leverage.grid import Grid
 
-_SETTLED, _SETTLED_AT_A_JUMP, _MOST_SWEEPS = 1e-9, 1e-4, 600
-_LAST_STEP = 1e-7  # the search takes one more, which leaves an error far below `_SETTLED`
+SETTLED, _MOST_SWEEPS = 1e-9, 600
+_LAST_STEP = 1e-7  # the search takes one more, which leaves an error far below `SETTLED`
 
 
 class Bidding:
@@ -60,12 +60,8 @@ class Bidding:
             met = self.trade(signed, funding.deposit_return, funding.next_productivity, prices)
             return self.grid.mean(met.price)
 
-        # Where the required return jumps down with leverage, a node at the jump has two bids.
-        setting = self.grid.setting
-        two_bids = funding.equity_cost < 0.0 and setting.weight_intercept + setting.weight_slope < 0
-        tolerance = _SETTLED_AT_A_JUMP if two_bids else _SETTLED
-        residual = fixed_point(sweep, start, tolerance, _MOST_SWEEPS)
-        if not residual < tolerance:
+        residual = fixed_point(sweep, start, SETTLED, _MOST_SWEEPS)
+        if not residual < SETTLED:
             raise SolveError(
                 f"firms' expected price of capital does not settle (residual {residual:.1e}); "
                 "try values nearer the defaults, or more net_worth_points"
