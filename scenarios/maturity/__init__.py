@@ -1,0 +1,1 @@
+"""Long loans on short deposits, after Penalver (2013)."""

@@ -1,0 +1,67 @@
+"""The maturity economy, after Penalver (2013)."""
+
+from pathlib import Path
+
+from abm.core.declaration import Declaration
+from abm.core.shocks import NamedShocks
+from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
+from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
+from abm.scenarios.maturity.households import HOUSEHOLDS, advance_households, draw_households
+from abm.scenarios.maturity.parameters import MaturityParameters
+from abm.scenarios.maturity.replication import replicate
+from abm.scenarios.maturity.sector import BankingSector
+from abm.scenarios.maturity.series import MARKETS, PANELS, SERIES
+from abm.scenarios.maturity.states import HISTORIES, SHOCKS
+from abm.scenarios.maturity.views import MaturityViews
+from abm.scenarios.maturity.year import Year
+
+
+class Maturity(BankingSector):
+    """A bank funds open-ended loans with one-year deposits, and moves its rates to match them."""
+
+    declaration = Declaration(
+        name="maturity",
+        title="Long loans, covenants and learned forecasts",
+        source="after Penalver (2013)",
+        period="year",
+        parameters=MaturityParameters,
+        equilibrium=MaturityEquilibrium,
+        population=HOUSEHOLDS,
+        shocks=NamedShocks(SHOCKS, HISTORIES, frozenset({"Low"})),
+        hooks={
+            "raise_funds": ("deposit_rate",),
+            "lend": ("limit", "rate"),
+            "pay_dividend": ("dividend",),
+        },
+        series=SERIES,
+        panels=PANELS,
+        markets=MARKETS,
+        views=MaturityViews(),
+        scenarios=Path(__file__).with_name("experiments"),
+        replicate=replicate,
+    )
+
+    draw_members = staticmethod(draw_households)
+    advance_members = staticmethod(advance_households)
+
+    def step(self) -> None:
+        """Live through one year."""
+        year = Year(self)
+        year.post_rates()
+        year.run_projects()
+        year.take_applications()
+        year.consult_behaviour()
+        year.settle_loans()
+        year.pay_costs()
+        year.pay_owners()
+        year.roll_over_funding()
+        year.enter_and_save()
+        year.close_accounts()
+        self.publish(year.terms._asdict(), year.aggregates())
+
+    def random_shock(self, last: str) -> str:
+        """Return the next shock of the two-state chain. After no shock, each is as likely."""
+        stay = self.parameters.shock_persistence
+        low_next = {"Low": stay, "High": 1.0 - stay}.get(last, 0.5)
+        draw = one_uniform(self.seed, self.period, SHOCK_STREAM, WHOLE_ECONOMY)
+        return "Low" if draw < low_next else "High"

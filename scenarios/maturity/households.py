@@ -1,0 +1,111 @@
+"""What a maturity household holds, and how the member kernels are called."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from abm.agents import Entrepreneur, Household
+from abm.core.display import Panel, Quantity
+from abm.core.ledger import CASH, BalanceSheet
+from abm.core.population import Column, Columns, Occupation, PopulationKind
+from abm.kernels import borrower_step
+from abm.kernels.blocks import over_blocks
+from abm.kernels.borrower_step import EVENTS, ROLES, Borrowers, Holdings, Production, Terms
+from abm.kernels.compilation import Floats
+from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
+from abm.scenarios.maturity.states import HIGH, SIGNS
+
+PROJECTS, COSTS_DUE = "projects", "costs due"
+PROJECT_SIZE = 2.0  # a household's own unit of capital, and one borrowed
+
+_INDEX, _RATE = "index from 0 to 1", "% a year"
+
+
+def balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    """Return the balance sheet as a year ends, of one household or of their sums."""
+    return BalanceSheet.balancing(
+        {"deposits": held["deposit"], PROJECTS: PROJECT_SIZE * held["loan"], CASH: held["cash"]},
+        {"loans": held["loan"], COSTS_DUE: held["cost_due"]},
+    )
+
+
+HOUSEHOLDS = PopulationKind(
+    account="households",
+    agent_type=Household,
+    columns=(
+        Column("role", np.uint8, Quantity("Role"), ROLES, fixed=True),
+        Column("profitability", np.float64, Quantity("Project or idea", _INDEX), span=1.0),
+        Column("threshold", np.float64, Quantity("Needed to stay or enter", _INDEX), signed=True),
+        Column("loan", np.float64, Quantity("Loan", "goods"), fixed=True),
+        Column("contract_rate", np.float64, Quantity("Rate on its loan", _RATE), span=1.0),
+        Column("spread", np.float64, Quantity("Spread over the bank's rule", _RATE), span=1.0),
+        Column("vintage", np.int32, Quantity("Year of its loan"), fixed=True),
+        Column("deposit", np.float64, Quantity("Deposit", "goods"), fixed=True),
+        Column("income", np.float64, Quantity("Income", "goods"), signed=True),
+        Column("cost_due", np.float64, Quantity("Cost due next year", "goods"), fixed=True),
+        Column("cash", np.float64, Quantity("Cash", "goods"), signed=True),
+        Column("events", np.uint8, Quantity("What happened"), EVENTS),
+    ),
+    panels=(
+        Panel("Profitability", ("profitability",), limit="threshold"),
+        Panel("Rate on its loan", ("contract_rate",)),
+        Panel("Income and costs", ("income", "cost_due")),
+    ),
+    wealth="cash",
+    balance_sheet=balance_sheet,
+    occupation=Occupation(Entrepreneur, "role", "entrepreneur"),
+)
+
+
+def draw_households(
+    first_row: int, columns: Columns, terms: Mapping[str, Any], rules: MaturityEquilibrium
+) -> None:
+    """Fill `columns` from the steady state, with loans at the rates offered at no gap."""
+    rates = rules.rule.on_loans(SIGNS[HIGH:], 0.0)
+    borrower_step.draw_members(
+        first_row, terms["seed"], np.cumsum(rules.book), rates, Borrowers(**columns)
+    )
+
+
+def produce(
+    first_row: int,
+    opening: Columns,
+    closing: Columns,
+    terms: Terms,
+    rules: MaturityEquilibrium,
+    ideas: Floats,
+) -> Production:
+    """Let entrepreneurs produce, and stay or leave. Inventors' new ideas go into `ideas`."""
+    members = first_row, Borrowers(**opening), Borrowers(**closing)
+    table = rules.thresholds_by_rate(terms.state, terms.opening_gap)
+    given = (*members, terms, rules.projects, rules.rates, table, ideas)
+    sums = over_blocks(borrower_step.produce, ideas.size, len(Production._fields), *given)
+    return Production(*sums.tolist())
+
+
+def enter_and_save(
+    first_row: int,
+    opening: Columns,
+    closing: Columns,
+    terms: Terms,
+    rules: MaturityEquilibrium,
+    ideas: Floats,
+) -> Holdings:
+    """Finish the year that `produce` began, on the terms that the bank has settled since."""
+    given = first_row, Borrowers(**opening), Borrowers(**closing), terms, rules.projects, ideas
+    sums = over_blocks(borrower_step.enter_and_save, ideas.size, len(Holdings._fields), *given)
+    return Holdings(*sums.tolist())
+
+
+def advance_households(
+    first_row: int,
+    opening: Columns,
+    closing: Columns,
+    terms: Mapping[str, Any],
+    rules: MaturityEquilibrium,
+) -> Holdings:
+    """Take households through the whole year that `terms` describes."""
+    year = first_row, opening, closing, Terms(**terms), rules, np.empty(opening["role"].size)
+    produce(*year)
+    return enter_and_save(*year)

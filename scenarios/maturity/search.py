@@ -1,0 +1,96 @@
+"""The bank's two searches: for its monitoring intensity, and for its rate rule."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize, minimize_scalar
+
+from abm.errors import SolveError
+from abm.kernels.compilation import Floats
+from abm.scenarios.maturity.continuum import Continuum, SteadyState
+from abm.scenarios.maturity.dynamics import Beliefs, Dynamics, learn
+from abm.scenarios.maturity.finance import RateRule
+from abm.scenarios.maturity.parameters import MaturityParameters
+from abm.scenarios.maturity.states import NONE
+
+SEARCHED = ("loan_rate_shock_response", "deposit_rate_shock_response", "deposit_rate_gap_response")
+SEARCH_GRID_POINTS = 251  # moves the mean gap by about 1%, and is several times as fast
+
+_INTENSITIES = np.linspace(0.0, 1.0, 6)
+_MOST_RULES_TRIED, _GAP_TOLERANCE = 400, 1e-5
+
+
+def steady_year(continuum: Continuum, steady: SteadyState) -> dict[str, float]:
+    """Return the aggregates of one year with no shock, lived from a steady state."""
+    rule = RateRule(steady.loan_rate, continuum.parameters.deposit_rate)
+    dynamics, states = Dynamics(continuum, steady.book, rule), np.array([NONE])
+    path = dynamics.path(states, dynamics.cohorts, dynamics.table(steady.values.thresholds, None))
+    return {name: float(values[0]) for name, values in dynamics.series(states, path).items()}
+
+
+def best_monitoring(parameters: MaturityParameters, progress: Callable[[str], None]) -> float:
+    """Return the intensity with the most steady-state profit, the loan rate clearing at each."""
+    steady: SteadyState | None = None
+
+    def loss(intensity: float) -> float:
+        nonlocal steady
+        progress(f"Trying a monitoring intensity of {intensity:.3f}")
+        continuum = Continuum(parameters, intensity)
+        steady = continuum.steady_state(steady)
+        return -steady_year(continuum, steady)["bank_profit"]
+
+    # Profit is flat and can peak at either end, so a scan comes first.
+    scanned = [loss(each) for each in _INTENSITIES]
+    at = int(np.argmin(scanned))
+    around = _INTENSITIES[max(at - 1, 0) : at + 2][[0, -1]]
+    found = minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": 1e-3})
+    return float(found.x if found.fun < scanned[at] else _INTENSITIES[at])
+
+
+def best_responses(
+    parameters: MaturityParameters, intensity: float, progress: Callable[[str], None]
+) -> dict[str, float]:
+    """Return the responses with the smallest mean absolute gap, within their limits.
+
+    This is the paper's Nelder-Mead search, with forecasts learned anew for each rule tried.
+    """
+    p = replace(parameters, grid_points=min(parameters.grid_points, SEARCH_GRID_POINTS))
+    continuum = Continuum(p, intensity)
+    steady = continuum.steady_state()
+    given = RateRule.given(p, steady.loan_rate)
+    limits = np.array([p.shock_response_limit, p.shock_response_limit, p.gap_response_limit])
+    beliefs: Beliefs | None = None
+    tried: dict[tuple[float, ...], float] = {}
+
+    def mean_gap(shares: Floats) -> float:
+        nonlocal beliefs
+        if (responses := tuple((shares * limits).tolist())) not in tried:
+            rule = given._replace(**dict(zip(SEARCHED, responses, strict=True)))
+            dynamics = Dynamics(continuum, steady.book, rule)
+            beliefs = learn(dynamics, steady, near=beliefs, tolerance=1e-4)
+            tried[responses] = float(np.abs(beliefs.learned.outcomes[p.learning_burn_in :]).mean())
+            progress(f"Tried {len(tried)} rate rules; least mean gap {min(tried.values()):.3%}")
+        return tried[responses]
+
+    # A simplex flattens against a limit and can stop short, so it restarts until that is no help.
+    best = np.clip(np.array([getattr(given, name) for name in SEARCHED]) / limits, -1.0, 1.0)
+    while True:
+        simplex = np.vstack((best, best + np.diag(np.where(best > 0.5, -0.4, 0.4))))
+        options = {"xatol": 0.02, "fatol": _GAP_TOLERANCE, "maxfev": _MOST_RULES_TRIED}
+        found = minimize(
+            mean_gap,
+            best,
+            method="Nelder-Mead",
+            bounds=[(-1.0, 1.0)] * best.size,
+            options=options | {"initial_simplex": simplex},
+        )
+        gain, best = mean_gap(best) - found.fun, found.x
+        if found.success and gain <= _GAP_TOLERANCE:
+            return dict(zip(SEARCHED, (best * limits).tolist(), strict=True))
+        if not found.success or len(tried) > _MOST_RULES_TRIED:
+            raise SolveError(
+                f"the search for the bank's rule has not settled after {len(tried)} tries: its "
+                f"last round cut the mean gap by {gain:.1e}; lower shock_response_limit or "
+                "gap_response_limit"
+            )

@@ -1,0 +1,239 @@
+"""Figures of the maturity economy: the bank's book, the rules, and the three cases."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from abm.core.declaration import Views
+from abm.core.display import Chart, Curve, Quantity, in_words
+from abm.core.equilibrium import solved
+from abm.kernels.borrower_step import BEFORE_THE_RUN, ENTREPRENEUR
+from abm.kernels.compilation import Floats
+from abm.kernels.diffusion import CENTRE, moved
+from abm.kernels.entry_exit import ENTRY, EXIT
+from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
+from abm.scenarios.maturity.parameters import CASES, MaturityParameters
+from abm.scenarios.maturity.sector import BankingSector
+from abm.scenarios.maturity.series import SERIES
+from abm.scenarios.maturity.states import HIGH, HISTORIES, LOW, NONE, SHOCKS, SIGNS, states_along
+
+_BINS, _POINTS, _WEAKEST_SHOWN, _MOST_VINTAGES = 40, 200, 3, 60
+_PROFITABILITY, _LAST_GAP = "Profitability", "Last year's gap (%)"
+_COMPARED = (
+    "productivity",
+    "default_rate",
+    "endogenous_productivity",
+    "gap",
+    "deposit_rate",
+    "bank_profit",
+)
+
+
+class MaturityViews(Views):
+    """All figures are of the last year lived, under the rules that were in force in it."""
+
+    compared = (
+        "The three cases, solved as a continuum, through ten High years, ten Low (shaded) and ten "
+        "High: the paper's figures 3, 4 and 6. None is an estimate of a real economy."
+    )
+
+    def comparisons(self, parameters: MaturityParameters) -> Iterator[Chart]:
+        """Draw the three cases on the same shocks. Only the case in force has a searched rule."""
+        states, paths = states_along(HISTORIES["paper"]), {}
+        for case in CASES:
+            others = {} if case == parameters.case else {"case": case, "rate_rule": "given"}
+            rules: Any = solved(MaturityEquilibrium, parameters.changed(others))
+            paths[in_words(case)] = rules.series(states)
+        years, low = np.arange(float(states.size)), np.flatnonzero(states == LOW)
+        for name in _COMPARED:
+            quantity = SERIES[name]
+            curves = (
+                Curve(case, years, quantity.scale * each[name]) for case, each in paths.items()
+            )
+            slump = ((low[0] - 0.5, low[-1] + 0.5),)
+            yield Chart(quantity.label, "Year", quantity.unit, tuple(curves), {}, slump, True)
+
+    def state_name(self, economy: BankingSector) -> str:
+        """Describe the aggregate state of the last year."""
+        shock = economy.shocks[-1].replace("None", "No")
+        return f"{shock} shock, gap {economy.last_aggregates['gap']:+.2%}"
+
+    def distributions(self, economy: BankingSector) -> list[Chart]:
+        """Draw the bank's book by profitability and by vintage."""
+        if not economy.period:
+            return [_by_profitability(economy), _one_step(economy.last_rules)]
+        return [_by_profitability(economy), _by_vintage(economy)]
+
+    def inequality(self, economy: BankingSector) -> dict[Quantity, float]:
+        """Measure the make-up of the book."""
+        population, share = economy.population, "% of loans"
+        columns, loans = population.columns, max(population.columns["loan"].sum(), 1.0)
+        in_breach = population.having("events", "in breach")
+        return {
+            Quantity("Running loans"): float(columns["loan"].sum()),
+            Quantity("Made in this run", share): (columns["vintage"] > BEFORE_THE_RUN).sum()
+            / loans,
+            Quantity("In breach, not yet found", share): columns["loan"][in_breach].sum() / loans,
+            Quantity("Mean rate on them all", "% a year"): columns["contract_rate"].sum() / loans,
+        }
+
+    def rules(self, economy: BankingSector) -> list[Chart]:
+        """Draw the value of a project, the thresholds by gap, and the bank's deposit rate."""
+        rules = economy.last_rules
+        nodes, p = _shown_nodes(rules), rules.parameters
+        surplus = np.interp(nodes, rules.dynamics.continuum.nodes, rules.surplus)
+        ends = nodes[[0, -1]]
+        value = Chart(
+            "Value of a project over waiting, with no shock",
+            _PROFITABILITY,
+            "goods",
+            (
+                Curve("Value", nodes, surplus),
+                Curve("Enter above", ends, np.full(2, p.entry_cost)),
+                Curve("Leave below", ends, np.full(2, -p.liquidation_cost)),
+            ),
+        )
+        by_gap = (_threshold_by_gap(rules, *each) for each in (("Entry", ENTRY), ("Exit", EXIT)))
+        return [value, *by_gap, _deposit_rule(rules)]
+
+    def place_on_rule(self, economy: BankingSector, agent: Any) -> Chart | None:
+        """Draw a household's net profit against the covenant, or the bank's deposit rate."""
+        rules, terms = economy.last_rules, economy.last_terms
+        if not agent.is_member:
+            chart = _deposit_rule(rules)
+            if not terms:
+                return chart
+            now = _point("This year", 100.0 * terms["opening_gap"], 100.0 * terms["deposit_rate"])
+            return replace(chart, curves=(*chart.curves, now))
+        p, shock = rules.parameters, terms.get("shock", 0.0)
+        rate = agent.contract_rate if agent.loan else economy.bank.loan_rate
+        own = rules.thresholds_at(
+            terms.get("state", NONE), terms.get("opening_gap", 0.0), rate, shock
+        )
+        nodes = np.append(_shown_nodes(rules)[[0, -1]], agent.profitability)
+        profit = p.return_slope * (nodes - CENTRE) + shock - rate
+        curves = (
+            Curve("Net profit", nodes[:2], profit[:2]),
+            Curve("Covenant", nodes[:2], np.full(2, p.covenant_profit), "limit"),
+            _point("This household", nodes[2], profit[2]),
+        )
+        return Chart(
+            f"Net profit on {'its' if agent.loan else 'a new'} loan, at {rate:.2%}",
+            _PROFITABILITY,
+            "goods",
+            curves if terms or agent.loan else curves[:2],  # an inventor opens with no idea
+            {"Exit": own["exit_threshold"], "Entry": own["entry_threshold"]},
+        )
+
+    def counterparties(self, economy: BankingSector, agent: Any) -> list[tuple[str, int]]:
+        """List a household's bank, or the bank's weakest borrowers."""
+        if agent.is_member:
+            refused = "loan refused" in agent.events
+            relation = "Borrows from" if agent.loan else "Refused by" if refused else "Saves with"
+            return [(relation, economy.bank.unique_id)]
+        columns = economy.population.columns
+        rows = np.flatnonzero(columns["role"] == ENTREPRENEUR)
+        if rows.size > _WEAKEST_SHOWN:
+            order = np.argpartition(columns["profitability"][rows], _WEAKEST_SHOWN)
+            rows = rows[order[:_WEAKEST_SHOWN]]
+        return [("Weakest borrower:", row + 1) for row in rows.tolist()]
+
+
+def _point(label: str, x: float, y: float) -> Curve:
+    return Curve(label, np.array([x]), np.array([y]), "point")
+
+
+def _shown_nodes(rules: MaturityEquilibrium) -> Floats:
+    """Return the profitabilities that nearly all loans have, the same every year."""
+    below = np.cumsum(rules.book) / rules.book.sum()
+    low, high = np.searchsorted(below, (1e-4, 0.9995)) / (below.size - 1.0)
+    margin = 0.15 * max(high - low, 0.05)
+    return np.linspace(max(low - margin, 0.0), min(high + margin, 1.0), _POINTS)
+
+
+def _by_profitability(economy: BankingSector) -> Chart:
+    rules, columns = economy.last_rules, economy.population.columns
+    shown, nodes = _shown_nodes(rules), rules.dynamics.continuum.nodes
+    edges = np.linspace(shown[0], shown[-1], _BINS + 1)
+    middles, borrowing = (edges[1:] + edges[:-1]) / 2.0, columns["role"] == ENTREPRENEUR
+    made_since = columns["vintage"] > BEFORE_THE_RUN
+    groups = {"Opening book": borrowing & ~made_since, "Made since": made_since}
+    bars = []
+    for name, among in list(groups.items())[: 2 if economy.period else 1]:
+        index = np.clip(columns["profitability"][among], edges[0], edges[-1])
+        counts = np.histogram(index, _BINS, (edges[0], edges[-1]))[0]
+        bars.append(Curve(name, middles, 100.0 * counts / max(borrowing.sum(), 1), "bar"))
+    below = np.interp(edges, nodes + nodes[1] / 2.0, np.cumsum(rules.book) / rules.book.sum())
+    year = economy.last_aggregates or rules.steady_state
+    return Chart(
+        "The book by profitability",
+        f"{_PROFITABILITY}; the end bars hold the tails",
+        f"% of loans per {edges[1] - edges[0]:.2g}",
+        (*bars, Curve("Steady state", middles, 100.0 * np.diff(below), "limit")),
+        {"Exit": year["exit_threshold"], "Entry": year["entry_threshold"]},
+    )
+
+
+def _by_vintage(economy: BankingSector) -> Chart:
+    columns = economy.population.columns
+    loans, vintage = max(columns["loan"].sum(), 1.0), columns["vintage"]
+    width = -(-economy.period // _MOST_VINTAGES)
+    bars = max(-(-economy.period // width), 2)
+    shares = np.bincount(vintage[vintage > BEFORE_THE_RUN], minlength=bars * width) / loans
+    shocks = np.array(economy.shocks + [""] * (shares.size - economy.period))
+    middles: Floats = width * np.arange(bars, dtype=np.float64) + (width - 1) / 2.0
+    curves = (
+        Curve(
+            f"Made in {shock}" if shock != SHOCKS[NONE] else "Made with no shock",
+            middles,
+            100.0 * (shares * (shocks == shock)).reshape(bars, width).sum(axis=1),
+            "bar",
+        )
+        for shock in (SHOCKS[HIGH], SHOCKS[LOW], SHOCKS[NONE])
+        if shock in shocks
+    )
+    older = columns["loan"].sum() / loans - shares.sum()
+    return Chart(
+        "The book by vintage",
+        f"Year in which the loan was made; {max(older, 0.0):.1%} are older than the run",
+        "% of running loans" + f" per {width} years" * (width > 1),
+        tuple(curves),
+    )
+
+
+def _one_step(rules: MaturityEquilibrium) -> Chart:
+    """Draw the paper's figure 2."""
+    shown, continuum, steady = _shown_nodes(rules), rules.dynamics.continuum, rules.steady_state
+    books = {"As a year ends": rules.book, "A year on": moved(continuum.process, rules.book)}
+    cells = (continuum.nodes.size - 1) / rules.book.sum()
+    return Chart(
+        "The steady-state book, before exit and entry renew it",
+        _PROFITABILITY,
+        "% of loans per 0.01",
+        tuple(
+            Curve(name, shown, cells * np.interp(shown, continuum.nodes, book))
+            for name, book in books.items()
+        ),
+        {"Covenant": steady["covenant_threshold"], "Entry": steady["entry_threshold"]},
+    )
+
+
+def _threshold_by_gap(rules: MaturityEquilibrium, name: str, kind: int) -> Chart:
+    offered = np.searchsorted(rules.rates, rules.dynamics.offers)
+    nodes = np.arange(rules.gaps.size)
+    curves = (
+        Curve(SHOCKS[s], 100.0 * rules.gaps, rules.thresholds[s, nodes, offered[s], kind])
+        for s in (HIGH, LOW)
+    )
+    return Chart(f"{name} threshold on a new loan", _LAST_GAP, _PROFITABILITY, tuple(curves))
+
+
+def _deposit_rule(rules: MaturityEquilibrium) -> Chart:
+    gaps = rules.gaps[[0, -1]]
+    curves = (
+        Curve(SHOCKS[s], 100.0 * gaps, 100.0 * rules.rule.on_deposits(SIGNS[s], gaps))
+        for s in (HIGH, LOW)
+    )
+    return Chart("The bank's deposit rate", _LAST_GAP, "% a year", tuple(curves))
