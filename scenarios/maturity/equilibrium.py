@@ -52,8 +52,9 @@ class MaturityEquilibrium(Equilibrium):
         super().__post_init__()
         if (largest := self.largest_gap.item()) > self.parameters.gap_limit:
             message = (
-                f"while forecasts were learned the gap reached {largest:.1%}, beyond the grid on "
-                "which rules are solved, so those at its edge were used; raise gap_limit"
+                f"while the {self.parameters.case} case learned its forecasts the gap reached "
+                f"{largest:.1%}, beyond the grid on which rules are solved, so those at its edge "
+                "were used; raise gap_limit"
             )
             warnings.warn(message, OutOfRangeWarning, stacklevel=2)
 
@@ -174,6 +175,7 @@ class MaturityEquilibrium(Equilibrium):
         return (
             {name: float(values[0]) for name, values in year.items()}
             | self.thresholds_at(NONE, 0.0, self.rule.loan_rate, 0.0)
+            | {"gap": round(float(year["gap"][0]), 6) + 0.0}  # the rest is in `residuals`
             | {"monitoring_intensity": float(self.policy[0]), "inventor_value": float(waiting)}
         )
 

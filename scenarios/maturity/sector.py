@@ -53,7 +53,7 @@ BANK = GroupKind(
     (
         Panel("Loans and deposits", ("loans", "deposits")),
         Panel("Rates", ("loan_rate", "deposit_rate")),
-        Panel("Earnings", ("profit", "loan_losses", "dividend")),
+        Panel("Earnings", ("profit", "loan_losses")),
     ),
     _bank_sheet,
 )

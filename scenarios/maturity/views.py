@@ -36,7 +36,9 @@ class MaturityViews(Views):
 
     compared = (
         "The three cases, solved as a continuum, through ten High years, ten Low (shaded) and ten "
-        "High: the paper's figures 3, 4 and 6. None is an estimate of a real economy."
+        "High: the paper's figures 3, 4 and 6. They are not estimates of a real economy: at "
+        "the baseline, loans last 144 years, entry costs four times the loan, and a default costs "
+        "the bank twice the principal."
     )
 
     def comparisons(self, parameters: MaturityParameters) -> Iterator[Chart]:
@@ -86,13 +88,13 @@ class MaturityViews(Views):
         surplus = np.interp(nodes, rules.dynamics.continuum.nodes, rules.surplus)
         ends = nodes[[0, -1]]
         value = Chart(
-            "Value of a project over waiting, with no shock",
+            "A project's steady-state value",
             _PROFITABILITY,
-            "goods",
+            "goods more than waiting",
             (
                 Curve("Value", nodes, surplus),
-                Curve("Enter above", ends, np.full(2, p.entry_cost)),
-                Curve("Leave below", ends, np.full(2, -p.liquidation_cost)),
+                Curve("Enter", ends, np.full(2, p.entry_cost)),
+                Curve("Leave", ends, np.full(2, -p.liquidation_cost)),
             ),
         )
         by_gap = (_threshold_by_gap(rules, *each) for each in (("Entry", ENTRY), ("Exit", EXIT)))

@@ -24,6 +24,7 @@ class Year:
     """The bank keeps its own book from the year's flows; the audit holds it against the loans."""
 
     terms: Terms
+    thresholds: dict[str, float]
     flows: Flows
     holdings: Holdings
     gap: float
