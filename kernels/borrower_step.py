@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.kernels.blocks import block_rows, total
+from abm.kernels.blocks import BLOCK, block_rows, total
 from abm.kernels.compilation import Floats, inlined, kernel
 from abm.kernels.diffusion import CENTRE
-from abm.kernels.draws import normal, stream_key, uniform
+from abm.kernels.draws import stream_key, uniform
 from abm.kernels.entry_exit import DEFAULT, EXIT, Projects, covenant_threshold, project_return
+from abm.kernels.normal_draws import fill_normals
 from abm.kernels.ranking import is_served
 
 ROLES = ("inventor", "entrepreneur")
@@ -159,6 +160,34 @@ def _as_judged(index: float, key: np.uint64, agent: int, cell: float) -> float:
     return index if 0.0 < index < 1.0 else index + cell * (uniform(key, agent) - 0.5)
 
 
+@inlined
+def _rows(block: int, size: int) -> tuple[np.uint64, np.uint64]:
+    """Return a block's bounds unsigned, which spares a check on every index."""
+    start, stop = block_rows(block, size)
+    return np.uint64(start), np.uint64(stop)
+
+
+@inlined
+def _draw_luck(
+    rows: tuple[np.uint64, np.uint64],
+    first_row: int,
+    opening: Borrowers,
+    closing: Borrowers,
+    terms: Terms,
+    projects: Projects,
+) -> None:
+    """Move each project and draw each idea."""
+    key = stream_key(terms.seed, terms.period, _PROFITABILITY)
+    start, stop = rows
+    fill_normals(key, first_row + int(np.int64(start)) + 1, closing.profitability[start:stop])
+    for i in range(start, stop):
+        draw = closing.profitability[i]
+        kept = projects.profitability_persistence * (opening.profitability[i] - CENTRE)
+        moved = CENTRE + kept + projects.profitability_sd * draw
+        idea = projects.idea_mean + projects.idea_sd * draw
+        closing.profitability[i] = _in_range(idea if opening.role[i] == INVENTOR else moved)
+
+
 @kernel
 def produce(
     first: int,
@@ -177,54 +206,54 @@ def produce(
 
     Fills in inventors' `ideas`, with minus infinity for the rest, and sums `Production`.
     """
-    luck = stream_key(terms.seed, terms.period, _PROFITABILITY)
     inspection = stream_key(terms.seed, terms.period, _INSPECTION)
     indifference = stream_key(terms.seed, terms.period, _INDIFFERENCE)
     repricing = terms.shock if terms.floating else 0.0
+    entrepreneurs = np.empty(min(ideas.size, BLOCK), np.uint64)
     for block in range(first, end):
-        start, stop = block_rows(block, ideas.size)
-        output = interest = seized = 0.0
-        producers = defaults = repaid = inspections = recalls = beyond_rules = 0
-        for i in range(np.uint64(start), np.uint64(stop)):  # unsigned, to spare a check
+        rows, producers = _rows(block, ideas.size), 0
+        _draw_luck(rows, first_row, opening, closing, terms, projects)
+        # Everyone closes as an inventor, unless the loop over entrepreneurs says otherwise.
+        for i in range(*rows):
             agent = first_row + int(np.int64(i)) + 1
-            draw, events, stays = normal(luck, agent), 0, False
-            rate = threshold = profit = cost = 0.0
-            if opening.role[i] == INVENTOR:
-                index = _in_range(projects.idea_mean + projects.idea_sd * draw)
-                ideas[i] = _as_judged(index, indifference, agent, terms.cell)
-            else:
-                kept = projects.profitability_persistence * (opening.profitability[i] - CENTRE)
-                index = _in_range(CENTRE + kept + projects.profitability_sd * draw)
-                judged, ideas[i] = _as_judged(index, indifference, agent, terms.cell), -np.inf
-                floated = terms.posted_rate + opening.spread[i]
-                rate = floated if terms.floating else opening.contract_rate[i]
-                below, weight = _place(rates, rate - repricing)
-                threshold = _between(table, below, weight, EXIT)
-                earned = project_return(projects, index) + terms.shock
-                producers, output = producers + 1, output + earned
-                beyond_rules += (weight < 0.0) | (weight > 1.0)
-                if judged < _between(table, below, weight, DEFAULT):
-                    events, cost = _DEFAULTED, projects.bankruptcy_cost
-                    defaults, seized = defaults + 1, seized + earned
-                elif judged < threshold:
-                    events, cost, profit = _REPAID, projects.liquidation_cost, earned - rate
-                    repaid, interest = repaid + 1, interest + rate
-                else:
-                    profit, interest = earned - rate, interest + rate
-                    in_breach = judged < covenant_threshold(projects, terms.shock - rate)
-                    inspected = uniform(inspection, agent) < projects.monitoring_intensity
-                    recalled = in_breach & inspected
-                    events = in_breach * _IN_BREACH | inspected * _INSPECTED | recalled * _RECALLED
-                    stays, cost = not recalled, recalled * projects.liquidation_cost
-                    inspections, recalls = inspections + inspected, recalls + recalled
+            ideas[i] = _as_judged(closing.profitability[i], indifference, agent, terms.cell)
+            closing.role[i], closing.vintage[i], closing.events[i] = INVENTOR, BEFORE_THE_RUN, 0
+            closing.loan[i] = closing.contract_rate[i] = closing.spread[i] = 0.0
+            closing.income[i] = closing.cost_due[i] = 0.0
+            entrepreneurs[producers] = i
+            producers += opening.role[i] == ENTREPRENEUR
 
-            closing.role[i] = ENTREPRENEUR if stays else INVENTOR
-            closing.profitability[i], closing.threshold[i] = index, threshold
-            closing.loan[i] = 1.0 if stays else 0.0
-            closing.contract_rate[i] = rate if stays else 0.0
-            closing.spread[i] = opening.spread[i] if stays else 0.0
-            closing.vintage[i] = opening.vintage[i] if stays else BEFORE_THE_RUN
-            closing.income[i], closing.cost_due[i], closing.events[i] = profit, cost, events
+        output = interest = seized = 0.0
+        defaults = repaid = inspections = recalls = beyond_rules = 0
+        for i in entrepreneurs[:producers]:
+            judged, ideas[i] = ideas[i], -np.inf
+            floated = terms.posted_rate + opening.spread[i]
+            rate = floated if terms.floating else opening.contract_rate[i]
+            below, weight = _place(rates, rate - repricing)
+            beyond_rules += (weight < 0.0) | (weight > 1.0)
+            closing.threshold[i] = _between(table, below, weight, EXIT)
+            earned = project_return(projects, closing.profitability[i]) + terms.shock
+            output += earned
+            if judged < _between(table, below, weight, DEFAULT):
+                closing.events[i], closing.cost_due[i] = _DEFAULTED, projects.bankruptcy_cost
+                defaults, seized = defaults + 1, seized + earned
+                continue
+            closing.income[i], interest = earned - rate, interest + rate
+            if judged < closing.threshold[i]:
+                closing.events[i], closing.cost_due[i] = _REPAID, projects.liquidation_cost
+                repaid += 1
+                continue
+            in_breach = judged < covenant_threshold(projects, terms.shock - rate)
+            draw = uniform(inspection, first_row + int(np.int64(i)) + 1)
+            inspected = draw < projects.monitoring_intensity
+            closing.events[i] = in_breach * _IN_BREACH | inspected * _INSPECTED
+            inspections += inspected
+            if in_breach & inspected:
+                closing.events[i] |= _RECALLED
+                closing.cost_due[i], recalls = projects.liquidation_cost, recalls + 1
+                continue
+            closing.role[i], closing.loan[i], closing.contract_rate[i] = ENTREPRENEUR, 1.0, rate
+            closing.spread[i], closing.vintage[i] = opening.spread[i], opening.vintage[i]
 
         into = sums[block]
         into[0], into[1], into[2], into[3], into[4] = producers, output, interest, defaults, seized
@@ -245,8 +274,7 @@ def enter_and_save(
 ) -> None:
     """Start the projects that get a loan, deposit the rest, settle in cash, and sum `Holdings`."""
     for block in range(first, end):
-        start, stop = block_rows(block, ideas.size)
-        rows = np.uint64(start), np.uint64(stop)
+        start, stop = rows = _rows(block, ideas.size)
         entrants_return, refused = 0.0, 0
         for i in range(*rows):
             if ideas[i] < terms.entry_threshold:

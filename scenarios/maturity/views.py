@@ -129,6 +129,19 @@ class MaturityViews(Views):
             {"Exit": own["exit_threshold"], "Entry": own["entry_threshold"]},
         )
 
+    def contract(self, economy: BankingSector, agent: Any) -> dict[Quantity, float]:
+        """Give the terms of a household's loan."""
+        if not agent.is_member or not agent.loan:
+            return {}
+        projects, made = economy.last_rules.projects, agent.vintage
+        kind = "Floating rate" if economy.last_rules.parameters.floating else "Fixed rate"
+        return {
+            Quantity(kind, "% a year"): agent.contract_rate,
+            **({} if made == BEFORE_THE_RUN else {Quantity("Made in year"): made}),
+            Quantity("Least net profit allowed"): projects.covenant_profit,
+            Quantity("Chance of inspection", "% a year"): projects.monitoring_intensity,
+        }
+
     def counterparties(self, economy: BankingSector, agent: Any) -> list[tuple[str, int]]:
         """List a household's bank, or the bank's weakest borrowers."""
         if agent.is_member:

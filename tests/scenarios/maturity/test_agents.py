@@ -132,6 +132,9 @@ def test_each_household_lives_by_its_own_contract():
     made = after[after["vintage"] >= 0]
     assert (made["contract_rate"] == economy.aggregates["loan_rate"][made["vintage"]].array).all()
     assert made["contract_rate"].nunique() == 2
+    entrant = economy.agent(int(granted.argmax()) + 1)
+    shown = economy.declaration.views.contract(economy, entrant)
+    assert list(shown.values()) == [year["loan_rate"], 11, -0.25, 0.25]
 
 
 def test_a_floating_rate_shields_every_borrower_from_the_shock():
@@ -225,7 +228,8 @@ def test_a_past_with_surprises_and_writes_replays_to_the_last_bit(tmp_path):
         if year == 5:
             economy.change(case="accelerator", behaviour=Dearer(-0.01))
         if year == 9:
-            economy.agent(1).profitability, economy.agent(2).cash = 0.0, -3.0
+            doomed = int(economy.population.columns["loan"].argmax()) + 1
+            economy.agent(doomed).profitability, economy.agent(8).cash = 0.0, -3.0
         if year == 14:
             economy = economy.fork(case="flexible", behaviour="buffer-target")
         with warnings.catch_warnings():
@@ -237,7 +241,7 @@ def test_a_past_with_surprises_and_writes_replays_to_the_last_bit(tmp_path):
         for row in range(0, 300, 7):
             past = each.history(row + 1).drop(columns=["role", "events"]).to_numpy(float)
             assert (past == [year.to_numpy(float)[row] for year in seen]).all()
-    assert economy.history(1)["events"][9] == "profitability set by hand; defaulted"
+    assert economy.history(doomed)["events"][9] == "profitability set by hand; defaulted"
 
 
 def test_a_fork_left_alone_lives_the_same_years():
