@@ -23,6 +23,8 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/population.py
 	$(BIN)/python benchmarks/interbank.py
 	$(BIN)/python benchmarks/economies.py
+	$(BIN)/python benchmarks/maturity.py
+	$(BIN)/python benchmarks/stress.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/page.py
 	$(BIN)/python benchmarks/accuracy.py

@@ -34,7 +34,7 @@ class Supervisor(Authority):
         """Where the requirement is a hard limit, stop the run if a bank has broken it."""
         self.record(capital_ratio=bank.capital_ratio)
         covered = bank.loans if weighted_loans is None else weighted_loans
-        if bank.equity < self.capital_requirement * covered * (1.0 - TOLERANCE):
+        if bank.equity < self.capital_requirement * covered - TOLERANCE * bank.loans:
             raise RunError(
                 f"bank {bank.unique_id} has a capital ratio of {bank.capital_ratio:.4%} in period "
                 f"{self.model.period}, below the requirement; this is a fault in the economy's code"

@@ -1,5 +1,6 @@
 """How an economy describes its numbers, so that reports and pages need no code of its own."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -111,5 +112,7 @@ def largest(relation: str, ids: Any, amounts: Floats, shown: int = 4) -> list[tu
 
 def in_words(name: str) -> str:
     """Turn a name such as `capital_requirement` into a label."""
+    if years := re.fullmatch(r"us-(\d{4})-(\d{4})", name):
+        return f"United States, {years[1]} to {years[2]}"
     words = name.replace("_", " ").replace("-", " ").capitalize()
     return words.replace("Basel1", "Basel I").replace("Basel2", "Basel II")

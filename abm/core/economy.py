@@ -195,7 +195,9 @@ class Economy(LazyModel):
             state = self._state
             coming = state.shocks
             if shocks is not None:
-                coming = self.declaration.shocks.history(shocks, start=self.period)
+                coming = self.declaration.shocks.history(
+                    shocks, self.period, self.declaration.period
+                )
             self._surprise(parameters, None if behaviour is None else find_behaviour(behaviour))
             state.shocks, state.steered = coming, state.steered or shocks is not None
 
@@ -292,6 +294,11 @@ class Economy(LazyModel):
     def last_aggregates(self) -> dict[str, float]:
         """The last period's aggregates; empty before the first."""
         return self._state.aggregates.row(-1)
+
+    @property
+    def standing(self) -> dict[str, float]:
+        """The last period's aggregates, or before the first, the steady state that it opened in."""
+        return self.last_aggregates or self._state.tape.regimes[0].equilibrium.steady_state
 
     @property
     def last_rules(self) -> Any:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from importlib.metadata import version
-from pathlib import Path
 
 import pandas as pd
 
@@ -12,7 +11,7 @@ from abm.core.economy import Economy
 from abm.tools.charts import curve_of, time_chart
 from abm.tools.comparison import comparison
 from abm.tools.drawing import as_svg, network_svg
-from abm.tools.markup import table, tag
+from abm.tools.markup import document, table, tag
 from abm.tools.narrative import departures, range_warnings
 from abm.tools.network_figure import network_figure
 
@@ -57,14 +56,7 @@ def report_html(economy: Economy) -> str:
         table(("Name", "Value", "Meaning"), _parameters(economy)),
         tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
     ]
-    style = Path(__file__).with_name("report.css").read_text("utf-8")
-    return (
-        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"{tag('title', title)}<style>{style}</style></head>\n<body>\n"
-        + "\n".join(body)
-        + "\n</body></html>\n"
-    )
+    return document(title, body)
 
 
 def _solved_path(economy: Economy) -> pd.DataFrame | None:

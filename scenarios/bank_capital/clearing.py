@@ -40,11 +40,13 @@ class Clearing:
     def __init__(self, economy: Economy) -> None:
         self.economy, self.rules, self.p = economy, economy.equilibrium, economy.parameters
         self.normal = SimpleNamespace(**self.rules.steady_state)
-        opening = economy.last_aggregates or economy.last_rules.steady_state
+        opening = economy.standing
         self.last = SimpleNamespace(**opening)
         self.shock = SimpleNamespace(
             **dict(zip(SHOCKS.names, SHOCKS.sizes(economy.shock), strict=True))
         )
+        share_lost = self.p.bank_capital_shock_size * self.shock.bank_capital
+        self.written_off = share_lost * self.last.bank_equity
         self.terms = first_terms(self.p, economy.seed, economy.period)
         self.departures, self.credit_refused = Departures(), 0.0
         self.most_bank_default = self.normal.bank_default_probability + self.p.bank_default_headroom
@@ -84,7 +86,7 @@ class Clearing:
 
     def bank_value(self, now: Any) -> Any:
         """Return what the bank has left for its owners, having repaid its depositors."""
-        owed = (1.0 + self.last.deposit_rate) * self.last.deposits
+        owed = (1.0 + self.last.deposit_rate) * self.last.deposits + self.written_off
         return self.received(now) + self.p.banker_labour_share * conditions.sales(now) - owed
 
     def _kept(self, now: Any) -> Any:

@@ -1,7 +1,5 @@
 """What the bank decides in a quarter of the bank-capital economy, and what everyone then pays."""
 
-import math
-
 from abm.core.behaviour import Funding, LoanOffer, Payout
 from abm.core.ledger import BY_HAND, CASH
 from abm.scenarios.bank_capital import conditions
@@ -48,6 +46,7 @@ class Dealings:
             "loan_losses": (1.0 + last.loan_rate) * last.loans - markets.received(now),
             "loan_surprise": now.loan_surprise,
             "profit": value - last.bank_equity,
+            "written_off": markets.written_off,
             "shares_sold": markets.departures.shares,
             "dividend": value + markets.departures.shares - now.bank_equity,
         }
@@ -65,7 +64,7 @@ class Dealings:
         offer = LoanOffer(bank.loans, bank.loan_rate)
         if (chosen := bank.decide_lending(offer)) != offer:
             departures.spread = chosen.rate - offer.rate
-            departures.limit = chosen.limit / size if chosen.limit != offer.limit else math.inf
+            departures.limit = chosen.limit / size
             self.clear_markets()
             if chosen.limit > offer.limit and not self.markets.credit_refused:
                 bank.report("found no demand for all of it")
@@ -120,7 +119,7 @@ class Dealings:
         old, rate = -booked["deposits"], self.markets.last.deposit_rate
         ledger.redeem("deposits", _BANK, _HOUSEHOLD, old, (1.0 + rate) * old)
         self.other_income += rate * old
-        self._pay_household(_BANK, bank.dividend - bank.shares_sold)
+        self._pay_household(_BANK, bank.dividend + bank.written_off - bank.shares_sold)
         ledger.issue("loans", _FIRMS, _BANK, firms.loan)
         bank.record(assets=firms.loan, loans=firms.loan, deposits=firms.loan - bank.equity)
         ledger.issue("deposits", _BANK, _HOUSEHOLD, bank.deposits)
@@ -150,6 +149,8 @@ class Dealings:
         economy.supervisor.record(
             capital_ratio=now.capital_ratio, bank_default_probability=now.bank_default_probability
         )
+        if self.bank.written_off > 0.0:
+            self.bank.report(f"wrote off {self.bank.written_off:,.4g} of its equity")
         if now.capital_ratio < self.p.capital_requirement:
             self.bank.report("capital below the requirement")
         sheets = economy.summed_sheets(self.firms._asdict())
@@ -188,6 +189,8 @@ class Dealings:
         now, normal = self.markets.now, self.markets.normal
         if now.bank_default_probability >= self.markets.most_bank_default - 1e-12:
             return "the chance of bank default is held at its cap, so the linear forecasts are poor"
+        if now.bank_equity <= 0.0:
+            return "the bank's equity is gone"
         if now.investment < 0.0:
             return "investment is negative"
         for name in ("capital", "loans", "output"):

@@ -20,7 +20,7 @@ from abm.scenarios.bank_capital.steady import steady_state
 
 SHOCKS = Innovations(conditions.SHOCKS, impulses(conditions.SHOCKS), harm=(-1, 1, 1))
 
-_LARGEST_RESIDUAL = 1e-7
+_LARGEST_RESIDUAL, _MOST_FAILING = 1e-7, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +39,16 @@ class BankCapitalEquilibrium(LinearEquilibrium):
     def solve(cls, parameters: BankCapitalParameters, progress: Callable[[str], None]) -> Self:
         """Compute the equilibrium, or raise `SolveError`."""
         steady = steady_state(parameters)
+        if (failing := steady["bank_default_probability"]) > _MOST_FAILING:
+            raise SolveError(
+                f"no usable steady state: a residual {failing:.0%} of banks would be in default "
+                "each quarter; lower capital_requirement or equity_outflow"
+            )
         every = partial(conditions.continuum, parameters, SimpleNamespace(**steady))
         try:
             transition, impact, residual = solve_dynamics(every, steady, SHOCKS.names)
         except SolveError as error:
-            if parameters.equity_repair:
+            if parameters.equity_repair or "explosive" not in str(error):
                 raise
             raise SolveError(
                 f"{error}. The printed law of bank equity feeds on itself: set equity_repair "

@@ -37,7 +37,7 @@ BANK = GroupKind(
     "bank",
     MerchantBank,
     bank_quantities(_RATIO, "% of borrowers")
-    | _amounts("loan_surprise", "shares_sold")
+    | _amounts("loan_surprise", "written_off", "shares_sold")
     | _prices("funding_rate", "bank_default_probability"),
     (
         _CAPITAL,

@@ -76,7 +76,7 @@ class BankCapitalViews(Views):
         """Give an entrepreneur's loan, and the terms that all share."""
         if not agent.is_member:
             return {}
-        last = economy.last_aggregates or economy.last_rules.steady_state
+        last = economy.standing
         names = ("loan_rate", "leverage", "contract_threshold", "expected_default_rate")
         return {Quantity("Loan"): agent.loan} | {SERIES[name]: last[name] for name in names}
 
@@ -114,7 +114,7 @@ class BankCapitalViews(Views):
 def _against(economy: MonetarySector, x: str, xs: Floats, y: str, ys: Floats) -> Chart:
     """Draw one aggregate against another, with a point where they last stood."""
     last, across, up = (
-        economy.last_aggregates or economy.last_rules.steady_state,
+        economy.standing,
         SERIES[x],
         SERIES[y],
     )

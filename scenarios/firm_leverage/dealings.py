@@ -95,7 +95,7 @@ class Dealings:
         if chosen.rate != offer.rate:
             self.trade(spread=chosen.rate - offer.rate)
         asked = self.firms.loans
-        served = min(chosen.limit / asked, 1.0) if chosen.limit != offer.limit and asked else 1.0
+        served = min(chosen.limit / asked, 1.0) if asked else 1.0
         if shares != planned.equity and (equity := shares + self.last.retained) < self.required:
             # Smaller loans have no higher weights, so this share meets the requirement.
             served = min(served, equity / self.required)
@@ -110,6 +110,9 @@ class Dealings:
         bank, needed = self.bank, max(self.required - self.bank.shares, 0.0)
         planned = Payout(bank.profit + bank.retained - needed, bank.shares + needed)
         dividend = bank.decide_dividend(planned, planned.dividend)
+        if dividend > planned.dividend:  # the owners would leave a loss uncovered
+            spare = max(bank.shares - self.required, 0.0)
+            dividend = min(dividend, planned.dividend + spare)
         self._record_book(bank.shares, needed + (planned.dividend - dividend))
         bank.record(dividend=dividend)
 
@@ -165,6 +168,8 @@ class Dealings:
         sums = {"assets": firms.capital_expenditure, "deposit": firms.firm_deposits}
         sheets = economy.summed_sheets(sums | {"loan": firms.loans, "net_worth": firms.net_worth})
         self.ledger.close(sheets, f"at the end of quarter {economy.period}")
+        if self.bank.deposits < firms.firm_deposits:
+            economy.leave_range("firms deposit more than the bank can use")
         if (share := firms.off_grid / economy.population.size) > _MOST_OFF_GRID:
             economy.leave_range(f"{share:.0%} of firms are off the grid of the price rule")
 
@@ -197,5 +202,7 @@ class Dealings:
         loans, equity = self.firms.loans, shares + retained
         self.bank.record(assets=loans, loans=loans, deposits=loans - equity, equity=equity)
         self.bank.record(
-            shares=shares, retained=retained, capital_ratio=equity / (loans or math.inf)
+            shares=shares,
+            retained=retained,
+            capital_ratio=equity / (self.firms.weighted_loans or loans or math.inf),
         )

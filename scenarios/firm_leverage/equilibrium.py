@@ -123,8 +123,10 @@ class FirmLeverageEquilibrium(Equilibrium):
 
     def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
         """Return the `simulated_path` in levels, unless it passes the range of the rules."""
-        if not shocks or self.beyond(deviations_through(self.parameters, shocks)):
+        if not shocks:
             return {}
+        if self.beyond(deviations_through(self.parameters, shocks)):
+            return {"omitted": {"simulated_path": "the shocks pass the range of the solved rules"}}
         return {"simulated_path": {k: v.tolist() for k, v in self.simulated(shocks).items()}}
 
     def beyond(self, deviations: Sequence[float] | Floats) -> bool:

@@ -15,7 +15,7 @@ from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 OUTSIDE, GOODS, CAPITAL_GOODS = "outside sector", "goods market", "capital producers"
 SHARES = "bank shares"
 
-_GOODS, _RATE, _RATIO = "goods", "% a quarter", "% of loans"
+_GOODS, _RATE, _RATIO = "goods", "% a quarter", "% of weighted loans"
 
 
 def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
@@ -32,7 +32,6 @@ BANK = GroupKind(
     MerchantBank,
     bank_quantities(_RATIO, "% of firms")
     | {
-        "capital_requirement": Quantity("Requirement", "% of weighted loans"),
         "shares": Quantity("Shares", _GOODS),
         "retained": Quantity("Retained earnings", _GOODS),
         "equity_return": Quantity("Return on its shares", _RATE),
@@ -62,7 +61,7 @@ SUPERVISOR = GroupKind(
     "supervisor",
     Supervisor,
     {
-        "capital_requirement": Quantity("Requirement", "% of weighted loans"),
+        "capital_requirement": Quantity("Requirement", _RATIO),
         "risk_weight": Quantity("Risk weight of the bank's loans", "%"),
         "capital_ratio": Quantity("Capital ratio found", _RATIO),
     },
@@ -102,7 +101,7 @@ class LendingSector(Economy):
             "deposits": loans - shares,
             "equity": shares,
             "shares": shares,
-            "capital_ratio": shares / loans if loans else 0.0,
+            "capital_ratio": p.requirement,
             "capital_requirement": p.requirement,
             "firm_deposits": firm_deposits,
             "outside_deposits": loans - shares - firm_deposits - saved,

@@ -49,7 +49,7 @@ PANELS = (
     Panel("Output", ("output",)),
     Panel("Required return on loans", ("loan_rate",)),
     Panel("Price of capital", ("capital_price",)),
-    Panel("Capital ratio", ("capital_ratio",), limit="capital_requirement"),
+    Panel("Bank equity over loans", ("capital_ratio",)),
     Panel("Credit shortfall, paid from outside", ("credit_shortfall",)),
     Panel("Firms' assets", ("capital_expenditure",)),
     Panel("Net worth", ("net_worth",)),

@@ -112,3 +112,13 @@ def test_every_shipped_scenario_is_valid_and_described(name):
     for scenario in shipped_scenarios(economy_type(name).declaration).values():
         assert prepare(scenario, {}).scenario.economy == name
         assert scenario.title and scenario.description
+
+
+def test_a_change_before_the_first_step_is_a_surprise_like_any_other(load):
+    economy = load(agents=3000, shocks="none")
+    name = "depreciation" if hasattr(economy.parameters, "depreciation") else "discount_factor"
+    economy.change(**{name: 0.99 * getattr(economy.parameters, name)}, shocks="us-2007-2009")
+    economy.run(3)
+    assert economy.current_state().largest_ledger_error < 1e-11
+    assert economy.history(1)["loan"].iloc[-1] == economy.agent(1).loan
+    assert tuple(economy.shocks) == load(shocks="us-2007-2009").current_state().shocks.values[:3]

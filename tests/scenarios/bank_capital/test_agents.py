@@ -1,8 +1,9 @@
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from living import Changing, columns, lived_through
 
 import abm
 from abm.kernels.inequality import Lorenz
@@ -10,28 +11,7 @@ from abm.kernels.inequality import Lorenz
 strays = pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
 
 
-def lived(periods, **settings):
-    economy = abm.load("bank-capital", **{"agents": 5000} | settings)
-    economy.run(periods)
-    return economy
-
-
-def columns(economy):
-    return pd.DataFrame(economy.population.columns, copy=True)
-
-
-class Changing(abm.BankBehaviour):
-    def __init__(self, lent=1.0, spread=0.0, shares=0.0, paid=1.0):
-        self.lent, self.spread, self.shares, self.paid = lent, spread, shares, paid
-
-    def raise_funds(self, bank, funding):
-        return replace(funding, equity=self.shares)
-
-    def lend(self, bank, offer):
-        return abm.LoanOffer(self.lent * offer.limit, offer.rate + self.spread)
-
-    def pay_dividend(self, bank, payout):
-        return replace(payout, dividend=self.paid * payout.dividend)
+lived = partial(lived_through, "bank-capital")
 
 
 @pytest.mark.parametrize(
@@ -150,7 +130,7 @@ def test_a_spread_new_shares_and_kept_earnings_reach_the_prices():
     assert dear.funding_rate == pytest.approx(cost + 0.001)
     assert dear.investment < plain.last_aggregates["investment"]
     for behaviour, added in (
-        (Changing(shares=50.0), 50),
+        (Changing(new_shares=50.0), 50),
         (Changing(paid=0.0), plain.bank.dividend),
     ):
         bank = lived(1, shocks="none", behaviour=behaviour).bank
@@ -177,3 +157,24 @@ def test_a_variant_that_has_no_solution_costs_the_report_only_its_comparison(tmp
     )
     abm.save_run(lived(2), tmp_path / "repaired")
     assert "Investment: monetary shock" in (tmp_path / "repaired/report.html").read_text()
+
+
+@strays
+def test_a_loss_of_equity_cannot_be_declined_by_keeping_dividends():
+    calm, struck = (
+        lived(1, shocks=[shock], behaviour=Changing(paid=0.0)).bank
+        for shock in ("none", "bank_capital=10")
+    )
+    assert struck.equity / calm.equity == pytest.approx(0.9, abs=0.005)
+    assert calm.profit - struck.profit == pytest.approx(struck.written_off, 0.05)
+
+
+def test_a_bank_with_no_equity_left_is_out_of_range_in_any_variant():
+    with pytest.warns(abm.OutOfRangeWarning, match="equity is gone"):
+        lived(1, variant="bgg", bank_capital_shock_size=0.5, shocks=["bank_capital=3"])
+
+
+def test_the_limit_is_a_ceiling_when_a_lower_rate_brings_more_demand():
+    assert lived(1, behaviour=Changing(spread=-0.003)).bank.loans == pytest.approx(
+        lived(1).bank.loans
+    )

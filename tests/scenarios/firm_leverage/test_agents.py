@@ -1,37 +1,16 @@
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+from living import Changing, columns, lived_through
 from scipy.interpolate import RegularGridInterpolator
 
 import abm
 from abm.kernels.contract import shares_at
 from abm.kernels.leveraged_firm import place
 
-
-def lived(periods, **settings):
-    economy = abm.load("firm-leverage", **{"agents": 5000} | settings)
-    economy.run(periods)
-    return economy
-
-
-def columns(economy):
-    return pd.DataFrame(economy.population.columns, copy=True)
-
-
-class Changing(abm.BankBehaviour):
-    def __init__(self, lent=1.0, spread=0.0, shares=1.0, paid=1.0):
-        self.lent, self.spread, self.shares, self.paid = lent, spread, shares, paid
-
-    def raise_funds(self, bank, funding):
-        return replace(funding, equity=self.shares * funding.equity)
-
-    def lend(self, bank, offer):
-        return abm.LoanOffer(self.lent * offer.limit, offer.rate + self.spread)
-
-    def pay_dividend(self, bank, payout):
-        return replace(payout, dividend=self.paid * payout.dividend)
+lived = partial(lived_through, "firm-leverage")
 
 
 @pytest.mark.parametrize("regulation", ["basel2", "basel1", "none"])
@@ -41,7 +20,7 @@ def test_a_hundred_thousand_firms_follow_the_solved_transition(regulation):
     for each in (calm, struck):
         each.run(12)
     steady = pd.Series(rules.steady_state)
-    solved = pd.DataFrame(rules.simulated(struck.shocks)) - steady
+    solved = pd.DataFrame(rules.transition("technology_equity"))[:12] - steady
     gap = (struck.aggregates - calm.aggregates - solved).abs().max() / solved.abs().max()
     sums = ["output", "capital", "capital_price", "capital_expenditure", "net_worth", "loans"]
     assert gap[[*sums, "deposits"]].max() < 0.03
@@ -120,7 +99,7 @@ def test_a_firm_that_gets_less_credit_buys_less_capital():
 @pytest.mark.parametrize("spread", [0.002, 0.05, -0.002])
 def test_a_spread_is_charged_on_every_loan_and_moves_demand(spread):
     plain, priced = (
-        lived(1, regulation="basel1", behaviour=Changing(spread=s)) for s in (0, spread)
+        lived(1, regulation="basel1", behaviour=Changing(lent=1.5, spread=s)) for s in (0, spread)
     )
     moved = priced.aggregates.iloc[0] - plain.aggregates.iloc[0]
     assert moved["loan_rate"] == pytest.approx(spread)
@@ -150,7 +129,7 @@ def test_a_new_regulation_is_a_surprise_that_reprices_new_loans_only():
     for each in (economy, other):
         each.step()
     assert other.bank.profit == economy.bank.profit
-    assert other.bank.capital_ratio == pytest.approx(0.08)
+    assert other.last_aggregates["capital_ratio"] == pytest.approx(0.08)
     assert other.history(7)[:3].equals(economy.history(7)[:3])
 
 
@@ -179,3 +158,13 @@ def test_leveraged_firms_lose_most_credit_and_most_under_basel_two():
     assert (two < one).all() and (one < none).all()
     assert two[-1] == two.min()
     assert charts["Loans"].curves[0].y[0] == pytest.approx(-0.564, 0.01)
+
+
+@pytest.mark.parametrize(("regulation", "spread"), [("none", 0.0), ("basel2", -0.02)])
+def test_owners_cover_a_loss_whatever_dividend_the_behaviour_names(regulation, spread):
+    economy = lived(8, regulation=regulation, behaviour=Changing(spread=spread, paid=0.0))
+    assert economy.bank.capital_ratio == pytest.approx(economy.bank.capital_requirement, abs=1e-9)
+
+
+def test_a_bank_that_targets_a_buffer_sees_that_it_has_none_under_basel_two():
+    assert lived(2, behaviour="buffer-target").bank.loans < 0.96 * lived(2).bank.loans

@@ -1,0 +1,37 @@
+"""Helpers for the tests of economies with agents."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+import abm
+
+
+def lived_through(scenario, periods, **settings):
+    economy = abm.load(scenario, **{"agents": 5000} | settings)
+    economy.run(periods)
+    return economy
+
+
+def columns(economy):
+    return pd.DataFrame(economy.population.columns, copy=True)
+
+
+@dataclass
+class Changing(abm.BankBehaviour):
+    """Scales what it lends, the shares that it sells and the dividend; adds a spread or shares."""
+
+    lent: float = 1.0
+    spread: float = 0.0
+    shares: float = 1.0
+    new_shares: float = 0.0
+    paid: float = 1.0
+
+    def raise_funds(self, bank, funding):
+        return replace(funding, equity=self.shares * funding.equity + self.new_shares)
+
+    def lend(self, bank, offer):
+        return abm.LoanOffer(self.lent * offer.limit, offer.rate + self.spread)
+
+    def pay_dividend(self, bank, payout):
+        return replace(payout, dividend=self.paid * payout.dividend)
