@@ -7,10 +7,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from abm.errors import SolveError
-from abm.kernels.anderson import fixed_point
 from abm.kernels.compilation import Floats
 from abm.kernels.diffusion import CENTRE, cell_chances, diffusion, long_run_mass, moved, to_nodes
 from abm.kernels.entry_exit import Outlook, Projects, bellman_step, thresholds_of
+from abm.kernels.fixed_point import fixed_point
 from abm.kernels.loan_book import turnover
 from abm.scenarios.maturity.parameters import MaturityParameters
 
@@ -61,12 +61,14 @@ class Continuum:
         # Values grow with the returns and with patience, and so does their rounding.
         largest = (self.projects.return_slope + np.abs(outlook.rates).max()) / (1.0 - discount)
         tolerance = max(_BELLMAN_TOLERANCE, 1e-13 * largest)
-        midway, residual = fixed_point(
-            lambda guess: bellman_step(guess, self.projects, self.process, self.ideas, outlook),
-            np.broadcast_to(start, shape).copy(),
-            tolerance,
-            most_steps=2000 + int(40.0 / (1.0 - discount)),
-        )
+        midway = np.broadcast_to(start, shape).copy()
+
+        def step(guess: Floats) -> Floats:
+            nonlocal midway
+            midway = guess  # the residual is that of the last guess
+            return bellman_step(guess, self.projects, self.process, self.ideas, outlook)
+
+        residual = fixed_point(step, midway, tolerance, 2000 + int(40.0 / (1.0 - discount)))
         if not residual <= tolerance:
             raise SolveError(
                 f"the value function did not converge: its Bellman residual is {residual:.1e}; "
