@@ -13,7 +13,7 @@ from abm.kernels.loan_book import Flows, Saving, Schedule, live_through, neighbo
 from abm.scenarios.maturity.continuum import Continuum, SteadyState, Values
 from abm.scenarios.maturity.finance import RateRule, earnings, ratios
 from abm.scenarios.maturity.parameters import MaturityParameters
-from abm.scenarios.maturity.states import HIGH, LOW, SIGNS
+from abm.scenarios.maturity.states import HIGH, LOW, NONE, SIGNS
 
 # Rows are the shock's sign and last year's gap. The search starts from equation (11).
 PRINTED_FORECAST = np.array([[0.0035], [0.861]])
@@ -130,6 +130,16 @@ class Dynamics:
             "output": flows.output,
         }
         return levels | ratios(flows, shock) | earnings(p, flows, deposit_rate * flows.producers)
+
+
+def steady_year(
+    continuum: Continuum, book: Floats, loan_rate: float, thresholds: Floats
+) -> tuple[dict[str, float], Floats]:
+    """Live one year with no shock, by one rate's thresholds. Return its aggregates and its book."""
+    still = Dynamics(continuum, book, RateRule(loan_rate, continuum.parameters.deposit_rate))
+    states = np.array([NONE])
+    path = still.path(states, still.cohorts, still.table(thresholds[None, None], None))
+    return {name: float(year) for name, (year,) in still.series(states, path).items()}, path.book[0]
 
 
 class Beliefs(NamedTuple):

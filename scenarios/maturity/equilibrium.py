@@ -16,7 +16,7 @@ from abm.kernels.diffusion import CENTRE
 from abm.kernels.entry_exit import DEFAULT, ENTRY, EXIT, Projects
 from abm.kernels.loan_book import neighbours
 from abm.scenarios.maturity.continuum import BALANCED_LOANS, Continuum, projects_of
-from abm.scenarios.maturity.dynamics import Dynamics, learn
+from abm.scenarios.maturity.dynamics import Dynamics, learn, steady_year
 from abm.scenarios.maturity.finance import RateRule
 from abm.scenarios.maturity.moments import moments
 from abm.scenarios.maturity.parameters import MaturityParameters
@@ -88,9 +88,8 @@ class MaturityEquilibrium(Equilibrium):
             _, shocked, residual = continuum.values(dynamics.outlook(rates, forecast), start)
             bellman = max(bellman, residual)
 
-        still = Dynamics(continuum, steady.book, RateRule(rule.loan_rate, rule.deposit_rate))
-        later = still.path(np.array([NONE]), rates, still.table(calm.thresholds, None)).book
-        drift = np.abs(later.sum(axis=0) - steady.book).sum()
+        _, later = steady_year(continuum, steady.book, rule.loan_rate, calm.thresholds[0, usual])
+        drift = np.abs(later - steady.book).sum()
         return cls(
             parameters=p,
             policy=np.array([intensity, *rule]),
@@ -120,6 +119,11 @@ class MaturityEquilibrium(Equilibrium):
     def dynamics(self) -> Dynamics:
         """The continuum that lives by these rules."""
         return Dynamics(Continuum(self.parameters, self.policy[0]), self.book, self.rule)
+
+    @property
+    def steady_thresholds(self) -> Floats:
+        """The thresholds by kind, with no shock and at the steady state's rate."""
+        return np.array(self.thresholds[NONE, 0, np.searchsorted(self.rates, self.rule.loan_rate)])
 
     def thresholds_by_rate(self, state: int, gap: float) -> Floats:
         """Return a year's thresholds by (place in `rates`, kind), given last year's gap."""
@@ -167,15 +171,14 @@ class MaturityEquilibrium(Equilibrium):
     @property
     def steady_state(self) -> dict[str, float]:
         """The economy with no aggregate shock, which all three cases share."""
-        p, states, continuum = self.parameters, np.array([NONE]), self.dynamics.continuum
-        still = Dynamics(continuum, self.book, RateRule(*self.rule[:2]))
-        year = still.series(states, still.path(states, self.rates, self.thresholds))
+        p, continuum = self.parameters, self.dynamics.continuum
+        year, _ = steady_year(continuum, self.book, self.rule.loan_rate, self.steady_thresholds)
         idea = (continuum.ideas * np.maximum(self.surplus - p.entry_cost, 0.0)).sum()
         waiting = (p.deposit_rate + p.discount_factor * idea) / (1.0 - p.discount_factor)
         return (
-            {name: float(values[0]) for name, values in year.items()}
+            year
             | self.thresholds_at(NONE, 0.0, self.rule.loan_rate, 0.0)
-            | {"gap": round(float(year["gap"][0]), 6) + 0.0}  # the rest is in `residuals`
+            | {"gap": round(year["gap"], 6) + 0.0}  # the rest is in `residuals`
             | {"monitoring_intensity": float(self.policy[0]), "inventor_value": float(waiting)}
         )
 

@@ -20,7 +20,7 @@ from abm.kernels.loan_book import turnover
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
 from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.search import SEARCH_GRID_POINTS, best_monitoring, best_responses
-from abm.scenarios.maturity.states import NONE, SIGNS
+from abm.scenarios.maturity.states import SIGNS
 
 _FOLDER = Path(__file__).parent
 _LONG_SPELL = 10
@@ -89,8 +89,8 @@ def _steady_state(flexible: Solution) -> Values:
     nodes, producers = continuum.nodes, moved(continuum.process, book)
     loans = [continuum.at_rate(rate).book.sum() for rate in np.linspace(0.0, 0.2, 11)]
     order = [steady[f"{name}_threshold"] for name in ("default", "exit", "covenant", "entry")]
-    thresholds = rules.thresholds[NONE, 0, np.searchsorted(rules.rates, steady["loan_rate"])]
-    entry = turnover(continuum.projects, nodes, -steady["loan_rate"], thresholds.copy())[1]
+    thresholds = rules.steady_thresholds
+    entry = turnover(continuum.projects, nodes, -steady["loan_rate"], thresholds)[1]
     entrants, top = steady["deposits"] * continuum.ideas * entry, book.cumsum() > 0.99 * book.sum()
     return {
         "loan_rate": steady["loan_rate"],

@@ -9,24 +9,15 @@ from scipy.optimize import minimize, minimize_scalar
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.scenarios.maturity.continuum import Continuum, SteadyState
-from abm.scenarios.maturity.dynamics import Beliefs, Dynamics, learn
+from abm.scenarios.maturity.dynamics import Beliefs, Dynamics, learn, steady_year
 from abm.scenarios.maturity.finance import RateRule
 from abm.scenarios.maturity.parameters import MaturityParameters
-from abm.scenarios.maturity.states import NONE
 
 SEARCHED = ("loan_rate_shock_response", "deposit_rate_shock_response", "deposit_rate_gap_response")
 SEARCH_GRID_POINTS = 251  # moves the mean gap by about 1%, and is several times as fast
 
 _INTENSITIES = np.linspace(0.0, 1.0, 6)
 _MOST_RULES_TRIED, _GAP_TOLERANCE = 400, 1e-5
-
-
-def steady_year(continuum: Continuum, steady: SteadyState) -> dict[str, float]:
-    """Return the aggregates of one year with no shock, lived from a steady state."""
-    rule = RateRule(steady.loan_rate, continuum.parameters.deposit_rate)
-    dynamics, states = Dynamics(continuum, steady.book, rule), np.array([NONE])
-    path = dynamics.path(states, dynamics.cohorts, dynamics.table(steady.values.thresholds, None))
-    return {name: float(values[0]) for name, values in dynamics.series(states, path).items()}
 
 
 def best_monitoring(parameters: MaturityParameters, progress: Callable[[str], None]) -> float:
@@ -38,7 +29,8 @@ def best_monitoring(parameters: MaturityParameters, progress: Callable[[str], No
         progress(f"Trying a monitoring intensity of {intensity:.3f}")
         continuum = Continuum(parameters, intensity)
         steady = continuum.steady_state(steady)
-        return -steady_year(continuum, steady)["bank_profit"]
+        thresholds = steady.values.thresholds[0, 0]
+        return -steady_year(continuum, steady.book, steady.loan_rate, thresholds)[0]["bank_profit"]
 
     # Profit is flat and can peak at either end, so a scan comes first.
     scanned = [loss(each) for each in _INTENSITIES]
