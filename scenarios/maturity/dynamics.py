@@ -18,10 +18,6 @@ from abm.scenarios.maturity.states import HIGH, LOW, NONE, SIGNS
 # Rows are the shock's sign and last year's gap. The search starts from equation (11).
 PRINTED_FORECAST = np.array([[0.0035], [0.861]])
 _FORECAST_SCALES = np.array([[0.01], [1.0]])
-_WAY_OUT = (
-    "the gap may swing too widely for a linear rule, so try a lower deposit_rate_gap_response, "
-    "shock_size or idea_sd"
-)
 
 
 def forecasting(parameters: MaturityParameters) -> Forecasting:
@@ -168,5 +164,10 @@ def learn(
         return dynamics.path(p.learning_path, cohorts, table).gaps[:, None]
 
     start = near.learned.coefficients if near else PRINTED_FORECAST
-    learned = forecasting(p).learn(simulate, start, _FORECAST_SCALES, _WAY_OUT, progress, tolerance)
+    response = "gap_response_limit" if p.rate_rule == "best" else "deposit_rate_gap_response"
+    way_out = (
+        f"the gap may swing too widely for a linear rule, so try a lower {response}, shock_size "
+        "or idea_sd"
+    )
+    learned = forecasting(p).learn(simulate, start, _FORECAST_SCALES, way_out, progress, tolerance)
     return Beliefs(learned, values)

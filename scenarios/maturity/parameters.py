@@ -1,5 +1,6 @@
 """The parameters of the maturity economy, and what follows directly from them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ CASES = ("flexible", "fixed", "accelerator")
 _FIXED_RULE = {"deposit_rate_shock_response": 0.0026, "deposit_rate_gap_response": 0.896}
 _ACCELERATOR_RULE = {"deposit_rate_shock_response": 0.0018, "deposit_rate_gap_response": 0.95}
 _FEWEST_OBSERVATIONS = 50
+_FEWEST_CELLS = 2  # in a standard deviation; flows are then about a tenth off
 
 
 # fmt: off
@@ -173,6 +175,11 @@ class MaturityParameters(Parameters):
     def floating(self) -> bool:
         """Whether running loans pay the rate of the day."""
         return self.case == "flexible"
+
+    @property
+    def fewest_accurate_points(self) -> int:
+        """The fewest grid points that resolve both a year's change and the spread of ideas."""
+        return math.ceil(_FEWEST_CELLS / min(self.profitability_sd, self.idea_sd)) + 1
 
     @cached_property
     def learning_path(self) -> Integers:

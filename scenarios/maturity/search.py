@@ -17,18 +17,25 @@ SEARCHED = ("loan_rate_shock_response", "deposit_rate_shock_response", "deposit_
 SEARCH_GRID_POINTS = 251  # moves the mean gap by about 1%, and is several times as fast
 
 _INTENSITIES = np.linspace(0.0, 1.0, 6)
+_NO_STEADY_STATE = 1e12  # a loss worse than any, but finite for the minimiser's arithmetic
 _MOST_RULES_TRIED, _GAP_TOLERANCE = 400, 1e-5
 
 
 def best_monitoring(parameters: MaturityParameters, progress: Callable[[str], None]) -> float:
-    """Return the intensity with the most steady-state profit, the loan rate clearing at each."""
+    """Return the intensity with the most steady-state profit, the loan rate clearing at each.
+
+    One with no steady state is passed over. If none has one, solving at the result says why.
+    """
     steady: SteadyState | None = None
 
     def loss(intensity: float) -> float:
         nonlocal steady
         progress(f"Trying a monitoring intensity of {intensity:.3f}")
         continuum = Continuum(parameters, intensity)
-        steady = continuum.steady_state(steady)
+        try:
+            steady = continuum.steady_state(steady)
+        except SolveError:  # as where, with no recalls, nobody would ever leave
+            return _NO_STEADY_STATE
         thresholds = steady.values.thresholds[0, 0]
         return -steady_year(continuum, steady.book, steady.loan_rate, thresholds)[0]["bank_profit"]
 
@@ -47,7 +54,8 @@ def best_responses(
 
     This is the paper's Nelder-Mead search, with forecasts learned anew for each rule tried.
     """
-    p = replace(parameters, grid_points=min(parameters.grid_points, SEARCH_GRID_POINTS))
+    points = max(SEARCH_GRID_POINTS, parameters.fewest_accurate_points)
+    p = replace(parameters, grid_points=min(parameters.grid_points, points))
     continuum = Continuum(p, intensity)
     steady = continuum.steady_state()
     given = RateRule.given(p, steady.loan_rate)

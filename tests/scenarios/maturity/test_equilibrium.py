@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import abm
+from abm.scenarios.maturity import search
 from abm.scenarios.maturity.parameters import MaturityParameters
 
 QUICK = {"grid_points": 201, "learning_periods": 400, "learning_burn_in": 50}
@@ -85,6 +86,27 @@ def test_the_best_monitoring_beats_its_neighbours_and_falls_with_its_cost():
     assert steady(monitoring="best", monitoring_cost=0.1)["monitoring_intensity"] == 0
 
 
+def test_the_best_monitoring_passes_over_an_intensity_with_no_steady_state():
+    locked_in = {"grid_points": 201, "liquidation_cost": 30, "bankruptcy_cost": 30}
+    with pytest.raises(abm.SolveError, match="no loan rate balances"):
+        solve(monitoring_intensity=0, **locked_in)
+    best = solve(monitoring="best", **locked_in).steady_state
+    for other in (0.05, 0.25, 1):
+        profit = solve(monitoring_intensity=other, **locked_in).steady_state["bank_profit"]
+        assert best["bank_profit"] >= profit
+
+
+def test_the_search_for_a_rule_keeps_a_grid_that_resolves_the_shocks(monkeypatch):
+    def stop(parameters, intensity):
+        raise LookupError(parameters.grid_points)
+
+    monkeypatch.setattr(search, "Continuum", stop)
+    for changes, points in (({}, 251), ({"profitability_sd": 0.0016}, 1251)):
+        given = MaturityParameters(case="fixed", grid_points=5001, **changes)
+        with pytest.raises(LookupError, match=f"^{points}$"):
+            search.best_responses(given, 0.25, print)
+
+
 def test_the_searched_rule_is_the_one_in_force():
     small = QUICK | {"grid_points": 101, "gap_points": 5}
     given = solve("maturity:fixed", **small).simulation
@@ -129,7 +151,13 @@ def test_learning_beyond_the_grid_of_gaps_warns_even_from_the_cache():
         (
             "case=accelerator grid_points=101 gap_points=5 deposit_rate_gap_response=25",
             1,
-            "forecasts and outcomes do not agree",
+            "try a lower deposit_rate_gap_response",
+        ),
+        (
+            "case=fixed rate_rule=best grid_points=101 gap_points=5 learning_periods=400 "
+            "learning_burn_in=50 gap_response_limit=25",
+            1,
+            "try a lower gap_response_limit",
         ),
     ],
 )
