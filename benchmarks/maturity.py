@@ -45,7 +45,7 @@ FLOWS = (
 
 def solves() -> None:
     """Time whole solves, once compiled. The memory is the process's peak so far."""
-    solve_afresh(MaturityEquilibrium, MaturityParameters(case="fixed", grid_points=101))
+    solve_afresh(MaturityEquilibrium, MaturityParameters(case="fixed", grid_points=201))
     for name, changes in SOLVES.items():
         start = time.perf_counter()
         solve_afresh(MaturityEquilibrium, MaturityParameters().changed(changes))

@@ -50,9 +50,18 @@ class MaturityEquilibrium(Equilibrium):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if (largest := self.largest_gap.item()) > self.parameters.gap_limit:
+        p = self.parameters
+        if p.grid_points < p.fewest_accurate_points:
             message = (
-                f"while the {self.parameters.case} case learned its forecasts the gap reached "
+                f"{p.grid_points:,} grid points are too few for a profitability_sd of "
+                f"{p.profitability_sd:g} and an idea_sd of {p.idea_sd:g}, so households will drift "
+                f"from the solved economy; raise grid_points to at least "
+                f"{p.fewest_accurate_points:,}"
+            )
+            warnings.warn(message, OutOfRangeWarning, stacklevel=2)
+        if (largest := self.largest_gap.item()) > p.gap_limit:
+            message = (
+                f"while the {p.case} case learned its forecasts the gap reached "
                 f"{largest:.1%}, beyond the grid on which rules are solved, so those at its edge "
                 "were used; raise gap_limit"
             )

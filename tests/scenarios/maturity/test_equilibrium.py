@@ -107,6 +107,7 @@ def test_the_search_for_a_rule_keeps_a_grid_that_resolves_the_shocks(monkeypatch
             search.best_responses(given, 0.25, print)
 
 
+@pytest.mark.filterwarnings("ignore:101 grid points are too few")
 def test_the_searched_rule_is_the_one_in_force():
     small = QUICK | {"grid_points": 101, "gap_points": 5}
     given = solve("maturity:fixed", **small).simulation
@@ -136,6 +137,15 @@ def test_learning_beyond_the_grid_of_gaps_warns_even_from_the_cache():
         rules = solve("maturity:fixed", **QUICK, gap_limit=0.01)
     with pytest.warns(abm.OutOfRangeWarning, match="raise gap_limit"):
         type(rules).from_arrays(rules.parameters, rules.arrays())
+
+
+@pytest.mark.parametrize(
+    ("changes", "points"),
+    [({"grid_points": 51}, "183"), ({"idea_sd": 0.001, "idea_mean": 0.7}, "2,001")],
+)
+def test_a_grid_too_coarse_for_the_households_warns(changes, points):
+    with pytest.warns(abm.OutOfRangeWarning, match=f"raise grid_points to at least {points}$"):
+        solve(**changes)
 
 
 @pytest.mark.parametrize(
