@@ -6,7 +6,12 @@ from abm.core.declaration import Declaration
 from abm.core.shocks import NamedShocks
 from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
-from abm.scenarios.maturity.households import HOUSEHOLDS, advance_households, draw_households
+from abm.scenarios.maturity.households import (
+    HOUSEHOLDS,
+    advance_households,
+    check_write,
+    draw_households,
+)
 from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.replication import replicate
 from abm.scenarios.maturity.sector import BankingSector
@@ -58,6 +63,13 @@ class Maturity(BankingSector):
         year.enter_and_save()
         year.close_accounts()
         self.publish(year.terms._asdict(), year.aggregates())
+
+    def write_member(self, row: int, name: str, value: object) -> None:
+        """Set a household's attribute, if the next year would honour it."""
+        population = self.population
+        stored = population.attributes[name].stored(value)
+        check_write(name, stored, population.read("loan", row) > 0.0, self.parameters.floating)
+        super().write_member(row, name, value)
 
     def random_shock(self, last: str) -> str:
         """Return the next shock of the two-state chain. After no shock, each is as likely."""

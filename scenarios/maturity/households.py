@@ -9,6 +9,7 @@ from abm.agents import Entrepreneur, Household
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.population import Column, Columns, Occupation, PopulationKind
+from abm.errors import InputError
 from abm.kernels import borrower_step
 from abm.kernels.blocks import over_blocks
 from abm.kernels.borrower_step import EVENTS, ROLES, Borrowers, Holdings, Production, Terms
@@ -56,6 +57,19 @@ HOUSEHOLDS = PopulationKind(
     balance_sheet=balance_sheet,
     occupation=Occupation(Entrepreneur, "role", "entrepreneur"),
 )
+
+
+def check_write(name: str, value: float, has_loan: bool, floating: bool) -> None:
+    """Refuse a value that the next year would clip, or a term that no loan would bear."""
+    if name == "profitability" and value < 0.0:
+        raise InputError(f"profitability must be a number from 0 to 1, not {value:g}")
+    if name not in ("contract_rate", "spread"):
+        return
+    if not has_loan:
+        raise InputError(f"{name} cannot be set for a household with no loan")
+    if name != (priced_by := "spread" if floating else "contract_rate"):
+        rates = "float" if floating else "are fixed"
+        raise InputError(f"{name} cannot be set while loan rates {rates}; set {priced_by} instead")
 
 
 def draw_households(

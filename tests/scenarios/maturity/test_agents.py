@@ -273,6 +273,27 @@ def test_entrepreneurs_are_the_households_with_loans_and_those_cannot_be_set():
             setattr(economy.agent(1), name, 0)
 
 
+@pytest.mark.parametrize(
+    ("scenario", "term", "other", "rate"),
+    [("fixed", "contract_rate", "spread", 0.01), ("benchmark", "spread", "contract_rate", 0.0993)],
+)
+def test_a_write_to_a_loan_is_honoured_or_refused(scenario, term, other, rate):
+    economy = lived(scenario, 0, agents=2)
+    borrower, saver = economy.agent(1), economy.agent(2)
+    for agent, name, words in (
+        (borrower, other, f"set {term} instead"),
+        (saver, term, "with no loan"),
+        (borrower, "profitability", "from 0 to 1"),
+    ):
+        with pytest.raises(abm.InputError, match=words):
+            setattr(agent, name, -0.01)
+    setattr(borrower, term, 0.01)
+    economy.step()
+    assert economy.bank.loans == 1
+    assert borrower.contract_rate == pytest.approx(rate, abs=1e-4)
+    assert borrower.income == pytest.approx(economy.aggregates["output"][0] * 2 - rate, abs=1e-4)
+
+
 def test_leaving_the_solved_range_warns():
     with pytest.warns(abm.OutOfRangeWarning, match="gap of -.* beyond the grid"):
         lived("fixed", 20, behaviour=LendLess(1.0))
