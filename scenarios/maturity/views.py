@@ -110,7 +110,8 @@ class MaturityViews(Views):
             now = _point("This year", 100.0 * terms["opening_gap"], 100.0 * terms["deposit_rate"])
             return replace(chart, curves=(*chart.curves, now))
         p, shock = rules.parameters, terms.get("shock", 0.0)
-        rate = agent.contract_rate if agent.loan else economy.bank.loan_rate
+        on_offer = economy.last_aggregates.get("loan_rate", rules.rule.loan_rate)
+        rate = agent.contract_rate if agent.loan else on_offer
         own = rules.thresholds_at(
             terms.get("state", NONE), terms.get("opening_gap", 0.0), rate, shock
         )

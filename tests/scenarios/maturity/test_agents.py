@@ -264,6 +264,15 @@ def test_old_loans_keep_their_rate_through_a_surprise_only_if_it_is_fixed():
         assert year["book_rate"] == pytest.approx(expected, abs=3e-4)
 
 
+def test_a_surprise_before_the_first_year_meets_the_old_book_and_offers_the_new_rate():
+    economy = lived("fixed", 0, agents=2000, **QUICK).fork(deposit_rate=0.0)
+    chart = economy.declaration.views.place_on_rule(economy, economy.agent(2))
+    assert chart.title == "Net profit on a new loan, at 9.02%"
+    economy.step()
+    year = economy.last_aggregates
+    assert (year["loan_rate"], year["book_rate"]) == pytest.approx((0.0904, 0.0615), abs=3e-4)
+
+
 def test_entrepreneurs_are_the_households_with_loans_and_those_cannot_be_set():
     economy = lived("high-turnover", 3, agents=400)
     borrowers = economy.agents_by_type[Household].select(lambda each: each.loan)
