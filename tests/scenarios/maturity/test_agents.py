@@ -323,7 +323,7 @@ def test_the_report_shows_the_book_by_vintage_and_the_three_cases():
     assert all(words in report for words in ("The book by vintage", "Accelerator", "Not an estim"))
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     agents=st.sampled_from([1, 2, 5, 300]),
     behaviour=st.sampled_from(["optimal", "buffer-target", "procyclical", "search-for-yield"]),

@@ -65,10 +65,10 @@ def test_fixed_rates_with_no_shock_to_speak_of_are_the_steady_state():
         assert years == pytest.approx([steady[name]] * 3, abs=1e-7), name
 
 
-def test_a_loan_rate_that_follows_the_gap_makes_thirty_cohorts():
-    usual = solve("maturity:fixed", **QUICK)
-    leaning = solve("maturity:fixed", **QUICK, loan_rate_gap_response=0.05)
-    assert (usual.dynamics.cohorts.size, leaning.dynamics.cohorts.size) == (2, 30)
+def test_a_loan_rate_that_follows_the_gap_makes_a_cohort_of_every_state():
+    usual = solve("maturity:fixed", **QUICK, gap_points=5)
+    leaning = solve("maturity:fixed", **QUICK, gap_points=5, loan_rate_gap_response=0.05)
+    assert (usual.dynamics.cohorts.size, leaning.dynamics.cohorts.size) == (2, 10)
     ratio = leaning.simulation["mean_abs_gap"] / usual.simulation["mean_abs_gap"]
     assert ratio == pytest.approx(0.0102 / 0.0109, abs=0.02)
 
