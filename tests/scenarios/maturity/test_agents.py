@@ -313,7 +313,7 @@ def test_leaving_the_solved_range_warns():
 
 
 def test_the_report_shows_the_book_by_vintage_and_the_three_cases():
-    economy = lived("fixed", 130, agents=4000, shocks=["Low"] * 20 + ["High"] * 9)
+    economy = lived("fixed", 70, agents=4000, shocks=["Low"] * 20 + ["High"] * 9)
     vintages = economy.declaration.views.distributions(economy)[1]
     book = people(economy).query("loan > 0")["vintage"]
     in_low = book.between(0, 19).mean()

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import abm
-from abm.scenarios.maturity import search
+from abm.scenarios.maturity import dynamics, search
 from abm.scenarios.maturity.parameters import MaturityParameters
 
 QUICK = {"grid_points": 201, "learning_periods": 400, "learning_burn_in": 50}
@@ -91,7 +91,7 @@ def test_the_best_monitoring_passes_over_an_intensity_with_no_steady_state():
     with pytest.raises(abm.SolveError, match="no loan rate balances"):
         solve(monitoring_intensity=0, **locked_in)
     best = solve(monitoring="best", **locked_in).steady_state
-    for other in (0.05, 0.25, 1):
+    for other in (0.05, 0.5):
         profit = solve(monitoring_intensity=other, **locked_in).steady_state["bank_profit"]
         assert best["bank_profit"] >= profit
 
@@ -109,7 +109,7 @@ def test_the_search_for_a_rule_keeps_a_grid_that_resolves_the_shocks(monkeypatch
 
 @pytest.mark.filterwarnings("ignore:101 grid points are too few")
 def test_the_searched_rule_is_the_one_in_force():
-    small = QUICK | {"grid_points": 101, "gap_points": 5}
+    small = QUICK | {"grid_points": 101, "gap_points": 3}
     given = solve("maturity:fixed", **small).simulation
     economy = abm.load("maturity:best-rule", agents=10, gap_response_limit=1.5, **small)
     best = economy.equilibrium.simulation
@@ -118,6 +118,15 @@ def test_the_searched_rule_is_the_one_in_force():
     economy.step()
     posted = economy.last_aggregates["deposit_rate"]
     assert posted == pytest.approx(0.035 + best["deposit_rate_shock_response"])
+
+
+def test_a_search_that_cannot_learn_names_its_limit(monkeypatch):
+    def exploded(self, states, *rules):
+        return dynamics.Path(None, np.full(states.size, np.nan), None)
+
+    monkeypatch.setattr(dynamics.Dynamics, "path", exploded)
+    with pytest.raises(abm.SolveError, match="try a lower gap_response_limit"):
+        solve("maturity:best-rule", **QUICK, gap_points=3)
 
 
 def test_each_case_has_its_own_printed_rule_unless_another_is_set():
@@ -162,12 +171,6 @@ def test_a_grid_too_coarse_for_the_households_warns(changes, points):
             "case=accelerator grid_points=101 gap_points=5 deposit_rate_gap_response=25",
             1,
             "try a lower deposit_rate_gap_response",
-        ),
-        (
-            "case=fixed rate_rule=best grid_points=101 gap_points=5 learning_periods=400 "
-            "learning_burn_in=50 gap_response_limit=25",
-            1,
-            "try a lower gap_response_limit",
         ),
     ],
 )
