@@ -54,6 +54,20 @@ def against_highs(banks: int, links: int, struck: float) -> None:
     )
 
 
+def senior_depositors(banks: int, links: int) -> None:
+    """The hardest case: banks bear every loss, so that it echoes until nearly all have failed."""
+    lender, borrower, amount, assets, liabilities = network(banks, links)
+    loss = 0.5 * assets * (np.random.default_rng(1).random(banks) < 0.1)
+
+    def failures() -> int:
+        system = System(
+            assets, liabilities, 0.0 * assets, claims_among(banks, lender, borrower, amount)
+        )
+        return int((clear(system, loss, Rule(depositors_first=True)).failed_in != STANDING).sum())
+
+    print(f"With senior depositors, {failures():,} fail: {1e3 * seconds(failures, 21):.1f} ms")
+
+
 def from_files(banks: int, links: int) -> None:
     """Time `abm.stress` on CSV files, reading and checking included."""
     lender, borrower, amount, assets, liabilities = network(banks, links)
@@ -75,6 +89,7 @@ def main() -> None:
     print("Eisenberg-Noe, 10,000 banks and 200,000 exposures:")
     for struck in parser.parse_args().struck:
         against_highs(10_000, 200_000, struck)
+    senior_depositors(10_000, 200_000)
     for banks, links in ((10_000, 200_000), (100_000, 5_000_000)):
         from_files(banks, links)
 

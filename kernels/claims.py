@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.errors import SolveError
-from abm.kernels.compilation import Flags, Floats, Integers, kernel
+from abm.kernels.compilation import Flags, Floats, Integers, inlined, kernel
 
 _NEGLIGIBLE_SHARE, _LARGEST_RESIDUAL = 1e-15, 1e-9
-_SWEEPS, _MOST_ATTEMPTS = 200, 1000
+_TURNS, _MOST_ATTEMPTS = 100, 1000
+_SLOW, _STEADY = 0.2, 0.05
 
 
 class Claims(NamedTuple):
@@ -86,8 +87,12 @@ def settle(
     Only the banks marked `passing` pass losses on. Losses are pushed from bank to bank while
     that is quick; where they go round a loop that hardly leaks, the loop is solved outright.
     """
+    before = unpaid.copy(), shortfall.copy()
+    if _pushed(*claims[:3], passing, intercept, slope, unpaid, shortfall, True):
+        return
+    unpaid[:], shortfall[:] = before  # a leap may overshoot, and loops are solved from below
     for _ in range(_MOST_ATTEMPTS):
-        if _pushed(*claims[:3], passing, intercept, slope, unpaid, shortfall):
+        if _pushed(*claims[:3], passing, intercept, slope, unpaid, shortfall, False):
             return
         _solve_loops(claims, np.flatnonzero(passing & (unpaid > 0.0)), intercept, slope, unpaid)
         shortfall[:] = shortfalls(claims, unpaid)
@@ -112,23 +117,57 @@ def _pushed(
     slope: Floats,
     unpaid: Floats,
     shortfall: Floats,
+    leaping: bool,
 ) -> bool:
-    """Sweep over the banks, forwards and backwards in turn. Say whether that settled them."""
+    """Sweep over the banks, forwards and backwards in turn. Say whether that settled them.
+
+    Where losses echo, each turn moves the shares by a steady multiple of the turn before. When
+    `leaping`, the rest of that series is added at once, and later turns take back any excess.
+    """
     banks = np.flatnonzero(passing)
-    for sweep in range(_SWEEPS):
-        moved = False
-        for at in range(banks.size):
-            bank = banks[banks.size - 1 - at] if sweep % 2 else banks[at]
-            share = min(intercept[bank] + slope[bank] * shortfall[bank], 1.0)
-            rise = share - unpaid[bank]
-            if rise > _NEGLIGIBLE_SHARE:
-                unpaid[bank], moved = share, True
-                # Unsigned, an index needs no check for being negative.
-                for link in range(np.uint64(start[bank]), np.uint64(start[bank + 1])):
-                    shortfall[np.uint64(lender[link])] += amount[link] * rise
-        if not moved:
-            return True
+    moves, size, ratio = np.zeros(banks.size), 0.0, 0.0
+    for _ in range(_TURNS):
+        moves[:] = 0.0
+        for backwards in (False, True):
+            moved = False
+            for step in range(banks.size):
+                at = banks.size - 1 - step if backwards else step
+                bank = banks[at]
+                share = min(max(intercept[bank] + slope[bank] * shortfall[bank], 0.0), 1.0)
+                rise = share - unpaid[bank]
+                if rise > _NEGLIGIBLE_SHARE or (leaping and rise < -_NEGLIGIBLE_SHARE):
+                    moves[at] += rise
+                    moved = True
+                    _push(start, lender, amount, bank, share, unpaid, shortfall)
+            if not moved:
+                return True
+        size_before, ratio_before, size = size, ratio, np.abs(moves).sum()
+        ratio = size / size_before if size_before else 0.0
+        steady = abs(ratio - ratio_before) < _STEADY * (1.0 - ratio)
+        if leaping and steady and ratio > _SLOW:
+            for at in range(banks.size):
+                bank = banks[at]
+                share = min(max(unpaid[bank] + moves[at] * ratio / (1.0 - ratio), 0.0), 1.0)
+                if share != unpaid[bank]:
+                    _push(start, lender, amount, bank, share, unpaid, shortfall)
+            size, ratio = 0.0, 0.0
     return False
+
+
+@inlined
+def _push(
+    start: Integers,
+    lender: Integers,
+    amount: Floats,
+    bank: int,
+    share: float,
+    unpaid: Floats,
+    shortfall: Floats,
+) -> None:
+    rise, unpaid[bank] = share - unpaid[bank], share
+    # Unsigned, an index needs no check for being negative.
+    for link in range(np.uint64(start[bank]), np.uint64(start[bank + 1])):
+        shortfall[np.uint64(lender[link])] += amount[link] * rise
 
 
 def _solve_loops(

@@ -99,6 +99,17 @@ def test_a_large_closed_network_that_hardly_leaks_meets_the_clearing_conditions(
     assert end.unpaid == pytest.approx(1, abs=1e-6)  # with no assets left, nothing can be paid
 
 
+def test_losses_that_echo_among_many_banks_settle_without_a_linear_solve(monkeypatch):
+    """By symmetry, each bank leaves unpaid the share u for which 26 u = 0.25 + 25 u."""
+    monkeypatch.delattr(claims_module, "_solve_loops")
+    n, rng = 400, np.random.default_rng(1)
+    lender = np.concatenate([np.roll(np.arange(n), step) for step in rng.integers(1, n, 5)])
+    claims = claims_among(n, lender, np.tile(np.arange(n), 5), np.full(5 * n, 5.0))
+    system = System(np.full(n, 2.0), np.ones(n), np.zeros(n), claims)
+    end = clear(system, np.full(n, 1.25), Rule())
+    assert end.unpaid == pytest.approx(0.25, abs=1e-11)
+
+
 def test_payments_that_do_not_settle_are_an_error(monkeypatch):
     monkeypatch.setattr(claims_module, "_solution", lambda _, known: 0.5 + 0 * known)
     _, system = ring(3, 1e6, 10.0, 9.0)
