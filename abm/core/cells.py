@@ -16,8 +16,11 @@ Cells = NDArray[np.object_]  # text, with "" for a blank; a spreadsheet's number
 
 _TIDY = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
-    | dict.fromkeys("$€£¥", "")
+    | dict.fromkeys("€£¥₹", "$")
 )
+_ACCOUNTANTS_ZERO = re.compile(r"(?m)^(\$ *-|- *\$)$")
+_LAKHS = re.compile(r"(?<![\d,.])\d\d?(,\d\d)+,\d{3}(?![\d,])")
+_SHARE = re.compile(r"(?i)%|(?<![a-z])(per ?cent(age)?|pct|bps?|basis points|ratio)(?![a-z])")
 _EITHER = r"[1-9]\d{{0,2}}[{mark}]\d{{3}}"
 _DECIMAL = (
     r"(?!" + _EITHER + r"[- %)]*$)(\d*|\d{{1,3}}([{other} ']\d{{3}})+)[{mark}]\d+([eE]-?\d*)?"
@@ -41,13 +44,20 @@ def as_name(cell: object) -> str:
 
 
 def heading(cell: object) -> str:
-    """Return a heading as it is compared: case, spaces, hyphens and underscores do not count."""
-    return re.sub(r"[\s_\-\ufeff]+", "", unicodedata.normalize("NFKC", as_name(cell)).casefold())
+    """Return a heading as it is compared: case, spaces and joining signs do not count."""
+    return re.sub(r"[\s_.\-\ufeff]+", "", unicodedata.normalize("NFKC", as_name(cell)).casefold())
 
 
 def bare_heading(cell: object) -> str:
     """Do as `heading`, without a unit in brackets. A percentage is another quantity."""
-    return re.sub(r"(?<=.)[(\[][^%()\[\]]*[)\]]$", "", heading(cell)[:200])
+    if is_share(cell):
+        return heading(cell)
+    return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", heading(cell)[:200])
+
+
+def is_share(title: object) -> bool:
+    """Say whether a heading is that of a percentage or a ratio."""
+    return bool(_SHARE.search(as_name(title)))
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
@@ -86,7 +96,12 @@ def as_numbers(cells: Cells, marks: set[str], doubted: str, percent: bool = Fals
 def _joined(cells: Iterable[str]) -> str:
     """Put a cell on each line, so that one pass of a pattern serves a whole column."""
     text = "\0".join(cells).replace("\n", " ").replace("\0", "\n")
-    return (text if text.isascii() else unicodedata.normalize("NFKC", text)).translate(_TIDY)
+    text = (text if text.isascii() else unicodedata.normalize("NFKC", text)).translate(_TIDY)
+    if "$" in text:
+        text = _ACCOUNTANTS_ZERO.sub("0", text).replace("$", "")
+    if re.search(r",\d\d,", text):
+        text = _LAKHS.sub(lambda number: number[0].replace(",", ""), text)
+    return text
 
 
 def _search(pattern: str, mark: str, text: str) -> re.Match[str] | None:
@@ -140,9 +155,9 @@ def _number(cell: Any, percent: bool) -> float:
         if percent and cell.endswith("%"):
             return float(cell[:-1]) / 100.0
         if cell.endswith("-"):
-            return -float(cell[:-1])
+            return -abs(float(cell[:-1]))
         if cell.startswith("(") and cell.endswith(")"):
-            return -float(cell[1:-1])
+            return -abs(float(cell[1:-1]))
         return math.fsum(map(float, re.split(r"(?<![eE])\+", cell.lstrip("=+"))))
     except (ValueError, TypeError, OverflowError):
         return math.nan

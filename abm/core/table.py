@@ -22,13 +22,17 @@ from abm.core.cells import (
 from abm.errors import InputError
 from abm.kernels.compilation import Flags, Floats, Integers
 
-_MOST_NAMED, _CELLS_SAMPLED, _ROUNDED = 5, 50_000, 1e-3
+_MOST_NAMED, _ROWS_TRIED, _CELLS_SAMPLED, _ROUNDED = 5, 60, 50_000, 1e-3
 _TOTAL = r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|insgesamt|totale|totaal|somme|suma|all banks)"
 
 
 def is_total(name: str) -> bool:
     """Say whether a label is nothing but a word for a total."""
     return bool(re.fullmatch(_TOTAL + " ?:?", name, re.IGNORECASE))
+
+
+def _starts_as_total(name: str) -> bool:
+    return bool(re.match(_TOTAL + r"\b", name, re.IGNORECASE))
 
 
 def listed(items: Sequence[str], count: int | None = None, most: int = _MOST_NAMED) -> str:
@@ -119,12 +123,15 @@ class Table:
         cells = self.cells[:, column]
         # Where commas separate cells, or a program wrote them, the point is the decimal mark.
         doubted = "" if self.delimiter == "," else ",." if self.typed else ","
+        # Between semicolons, a point elsewhere may be that of a date or of a numbered line.
+        weak = self.delimiter == ";" and self.marks == {"."}
+        marks, doubted = (set(), ".") if weak else (self.marks, doubted)
         try:
-            return as_numbers(cells, self.marks, doubted, percent)
+            return as_numbers(cells, marks, doubted, percent)
         except DoubtfulNumber as doubt:
             cell = as_name(cells[doubt.row])
             fault = self.fault(doubt.row, f"{self._title(column)} {cell:.40} {doubt}")
-        if "," in cell or self.delimiter in (";", ""):
+        if "," in cell or (self.delimiter in (";", "") and not weak):
             raise fault
         warnings.warn(f"{fault}, as it is now read", stacklevel=1)
         return as_numbers(cells, {"."}, "", percent)
@@ -136,15 +143,40 @@ class Table:
 
     def without_totals(self, key: int, amounts: Collection[int]) -> Self:
         """Drop a first or last row whose `key` marks a total, if it is the sum of the others."""
-        table = self
+        table = self._without_notes_under_totals(key)
+        table._refuse_subtotals(key, amounts)
         for row in (-1, 0):
             if len(table) > 1 and table._is_totals_row(row % len(table), key, amounts):
                 table = table.rows(slice(1, None) if row == 0 else slice(-1))
         return table
 
+    def _without_notes_under_totals(self, key: int) -> Self:
+        last = self.cells[-_ROWS_TRIED:]
+        full = np.flatnonzero((last != "").sum(axis=1) > 1) + len(self) - len(last)
+        if full.size and full[-1] > 0 and is_total(as_name(self.cells[full[-1], key])):
+            return self.rows(slice(full[-1] + 1))
+        return self
+
+    def _refuse_subtotals(self, key: int, amounts: Collection[int]) -> None:
+        """A total among the other rows would be counted twice."""
+        codes, labels = self.labels(key)
+        # Total Bank may match one column by chance, but hardly several.
+        suspect = _starts_as_total if len(amounts) > 1 else is_total
+        marked = np.array([suspect(label) for label in labels], bool)[codes]
+        if not (amounts and marked[1:-1].any()):
+            return
+        values = np.nan_to_num(np.column_stack([self.numbers_or_nan(at) for at in amounts]))
+        for row in (np.flatnonzero(marked[1:-1])[:_ROWS_TRIED] + 1).tolist():
+            fewest = 1 if is_total(label := labels[codes[row]]) else 2
+            for beside in (values[:row][::-1], values[row + 1 :]):
+                sums = np.cumsum(beside, axis=0)[fewest - 1 :]
+                if values[row].any() and np.isclose(sums, values[row], _ROUNDED, 0).all(1).any():
+                    cause = "is the sum of the rows beside it; keep only a first or last totals row"
+                    raise self.fault(row, f"{label:.40} {cause}")
+
     def _is_totals_row(self, row: int, key: int, amounts: Collection[int]) -> bool:
         label = as_name(self.cells[row, key])
-        if label and not re.match(_TOTAL + r"\b", label, re.IGNORECASE):
+        if label and not _starts_as_total(label):
             return False
         matched, unmatched = False, []
         for column in amounts:

@@ -35,9 +35,10 @@ _ROWS_SEARCHED, _TEXT_SEARCHED, _MOST_COLUMNS = 60, 300_000, 16_384
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A comment has a space after its mark; "#N/A" is a spreadsheet's missing value.
 _NOT_DATA = re.compile(r'(?m)^( *# .*|"?sep=.?"?|```\w*)$')
+_LAST_COMMENT = re.compile(r"(?:(?:# .*)?\n){0,60}# (.{1,2000})\n+(?!# )(.{1,2000})")
 _FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte)\b.*[:. ]|\*|\(\w\) ")
 _UNIT = re.compile(
-    r"(?i)-*|[(\[].*[)\]]|units?|text|name|.*(%|percent|[$€£¥]|\b(eur|usd|gbp|chf|jpy|mn?|bn|mio)\b"
+    r"(?i)[-:=]*|[(\[].*[)\]]|units?|text|name|.*(%|percent|[$€£¥]|\b(eur|usd|gbp|chf|jpy|mn?|bn|mio)\b"
     r"|illions?\b|thousands?\b).*"
 )
 
@@ -84,7 +85,8 @@ def read_table(source: TableSpec, kind: TableKind) -> Table:
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, kind)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"give the {kind.name} as a file or a DataFrame, not {source!r:.40}")
+        given = as_name(repr(source))
+        raise InputError(f"give the {kind.name} as a file or a DataFrame, not {given:.40}")
     file, sheet = Path(source), None
     if named := re.fullmatch(r"(?i)(.*\.xls[xm])#(.+)", os.fspath(source)):
         file, sheet = Path(named[1]), named[2]
@@ -97,7 +99,19 @@ def read_table(source: TableSpec, kind: TableKind) -> Table:
         table = _from_text(as_text(content, file, f"{kind.name} file"), str(file), kind)
     if not (len(table) or table.header):
         raise InputError(f"{file} is empty; it should hold the {kind.name}")
-    return table
+    return _split_again(table, kind)
+
+
+def _split_again(table: Table, kind: TableKind) -> Table:
+    """A spreadsheet that expects another separator puts each line in one cell, and saves it so."""
+    if table.header or table.cells.shape[1] > 1:
+        return table
+    if not re.search("[,;\t]", "".join(map(str, table.cells[:_ROWS_SEARCHED, 0]))):
+        return table
+    lines = np.full(table.lines[-1], "", object)
+    lines[table.lines - 1] = [str(cell).replace("\n", " ") for cell in table.cells[:, 0]]
+    split = _from_text("\n".join(lines), table.name, kind)
+    return split if split.header else table
 
 
 def with_first_row_as_header(table: Table) -> Table:
@@ -126,8 +140,8 @@ def _from_frame(frame: pd.DataFrame, kind: TableKind) -> Table:
 
 def _from_text(text: str, name: str, kind: TableKind) -> Table:
     text = text.rstrip(",;\t \n")
-    if "# " in text or "sep=" in text[:10] or "```" in text:
-        text = _NOT_DATA.sub("", text)
+    if "#" in text or "sep=" in text[:10] or "`" in text:
+        text = _NOT_DATA.sub("", _with_header_uncommented(text, kind))
     top = text if len(text) <= _TEXT_SEARCHED else text[:_TEXT_SEARCHED].rpartition("\n")[0]
     layouts = {each: _layout(_readable(text_rows(top, each, name)), kind) for each in DELIMITERS}
     # Split at its spaces, a title such as "GDP by year and quarter" would pass for a header.
@@ -140,6 +154,24 @@ def _from_text(text: str, name: str, kind: TableKind) -> Table:
     if not top and text:
         raise InputError(f"{name}, line 1: the line is too long for a table")
     return _table(name, text_grid(text, delimiter, name), delimiter, header_line)
+
+
+def _with_header_uncommented(text: str, kind: TableKind) -> str:
+    """NumPy writes a header as the last comment before the figures."""
+    if not (found := _LAST_COMMENT.match(text)):
+        return text
+    wanted = set(map(heading, kind.headings))
+    comment, following = (
+        [bare_heading(word) in wanted for word in re.split(_gap(line), line.strip())]
+        for line in found.groups()
+    )
+    if any(following) or not 2 * sum(comment) > len(comment) == len(following):
+        return text
+    return text[: found.start(1)].rstrip("# ") + text[found.start(1) :]
+
+
+def _gap(line: str) -> str:
+    return "[,;\t|]" if re.search("[,;\t|]", line) else " +"
 
 
 def _readable(rows: Iterator[Row]) -> Iterator[Row]:

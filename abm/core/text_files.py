@@ -44,7 +44,9 @@ def as_text(content: bytes, file: Path, kind: str) -> str:
     text = _decode(content, file)
     if text is None or "\0" in text:
         raise InputError(f"the {kind} {file} is not a text file; save it as UTF-8 text")
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.removesuffix("\x1a")
 
 
 def _decode(content: bytes, file: Path) -> str | None:

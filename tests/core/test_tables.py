@@ -79,8 +79,13 @@ def test_any_encoding_and_line_end(read, encoding, line_end):
         CLEAN.replace("NA", "All banks,29749.5\nNA"),
         "Bank and total_assets\n" + CLEAN.replace("bank,", "Bank (name),"),
         "```csv\n" + CLEAN + "```\n",
+        CLEAN + "Total,29749.5\n\nAll figures in EUR million\nPrinted on 2 May\n",
+        "# made with savetxt\n# " + CLEAN,
+        "# total assets\n" + CLEAN.replace("total_assets", "total.assets"),
+        "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
+        "|bank|total assets|\n|:--|--:|\n|NA|28503|\n|007|1234.5|\n|Société A|12|\n",
     ],
-    ids=range(12),
+    ids=range(17),
 )
 def test_any_layout(read, text):
     assert read(text) == (NAMES, ASSETS)
@@ -100,12 +105,24 @@ def test_any_number_reads_back(tmp_path_factory, cents, marks, delimiter):
 
 def test_another_column_settles_a_doubtful_number(read):
     assert read("bank;total_assets;ratio\nA;1.250;0,5\n")[1] == [1250]
-    assert read("bank;total_assets;ratio\nA;1.250;0.5\n")[1] == [1.25]
+    assert read("bank;total_assets;ratio\nA;1,250;0.5\n")[1] == [1250]
+    with pytest.warns(UserWarning, match="line 2: total_assets 1.250 could"):
+        assert read("bank;total_assets;month\nA;1.250;12.2023\n")[1] == [1.25]
     assert read("bank,total_assets\nA,1.250\n")[1] == [1.25]
     with pytest.warns(UserWarning, match="line 2: total_assets 1.250 could .* as it is now read"):
         assert read("bank\ttotal_assets\nA\t1.250\n")[1] == [1.25]
     with pytest.raises(InputError, match=r"row 2: total_assets 1\.250 could"):
         read(workbook(Data=[["bank", "total_assets"], ["A", "1.250"]]))
+
+
+def test_numbers_as_accountants_write_them(read):
+    cells = {" $-   ": 0, "- €": 0, "(-80)": -80, "₹12,34,567.5": 1234567.5, "1,00,000": 1e5}
+    rows = "".join(f'A,"{cell}"\n' for cell in cells)
+    assert read("bank,total_assets\n" + rows)[1] == list(cells.values())
+
+
+def test_a_workbook_with_each_line_in_one_cell(read):
+    assert read(workbook(Data=[[line] for line in CLEAN.splitlines()])) == (NAMES, ASSETS)
 
 
 def test_a_bank_is_not_taken_for_a_total_or_a_note(read):
@@ -126,6 +143,7 @@ def test_a_bank_is_not_taken_for_a_total_or_a_note(read):
         ('bank,total_assets\nA,"1,23,4"\n', "line 2: total_assets is '1,23,4'"),
         ("bank,total_assets\nA,5%\n", "line 2: total_assets is '5%'"),
         (CLEAN + "Total,5\n", "line 5: this looks like a totals row, but total_assets 5 is not"),
+        (CLEAN + "Total,29749.5\nMean,9916.5\n", "line 5: Total is the sum of the rows beside"),
         (CLEAN.replace("007", '"007'), "line 3: .*never closed"),
         ("bank,total_assets,Total assets \nA,1,2\n".replace("_", "-"), "more than one column"),
         (CLEAN.replace("NA", '"NA').replace("007", '"007'), "line 2: .*never closed"),
@@ -138,7 +156,7 @@ def test_a_bank_is_not_taken_for_a_total_or_a_note(read):
         (b"\xd0\xcf\x11\xe0", "is an xls file"),
         (b"PK\x03\x04junk", "not a readable xlsx"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_doubtful_file_is_named_with_its_row_and_cause(read, content, fault):
     with pytest.raises(InputError, match=rf"banks\.(csv|xlsx).*{fault}"):
