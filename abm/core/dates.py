@@ -3,6 +3,7 @@
 import contextlib
 import re
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,11 @@ _SERIAL_ZERO, _EARLIEST_SHORT_YEAR = date(1899, 12, 30), 45
 _YEAR, _ANY_YEAR = r"(?P<year>[12]\d{3})", r"(?P<year>[12]\d{3}|\d\d)"
 _QUARTER, _Q = r"0?(?P<quarter>[1-4]|i{1,3}|iv)", r"(?:q|qtr|quarter|quartal|t|k)\.?"
 _MONTH, _NAME = r"(?P<month>0?[1-9]|1[0-2])", rf"(?P<month>{'|'.join(_NAMES)})[a-z]*"
-_DAY, _TIME, _GAP = r"(?:[0-2]?\d|3[01])(?:st|nd|rd|th)?", r"(?:[t ]\d\d?:.*)?", r"[-_/:., ']"
+_DAY, _TIME, _GAP = (
+    r"(?:[0-2]?\d|3[01])(?:st|nd|rd|th)?",
+    r"(?:[t ]\d\d?:.*)?",
+    r"(?:[-_/:., ']|\. )",
+)
 _QUARTERS = (
     _YEAR,
     rf"{_YEAR}{_GAP}*{_Q} ?{_QUARTER}",
@@ -41,8 +46,25 @@ _MONTHS = (
     rf"{_YEAR}{_GAP}*{_NAME}(?:{_GAP}{_DAY})?",
     rf"(?:{_DAY}{_GAP}*)?{_NAME}{_GAP}*(?:{_DAY}{_GAP}+)?{_ANY_YEAR}{_TIME}",
 )
+_NUMBERED_QUARTER = rf"{_YEAR}{_GAP}?{_QUARTER}"
+_FLAGGED = r"(?<=\d) ?(\*+|\([a-z]{1,4}\.?\)|[pre]|\.)$"  # as provisional, revised or estimated
 _DAY_FIRST = rf"{_DAY}{_GAP}{_MONTH}{_GAP}{_ANY_YEAR}{_TIME}"
 _MONTH_FIRST = rf"{_MONTH}{_GAP}{_DAY}{_GAP}{_ANY_YEAR}{_TIME}"
+
+
+class _Reading(NamedTuple):
+    """Spellings in the order tried. With `numbers`, a date may be a serial or a decimal year."""
+
+    spellings: tuple[str, ...]
+    numbers: bool
+
+
+_READINGS = (
+    _Reading((*_QUARTERS, *_MONTHS, _MONTH_FIRST), True),
+    _Reading((*_QUARTERS, *_MONTHS, _DAY_FIRST), True),
+    _Reading((*_MONTHS, *_QUARTERS, _MONTH_FIRST), False),
+    _Reading((_NUMBERED_QUARTER,), False),
+)
 
 
 def date_columns(table: Table) -> list[int]:
@@ -50,11 +72,15 @@ def date_columns(table: Table) -> list[int]:
     year, part = table.find("year", "jahr"), table.find("quarter", "qtr", "quartal", "month")
     if year is not None and part is not None and len(table.texts(part)[0].strip()) < 4:
         return [year, part]
+    if year is not None and (part := table.find("period")) is not None:
+        quarters = table.rows(slice(1)).texts(part)
+        if re.fullmatch("(?i)q0?[1-4]", "".join(quarters)):
+            return [year, part]
     if (column := table.find(*DATE_HEADINGS)) is not None:
         return [column]
-    for day_first in (False, True) if len(table) and table.cells.shape[1] > 1 else ():
+    for reading in _READINGS[:2] if len(table) and table.cells.shape[1] > 1 else ():
         with contextlib.suppress(ValueError):
-            _month(table.texts(0)[0], day_first, False)
+            _month(table.texts(0)[0], reading)
             return [0]
     return []
 
@@ -75,11 +101,11 @@ def read_months(table: Table, columns: list[int]) -> tuple[Integers, int]:
             for year, part in zip(years, (re.sub(r"\.0$", "", p) for p in parts), strict=True)
         ]
     faults = []
-    for day_first, monthly in ((False, False), (True, False), (False, True)):
+    for reading in _READINGS:
         months = np.zeros(len(texts), np.int64)
         try:
             for row, text in enumerate(texts):
-                months[row] = _month(text, day_first, monthly)
+                months[row] = _month(text, reading)
         except ValueError:
             cause = f"{text[:40]!r} is not a date; write it as 2007Q1, 2007-03-31 or 2007"
             faults.append((len(texts) * 2 - row, row, cause))
@@ -104,15 +130,14 @@ def _carried_down(years: list[str]) -> list[str]:
     return [last := year or last for year in years]
 
 
-def _month(text: str, day_first: bool, monthly: bool) -> int:
-    text = text.lower()[:60]
-    if re.fullmatch(r"[12]\d{3}[.,](0+|250*|50*|750*)", text) and not monthly:
+def _month(text: str, reading: _Reading) -> int:
+    text = re.sub(_FLAGGED, "", text.lower()[:60].replace("\N{EN DASH}", "-"))
+    if reading.numbers and re.fullmatch(r"[12]\d{3}[.,](0+|250*|50*|750*)", text):
         return round(12 * float(text.replace(",", ".")))  # 2007.25 is the second quarter
-    if re.fullmatch(r"\d{5}(\.\d+)?", text):
+    if reading.numbers and re.fullmatch(r"\d{5}(\.\d+)?", text):
         day = _SERIAL_ZERO + timedelta(float(text))
         return 12 * day.year + day.month - 1
-    periods = _MONTHS + _QUARTERS if monthly else _QUARTERS + _MONTHS
-    for spelling in (*periods, _DAY_FIRST if day_first else _MONTH_FIRST):
+    for spelling in reading.spellings:
         if match := re.fullmatch(spelling, text):
             found = match.groupdict()
             year, quarter = int(found["year"]), found.get("quarter", "1")

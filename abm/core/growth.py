@@ -10,15 +10,21 @@ import numpy as np
 from abm.core.dates import MONTHS_IN, date_columns, read_months
 from abm.core.table import Table, listed
 from abm.errors import InputError
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.compilation import Flags, Floats, Integers
 
 UNITED_STATES = Path(__file__).with_name("us_growth.csv")
 SERIES_HEADINGS = (
-    *("real_gdp", "gdpc1", "rgdp", "gdp", "output"),
+    *("real_gdp", "gdp_real", "gdpc1", "rgdp", "gdp", "output"),
     *("real_gdp_growth", "gdp_growth", "growth", "obs_value", "value"),
 )
 
-_FEWEST_PERIODS, _STEADY = 3, 1e-9
+_FEWEST_PERIODS, _STEADY, _ERRATIC, _LARGEST_RATE = 3, 1e-9, 0.15, 1e100
+_RATE = re.compile(
+    r"(?i)growth|(?<!ex)change|(%|per ?cent|pct)(?!(age)? of)|^rate$"
+    r"|(?<![a-z])(pch|pca|pc1|chg|(?P<span>[qym])[-/ ]?(on?)?[-/ ]?(?P=span))(?![a-z])"
+)
+_LOGARITHM = re.compile(r"(?i)(?<![a-z])(log|ln)(?![a-z])")
+_NOT_OBSERVED = ("", ".", "..", ":", "-", "na", "n/a", "#n/a", "nan")
 
 
 class Surprises(NamedTuple):
@@ -51,9 +57,13 @@ def surprises(table: Table, period: str) -> Surprises:
     months, step = read_months(table, dates)
     order = np.argsort(months)
     table, months, length = table.rows(order), months[order], MONTHS_IN[period]
-    if re.search("(?i)growth|(?<!ex)change|%", "".join(table.header[column : column + 1])):
-        path = np.cumsum(np.append(0.0, table.numbers(column, percent=True)))
+    title = "".join(table.header[column : column + 1])
+    percentages = np.array([text.endswith("%") for text in table.texts(column)])
+    if percentages.all() or _RATE.search(title):
+        path = np.cumsum(np.append(0.0, _rates(table, column, percentages)))
         months = np.append(months[0] - step, months)
+    elif _LOGARITHM.search(title):
+        path = table.numbers(column)
     else:
         path = _log_levels(table, column)
     lag = max(length // step, 1)
@@ -76,7 +86,7 @@ def surprises(table: Table, period: str) -> Surprises:
 
 def _observed(table: Table, column: int) -> Table:
     """A series may start later or end sooner than the table that it is in."""
-    filled = np.flatnonzero(table.cells[:, column] != "")
+    filled = np.flatnonzero([text.lower() not in _NOT_OBSERVED for text in table.texts(column)])
     if not filled.size or filled[-1] - filled[0] + 1 == len(table):
         return table
     warnings.warn(
@@ -87,6 +97,15 @@ def _observed(table: Table, column: int) -> Table:
     return table.rows(slice(filled[0], filled[-1] + 1))
 
 
+def _rates(table: Table, column: int, percentages: Flags) -> Floats:
+    rates = table.numbers(column, percent=True)
+    if percentages.any() and (bare := ~percentages & (rates != 0.0)).any():
+        raise table.fault(bare, "this rate has no % sign, and others have; give all or none one")
+    if (vast := np.abs(rates) > _LARGEST_RATE).any():
+        raise table.fault(vast, f"a rate is over the limit of {_LARGEST_RATE:g}")
+    return rates
+
+
 def _log_levels(table: Table, column: int) -> Floats:
     levels = table.numbers(column)
     way_out = "if the column holds growth rates, head it growth"
@@ -95,4 +114,7 @@ def _log_levels(table: Table, column: int) -> Floats:
     logs = np.log(levels)
     if (jumps := np.abs(np.diff(logs, prepend=logs[0])) > np.log(2.0)).any():
         raise table.fault(jumps, f"the level doubles or halves in one step; {way_out}")
+    if logs.size > 1 and np.diff(logs).std() > _ERRATIC:
+        words = f"{table.name} is read as levels, which swing by over {_ERRATIC:.0%} a step"
+        warnings.warn(f"{words}; {way_out}", stacklevel=1)
     return logs

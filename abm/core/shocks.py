@@ -5,6 +5,7 @@ One period's shock is always a string, such as "Low" or "productivity=1.0 market
 
 import os
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +23,7 @@ from abm.errors import InputError, unknown
 
 ShockSpec = str | os.PathLike[str] | Iterable[Any]
 
-_LARGEST_INNOVATION, _NOTABLE_SURPRISE = 100.0, 0.5
+_LARGEST_INNOVATION, _UNHEARD_OF, _NOTABLE_SURPRISE = 100.0, 10.0, 0.5
 _UNITED_STATES = ("us-2007-2009", "us-1960-2009")
 _SHOCK_HEADINGS = ("shock", "shocks", "state", "states")
 _INNOVATION_HEADINGS = ("innovation", "innovations")
@@ -307,6 +308,12 @@ def _sizes(table: Table, column: int) -> list[float]:
             large,
             f"a shock must be a number of standard deviations, up to {_LARGEST_INNOVATION:g}, not "
             f"{sizes[large][0]:g}; if the column is a dated series, head it gdp",
+        )
+    if sizes.min() > _UNHEARD_OF:
+        warnings.warn(
+            f"in {table.name}, every shock is over {_UNHEARD_OF:g} standard deviations; if they "
+            "are levels, give them under date and gdp",
+            stacklevel=1,
         )
     return list(sizes.tolist())
 

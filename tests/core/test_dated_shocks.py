@@ -47,6 +47,7 @@ def sizes(tmp_path):
         ),
         *("{d:%d %b %Y}", '"{d:%B %d, %Y}"', "{d:%b-%y}", "{d:%Y-%m}", "{d:%YM%m}"),
         *("{y}-{end}-30", "{serial}", "{decimal}"),
+        *("{y}:0{q}", "{y}{q}", "{y}0{q}", "{y}\N{EN DASH}Q{q} (p)", "{y}Q{q}*", "1. {end}. {y}"),
     ],
 )
 def test_any_spelling_of_quarters(sizes, spelling):
@@ -91,6 +92,33 @@ def test_months_are_averaged_and_years_are_repeated(sizes):
     with pytest.warns(UserWarning, match="is yearly"):
         found = sizes("year,gdp", [f"{1990 + at},{level}" for at, level in enumerate(LEVELS)])
     assert found[::4] == found[3::4] == standardised(GROWTH)
+
+
+@pytest.mark.parametrize("title", ["gdp_qoq", "GDPC1_PCH", "GDP (percent)", "GDP y/y", "rate"])
+def test_rates_that_stay_above_zero_are_not_taken_for_levels(sizes, title):
+    rows = [f"{y}Q{q},{2 + 10 * g}" for (y, q), g in zip(QUARTERS, GROWTH, strict=False)]
+    assert sizes(f"date,{title}", rows) == standardised(GROWTH)
+    assert sizes("date,gdp", [f"{row}%" for row in rows]) == standardised(GROWTH)
+
+
+@pytest.mark.parametrize("title", ["GDP (% of 1998)", "GDP at an annual rate", "log_gdp"])
+def test_levels_are_not_taken_for_rates(sizes, title):
+    levels = np.log(LEVELS) - 7 if "log" in title else LEVELS
+    rows = [f"{y},Q{q},{x}" for (y, q), x in zip(QUARTERS, levels, strict=True)]
+    with pytest.warns(UserWarning, match="only from line 2 to line 16"):
+        assert sizes(f"year,period,{title}", [*rows, "2001,Q4,#N/A"]) == standardised(GROWTH)
+
+
+def test_figures_that_belie_their_heading_get_a_warning(sizes):
+    with pytest.warns(UserWarning, match="read as levels.*head it growth"):
+        sizes("date,gdp", ["2007Q1,0.5", "2007Q2,0.7", "2007Q3,0.4", "2007Q4,0.6"])
+    with pytest.warns(UserWarning, match="every shock is over 10 standard deviations"):
+        sizes("95", ["96", "94"])
+
+
+def test_rates_with_and_without_a_sign_are_refused(sizes):
+    with pytest.raises(abm.InputError, match="line 4: this rate has no % sign"):
+        sizes("date,growth", ["2007Q1,0.5%", "2007Q2,0", "2007Q3,0.4"])
 
 
 def test_steady_growth_is_no_shock(sizes):
