@@ -97,8 +97,10 @@ class Cascade:
         else:  # what banks lose beyond the deficit can only have been destroyed
             costs = np.maximum(unpaid + end.equity, 0.0)
         hole = np.maximum(costs - end.equity, deficit)
+        # While banks get anything, senior depositors lose nothing, not even a rounding error.
+        spared = rule.depositors_first & (borrowed > 0.0) & (end.unpaid < 1.0)
         return {
             "interbank_paid": borrowed - unpaid,
             "default_cost": costs * self.failed,
-            "depositor_loss": np.maximum(hole - unpaid, 0.0) * self.failed,
+            "depositor_loss": np.maximum(hole - unpaid, 0.0) * (self.failed & ~spared),
         }

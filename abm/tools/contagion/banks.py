@@ -15,7 +15,7 @@ from abm.errors import InputError
 from abm.kernels.compilation import Flags, Floats, Integers
 from abm.tools.contagion.columns import Columns, headings_for
 
-MOST_BANKS, LARGEST_FILE, _LONGEST_NAME = 100_000, 100_000_000, 300
+MOST_BANKS, LARGEST_FILE, _LONGEST_NAME, _COLUMNS_SEARCHED = 100_000, 100_000_000, 300, 5
 EXTERNAL, TOTAL = ("external_assets", "external_liabilities"), ("total_assets", "equity")
 INTERBANK = ("interbank_assets", "interbank_liabilities")
 
@@ -46,6 +46,8 @@ class Banks:
         self.listing: Integers = np.argsort(self.rows)
         self.names = [names[row] for row in self.rows]
         self._numbers = {name: number for number, name in enumerate(self.names)}
+        for name in (name for name in mapping if name in _AMOUNTS and name != "loss"):
+            self.columns.amounts(name)  # a mistake is named even where the column has no effect
 
     def __len__(self) -> int:
         return len(self.names)
@@ -98,15 +100,27 @@ class Banks:
             raise table.fault(numbers[codes] < 0, self.not_among(strangers, role))
         return numbers[codes]
 
+    def drop_totals_from(self, columns: Columns, keys: Sequence[str], amount: str) -> None:
+        """Take a totals row out of another table. A row that names a bank is never one."""
+        places = [columns.place(key) for key in keys]
+        if len(columns.table):
+            ends = columns.table.rows(np.array([0, -1]))
+            if not np.any([self.numbers(ends.texts(at)) >= 0 for at in places], axis=0).all():
+                columns.drop_totals(keys[0], [amount])
+
     def not_among(self, strangers: Sequence[str], role: str) -> str:
         """Say that names are not those of banks."""
         if not strangers[0]:
             return f"the {role} has no name"
-        also = f", nor {listed(strangers[1:], most=10)}" if strangers[1:] else ""
-        return (
-            f"unknown {role} {strangers[0]:.120}: it is not in {self.table.name}{also}; add it "
-            "there, or correct the name"
-        )
+        also = f" (likewise {listed(strangers[1:], most=10)})" if strangers[1:] else ""
+        words = f"unknown {role} {strangers[0]:.120}{also}"
+        for column, title in enumerate(self.table.header[:_COLUMNS_SEARCHED]):
+            if title and not strangers[0].isdigit() and strangers[0] in self.table.texts(column):
+                return (
+                    f"{words}: {self.table.name} has it under {title}, which does not name its "
+                    f'banks; correct the name, or give --column "bank={title}"'
+                )
+        return f"{words}: it is not in {self.table.name}; add it there, or correct the name"
 
     @cached_property
     def _folded(self) -> dict[str, int]:

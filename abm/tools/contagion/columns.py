@@ -1,16 +1,18 @@
 """Find the columns that a stress test needs under a user's own headings."""
 
 import contextlib
+import re
+import warnings
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 import numpy as np
 
-from abm.core.cells import as_name, heading
+from abm.core.cells import as_name, heading, is_share
 from abm.core.table import Table, listed
 from abm.errors import InputError, unknown
 from abm.kernels.compilation import Floats
-from abm.tools.contagion.formulas import LONGEST_FORMULA, Formula
+from abm.tools.contagion.formulas import LONGEST_FORMULA, Formula, quoted
 
 # Our names, and the other headings that need no `--column`.
 HEADINGS = {
@@ -29,6 +31,12 @@ HEADINGS = {
 }
 _OURS = {heading(name): name for name in HEADINGS}
 _LARGEST_AMOUNT = 1e100
+_SCALES = (
+    r"k|thousands?|tsd|'?000s?",
+    r"m|mn|mm|mln|mio|millions?",
+    r"bn|bln|mrd|billions?",
+    r"tn|trn|trillions?",
+)
 
 
 def checked_mapping(given: Mapping[str, object] | None) -> dict[str, str]:
@@ -65,6 +73,7 @@ class Columns:
         self.table, self.mapping = table, mapping
         self._values: dict[str, Floats] = {}
         self._open: list[str] = []
+        self._scale: tuple[str, str] | None = None
 
     def __contains__(self, name: str) -> bool:
         return name in self.mapping or self._own(name) is not None
@@ -95,11 +104,41 @@ class Columns:
         """Return a column of finite numbers."""
         if name not in self._values:
             column = self.plain(name)
-            values = self._computed(name) if column is None else self.table.numbers(column)
+            values = self._computed(name) if column is None else self._stated(name, column)
             if (vast := np.abs(values) > _LARGEST_AMOUNT).any():
                 raise self.table.fault(vast, f"{name} is over the limit of {_LARGEST_AMOUNT:g}")
             self._values[name] = values
         return self._values[name]
+
+    def supply(self, name: str, values: Floats) -> None:
+        """Let formulas use a column that the table need not have."""
+        self._values[name] = values
+
+    def _stated(self, name: str, column: int) -> Floats:
+        """Read a column as it is, and say so if its heading shows it to be in another unit."""
+        values, title = self.table.numbers(column), self.table.header[column]
+        if is_share(title):
+            warnings.warn(
+                f"in {self.table.name}, {title} is taken for an amount; if it is a share, say of "
+                f"what, as in {self._share_flag(name, column)}",
+                stacklevel=1,
+            )
+        for scale in _SCALES:
+            if re.search(rf"(?i)[(\[](.*[^a-z\d])?({scale})([^a-z].*)?[)\]]$", title[:200]):
+                other_scale, other = self._scale = self._scale or (scale, title)
+                if scale != other_scale:
+                    raise InputError(
+                        f"in {self.table.name}, {title} and {other} are in different units; "
+                        f'convert one, as in --column "{name}={quoted(title)}*FACTOR"'
+                    )
+        return values
+
+    def _share_flag(self, name: str, column: int) -> str:
+        title = self.table.header[column]
+        signed = any(text.endswith("%") for text in self.table.texts(column))
+        scale = "" if signed else "/10000" if re.search("(?i)bps?\\b|basis", title) else "/100"
+        whole = "external_assets" if name == "loss" else "total_assets"
+        return f'--column "{name}={quoted(title)}{scale}*{whole}"'
 
     def _own(self, name: str) -> int | None:
         found = self.table.find(name, *HEADINGS[name])
@@ -115,7 +154,8 @@ class Columns:
         def column(word: str) -> Floats:
             if (found := self.table.find(word)) is not None:
                 return self.table.numbers(found, percent=True)
-            if (ours := _OURS.get(heading(word))) and ours in self and ours not in self._open:
+            ours = _OURS.get(heading(word))
+            if ours and (ours in self._values or (ours in self and ours not in self._open)):
                 return self.amounts(ours)
             raise self._absent(name, word)
 
@@ -132,6 +172,14 @@ class Columns:
         return values
 
     def _absent(self, name: str, word: str) -> InputError:
+        for at, title in enumerate(self.table.header[:1000]):
+            if is_share(title) and heading(title).startswith(heading(word)):
+                return InputError(
+                    f"{self.table.name} gives {title} as a share; say of what, as in "
+                    + self._share_flag(name, at)
+                )
         nearest = get_close_matches(word, self.table.header[:1000], n=1, cutoff=0.8)
-        way_out = f"name yours with --column {name}={nearest[0] if nearest else 'HEADING'}"
+        flag = f"{name}={nearest[0] if nearest else 'HEADING'}"
+        flag = f'"{flag}"' if re.search(r"[^\w=]", flag) else flag
+        way_out = f"name yours with --column {flag}"
         return InputError(f"{self.table.name} has no column {word} ({self.headings}); {way_out}")

@@ -24,6 +24,7 @@ LIST = ("lender", "borrower", "amount")
 
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _CROSSED = ("x", "xx", "xxx", ".", "..", "n/a", "na", "nan")
+_TRANSPOSED = re.compile(r"(?i)(borrow|debtor)\w*( bank| country)?( ?\\.*)?")
 _FIGURE = re.compile(r"[-+(=$€£¥. ]*\d[^A-DF-Za-df-z]*")
 
 
@@ -69,7 +70,8 @@ def _table(source: TableSpec, banks: Banks, kind: TableKind) -> Table:
         if isinstance(source.index, pd.RangeIndex) and (banks.numbers(names) < 0).any():
             rows = np.arange(1, len(source) + 1)
             return Table("the table of exposures", (), frame_cells(source), rows, typed=False)
-        source = source.rename_axis("lender")
+        if not _TRANSPOSED.fullmatch(str(source.index.name)):
+            source = source.rename_axis("lender")
     return read_table(source, kind)
 
 
@@ -78,9 +80,7 @@ _Found = tuple[Table, Integers, Integers, Integers, Floats]
 
 def _from_list(columns: Columns, banks: Banks) -> _Found:
     columns.table.check_width()
-    last = columns.table.rows(slice(-1, None)).texts(columns.place("lender"))
-    if (banks.numbers(last) < 0).any():
-        columns.drop_totals("lender", ["amount"])
+    banks.drop_totals_from(columns, LIST[:2], "amount")
     table = columns.table
     lender, borrower = (banks.named_in(table, columns.place(end), end) for end in LIST[:2])
     return table, np.arange(len(table)), lender, borrower, columns.amounts("amount")
@@ -174,6 +174,11 @@ def _square(table: Table, banks: Banks) -> tuple[Table, list[str], bool]:
         header = ["", *header[:-1]]
     body = replace(whole.rows(slice(top + 1, None)), header=tuple(header), header_line=lines[top])
     body = _lenders_first(body, banks)
+    if _TRANSPOSED.fullmatch(corner := body.header[0]) and banks.numbers([corner])[0] < 0:
+        raise InputError(
+            f"{table.name} has its rows headed {corner}, but a square table has lenders in rows; "
+            "transpose it, or if they are lenders, head them lender"
+        )
     labelled = banks.numbers(body.header[:1])[0] < 0 or not all(map(_is_figure, body.cells[:, 0]))
     if labelled and len(body) and all(cell in _NOTHING for cell in body.cells[0]):  # of units
         body = body.rows(slice(1, None))

@@ -26,6 +26,11 @@ _NEGATE = "negate"
 _RANK = {"(": 0, "+": 1, "-": 1, "*": 2, "/": 2, _NEGATE: 3}
 
 
+def quoted(heading: str) -> str:
+    """Return a heading as a formula can hold it."""
+    return f"'{heading}'" if "]" in heading else f"[{heading}]"
+
+
 class Formula:
     """Numbers and headings, joined by + - * / and brackets. It is kept in postfix order."""
 

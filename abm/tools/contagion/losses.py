@@ -59,13 +59,14 @@ def read_losses(given: LossSpec | None, banks: Banks, assets: Floats) -> tuple[F
     columns = Columns(table, mapping)
     columns.place("bank")
     columns.table.check_width()
-    columns.drop_totals("bank", ["loss"])
+    banks.drop_totals_from(columns, ["bank"], "loss")
     return _from_table(columns, banks, assets)
 
 
 def _from_table(columns: Columns, banks: Banks, assets: Floats) -> tuple[Floats, str]:
     table = columns.table
     struck = banks.named_in(table, columns.place("bank"), "bank")
+    columns.supply("external_assets", assets[struck])
     column = columns.plain("loss")
     shares = np.array(
         [] if column is None else [t.endswith("%") for t in table.texts(column)], bool

@@ -101,7 +101,8 @@ def picture_of(cascade: Cascade, names: list[str], title: str, notes: list[str])
     system, end, claims = cascade.system, cascade.end, cascade.system.claims
     assets, equity = system.external_assets + claims.lent, system.equity
     fell = np.where(cascade.failed, end.failed_in, np.inf)
-    drawn = np.lexsort((-assets, end.equity - equity, fell))[:_MOST_BANKS]
+    kept = np.divide(end.equity, np.abs(equity), out=np.ones(equity.size), where=equity != 0.0)
+    drawn = np.lexsort((-assets, kept, fell))[:_MOST_BANKS]
     sizes, sources = assets / (assets[drawn].max() or 1.0), cascade.passed_on_by
     banks = [
         Bank(

@@ -89,3 +89,9 @@ def test_the_manuals_commands_run_on_the_examples(command, root, tmp_path):
     outcomes = [command(*line.split()) for line in lines]
     assert [(status, errors) for status, _, errors in outcomes] == [(0, "")] * 2
     assert "Passed on by" in outcomes[0][1] and "Loss to others" in outcomes[1][1]
+
+
+def test_the_worst_hit_are_those_that_lose_most_of_their_equity(tmp_path):
+    banks = pd.DataFrame({"bank": ["Big", "Small"], "total_assets": [900, 9], "equity": [90, 1]})
+    abm.stress(banks, pd.DataFrame(), {"Big": 9, "Small": 0.9}).save(tmp_path / "out")
+    assert [bank.name for bank in read_picture(tmp_path / "out").banks] == ["Small", "Big"]

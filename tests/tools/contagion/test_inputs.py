@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -50,8 +51,10 @@ def stress(command):
         "NA,0,0.5,0\n007,0,0,0.75\nC,0.5,0.25,0\n",
         "Amount\tDebtor\tCreditor\n.5\t007\tna\n.75\tC\t007\n.5\tNA\tC\n.25\t007\tC\n2\t\tTotal\n",
         "C,NA,0.5\nNA,007,0.5\n007,C,0.75\nC,007,0.25\n",
+        "# borrower,lender,amount\nNA,C,0.5\n007,NA,0.5\nC,007,0.75\n007,C,0.25\n",
+        LOANS.replace("amount", "amount\nTotal,,2"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_exposures_in_any_layout(stress, exposures):
     assert stress(exposures=exposures)["equity"] == pytest.approx(EQUITY)
@@ -77,6 +80,33 @@ def test_a_repeated_pair_is_added_up_and_named(stress):
 )
 def test_losses_in_any_layout(stress, losses):
     assert stress(losses=losses)["equity"] == pytest.approx(EQUITY)
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [("loss (%)", "30%"), ("Loss [percent]", 30), ("loss_pct", 30), ("Loss (bps)", 3000)],
+)
+def test_a_share_is_never_taken_for_an_amount_and_the_way_out_works(stress, title, cell):
+    losses = f"bank,{title}\nNA,{cell}\n"
+    flag = stress(losses=losses).split('"')[1]
+    assert stress("--column", flag, losses=losses)["equity"] == pytest.approx(EQUITY)
+
+
+def test_a_share_that_is_named_as_an_amount_gets_a_warning(stress):
+    found = stress("--column", "loss=loss_pct", losses="bank,loss_pct\nNA,3\n")
+    assert "loss_pct is taken for an amount" in found["warnings"][0]
+
+
+def test_a_banks_loss_is_never_taken_for_a_total(stress):
+    banks, losses = BANKS + "Total Bank,9,1\n", "bank,loss\nNA,2\nC,1\nTotal Bank,3\n"
+    assert stress(banks=banks, losses=losses)["equity"]["Total Bank"] == 5
+
+
+def test_a_pivot_with_borrowers_in_rows_is_refused():
+    banks = pd.DataFrame({"bank": ["A", "B"], "total_assets": 9, "equity": 1})
+    loans = pd.DataFrame({"lender": ["A", "B"], "borrower": ["B", "A"], "amount": [1, 2]})
+    with pytest.raises(abm.InputError, match="has lenders in rows"):
+        abm.stress(banks, loans.pivot(index="borrower", columns="lender", values="amount"))
 
 
 def test_a_percentage_is_of_external_assets(stress):
@@ -153,7 +183,7 @@ def test_totals_that_cannot_match_are_named_with_the_way_out(stress, rows, expos
         ({"exposures": None}, "give --exposures"),
         (
             {"exposures": LOANS + "C,X,1\nC,Y,1\n"},
-            "line 6: unknown borrower X: it is not in banks.csv, nor Y",
+            "line 6: unknown borrower X (likewise Y): it is not in banks.csv",
         ),
         ({"exposures": LOANS + "7,C,1\n"}, "exposures.csv, line 6: unknown lender 7"),
         (
@@ -163,6 +193,21 @@ def test_totals_that_cannot_match_are_named_with_the_way_out(stress, rows, expos
         (
             {"exposures": LOANS + "NA,C,(1)\n"},
             "line 6: NA lends -1 to C, but the amount is negative",
+        ),
+        ({"exposures": LOANS + ",C,2\n"}, "line 6: the lender has no name"),
+        ({"exposures": "Borrower,NA,C\nNA,0,1\nC,2,0"}, "has lenders in rows; transpose it"),
+        ({"exposures": "debtor\\creditor,NA,C\nNA,0,1\nC,2,0"}, "has lenders in rows"),
+        (
+            {"banks": BANKS.replace("C,", "Total Nordic,15,13\nC,")},
+            "line 4: Total Nordic is the sum of the rows beside it",
+        ),
+        (
+            {"banks": BANKS.replace("assets", "assets (EUR bn)").replace("ies", "ies (EUR m)")},
+            "are in different units",
+        ),
+        (
+            {"banks": "bank_id,bank_name,total_assets,equity\nNA,North,9,1\n007,B,9,1\nC,Sea,9,1"},
+            'give --column "bank=bank_id"',
         ),
         ({"exposures": ",NA,X\nNA,0,1\nX,1,0"}, "line 1: unknown borrower X"),
         ({"exposures": ",NA,C,X\nNA,0,1,-\nC,1,0,"}, "line 1: unknown borrower X"),
@@ -196,6 +241,7 @@ def test_a_fault_in_a_file_is_named(stress, files, words):
         ("--losses 101%", "from 0% to 100%"),
         ("--losses all", "such as 5%, or each"),
         ("--column bank=code", "banks.csv has no column code"),
+        ("--column securities=bonds", "banks.csv has no column bonds"),
         ("--column equty=E", "did you mean equity?"),
         ("--column external_assets=externl_assets", "--column external_assets=external_assets"),
         ("--column external_assets=1/(external_liabilities-4)", "line 3: external_assets=1/("),

@@ -201,3 +201,10 @@ def test_debtrank_can_be_weighted_by_interbank_assets():
     assert abm.stress(*tables(case), case["losses"], **options).totals["debtrank"] == pytest.approx(
         np.average(added, weights=[5.5, 7, 7, 4, 2])
     )
+
+
+def test_senior_depositors_lose_exactly_nothing_while_banks_are_paid(root):
+    files = (root / "examples" / f"{name}.csv" for name in ("banks", "exposures", "losses"))
+    result = abm.stress(*files, seniority="external-first")
+    assert result.defaulted
+    assert result.totals["depositor_loss"] == 0
