@@ -112,7 +112,7 @@ class Bank(RowAgent):
         return Consultation(self.model.behaviour, name, honoured, self, self.model.period)
 
     def _report_change(self, verb: str, chosen: float, planned: float, what: str) -> None:
-        size = f"{abs(chosen / planned - 1.0):.1%} " if planned else ""
+        size = f"{abs(chosen / planned - 1.0):.1%} " if planned > 0.0 else ""
         if size != "0.0% ":
             way = "more" if chosen > planned else "less"
             self.report(f"{verb} {size}{way} {what} than its rule")

@@ -16,23 +16,28 @@ def fixed_point(
 
     Each argument mixes the last few results. A mix that does worse is dropped for a plain step.
     """
-    x, best = start, np.inf
-    results: list[Floats] = []
-    moves: list[Floats] = []
+    x, best, kept = start, np.inf, 0  # `kept` counts the results since the last restart
+    result_changes, move_changes = np.zeros((2, _MEMORY, start.size))
+    products = np.zeros((_MEMORY, _MEMORY))
+    last_result = last_move = start
     for _ in range(most_rounds):
         result = update(x)
         move = (result - x).ravel()
         residual = float(np.abs(move).max())
-        if residual < tolerance or (len(results) < 2 and not np.isfinite(residual)):
+        if residual < tolerance or (kept < 2 and not np.isfinite(residual)):
             break
-        if len(results) > 1 and not residual < _SLACK * best:
-            x, best, results, moves = results[-1], np.inf, [], []
+        if kept > 1 and not residual < _SLACK * best:
+            x, best, kept = last_result, np.inf, 0
             continue
-        best = min(best, residual)
-        results, moves = [*results[-_MEMORY:], result], [*moves[-_MEMORY:], move]
-        # einsum, because the threads that BLAS would wake cost more than these sums.
-        changes = np.diff(moves, axis=0)
-        products = np.einsum("ik,jk", changes, changes), np.einsum("ik,k", changes, move)
-        weights = np.linalg.lstsq(*products, rcond=1e-14)[0]
-        x = result - np.einsum("i,i...", weights, np.diff(results, axis=0))
+        x, best = result, min(best, residual)
+        if kept:
+            slot, known = (kept - 1) % _MEMORY, slice(min(kept, _MEMORY))
+            result_changes[slot] = (result - last_result).ravel()
+            move_changes[slot] = move - last_move
+            # einsum, because the threads that BLAS would wake cost more than these sums.
+            products[slot] = products[:, slot] = np.einsum("ik,k", move_changes, move_changes[slot])
+            overlap = np.einsum("ik,k", move_changes[known], move)
+            weights = np.linalg.lstsq(products[known, known], overlap, rcond=1e-14)[0]
+            x = result - np.einsum("i,ik", weights, result_changes[known]).reshape(result.shape)
+        last_result, last_move, kept = result, move, kept + 1
     return residual
