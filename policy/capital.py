@@ -1,0 +1,75 @@
+"""Capital regulation, in parts that can be combined or replaced."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import NormalDist
+
+_NORMAL, _LOWEST_CHANCE, _ROUNDING = NormalDist(), 0.0003, 1e-9
+
+
+@dataclass(frozen=True)
+class FlatWeight:
+    """The same risk weight on every loan, as under Basel I."""
+
+    weight: float = 1.0
+
+    def __call__(self, default_probability: float) -> float:
+        """Return the weight."""
+        return self.weight
+
+
+@dataclass(frozen=True)
+class IrbWeight:
+    """Basel II's internal-ratings weight on a corporate loan, without the factor of 1.06."""
+
+    loss_given_default: float = 0.45
+    maturity: float = 2.5
+
+    def __call__(self, default_probability: float) -> float:
+        """Return the weight at a yearly chance of default, which counts as at least 0.03%."""
+        chance = max(default_probability, _LOWEST_CHANCE)
+        risky = math.expm1(-50.0 * chance) / math.expm1(-50.0)
+        correlation = 0.12 * risky + 0.24 * (1.0 - risky)
+        stressed = _NORMAL.inv_cdf(chance) + math.sqrt(correlation) * _NORMAL.inv_cdf(0.999)
+        unexpected = _NORMAL.cdf(stressed / math.sqrt(1.0 - correlation)) - chance
+        slope = (0.11852 - 0.05478 * math.log(chance)) ** 2
+        longer = (1.0 + (self.maturity - 2.5) * slope) / (1.0 - 1.5 * slope)
+        return 12.5 * self.loss_given_default * unexpected * longer
+
+
+@dataclass(frozen=True)
+class PayoutLimit:
+    """The share of earnings that a bank may pay out in each quarter of its buffer, lowest first."""
+
+    shares: tuple[float, ...] = (0.0, 0.2, 0.4, 0.6)
+
+    def __call__(self, capital_ratio: float, minimum: float, buffer: float) -> float:
+        """Return the share, or 1 for no limit. An edge belongs to the stricter band."""
+        if not buffer > 0.0:
+            return 1.0
+        band = math.ceil(len(self.shares) * (capital_ratio - minimum) / buffer - _ROUNDING) - 1
+        return self.shares[max(band, 0)] if band < len(self.shares) else 1.0
+
+
+@dataclass(frozen=True)
+class Regulation:
+    """A whole regime. `risk_weight` takes a loan's chance of default over the coming year.
+
+    `countercyclical_buffers` has a value for each state of the cycle, and `large_exposure_limit`
+    is the most that a bank may lend to one other, over its own capital.
+    """
+
+    capital_requirement: float = 0.0
+    risk_weight: Callable[[float], float] = FlatWeight()
+    conservation_buffer: float = 0.0
+    countercyclical_buffers: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    payout_limit: PayoutLimit = PayoutLimit()
+    leverage_requirement: float = 0.0
+    large_exposure_limit: float = 1.0
+
+
+NO_REQUIREMENT = Regulation()
+BASEL1 = Regulation(0.08)
+BASEL2 = Regulation(0.08, IrbWeight())
+BASEL3 = Regulation(0.08, IrbWeight(), 0.025, (0.01, 0.01, 0.0, 0.0), PayoutLimit(), 0.03, 0.25)
