@@ -112,7 +112,9 @@ def draw_members(
 
 
 @kernel
-def _score(first_row: int, net_worth: Floats, retired: Flags, terms: Terms, score: Floats) -> None:
+def score_applicants(
+    first_row: int, net_worth: Floats, retired: Flags, terms: Terms, score: Floats
+) -> None:
     """Score applicants by log net worth plus noise; those who do not apply get minus infinity."""
     key = stream_key(terms.seed, terms.period, _SCREEN)
     for i in range(net_worth.size):
@@ -135,7 +137,7 @@ def apply_for_loans(
         start, stop = block_rows(block, scores.size)
         net_worth, score = members.net_worth[start:stop], scores[start:stop]
         request = requests[start:stop]
-        _score(start, net_worth, members.retired[start:stop], terms, score)
+        score_applicants(start, net_worth, members.retired[start:stop], terms, score)
         applicants = 0
         for i in range(score.size):
             applies = score[i] > -np.inf
@@ -182,7 +184,7 @@ def left_per_stake(project_return: float, leverage: float, loan_rate: float) -> 
 
 
 @inlined
-def _rows(members: Households, start: int, stop: int) -> Households:
+def rows(members: Households, start: int, stop: int) -> Households:
     return Households(
         members.net_worth[start:stop],
         members.retired[start:stop],
@@ -202,7 +204,7 @@ def _rows(members: Households, start: int, stop: int) -> Households:
 
 
 @kernel
-def _take_roles(
+def take_roles(
     first_row: int, opening: Households, closing: Households, terms: Terms, score: Floats
 ) -> None:
     key = stream_key(terms.seed, terms.period, _JOB)
@@ -241,13 +243,19 @@ def _earn(first_row: int, closing: Households, terms: Terms, cash: Floats) -> No
         cash[i] = terms.minimum_consumption if bankrupt else paid
         closing.bankrupt[i] = bankrupt
         closing.events[i] |= bankrupt << 4 | ((role == ENTREPRENEUR) & (outcome == 2)) << 5
+    add_savings(closing, terms, cash)
+
+
+@kernel
+def add_savings(closing: Households, terms: Terms, cash: Floats) -> None:
+    """Add what the fund pays to each household's cash, and note its income."""
     for i in range(closing.role.size):
         cash[i] += (1.0 + terms.fund_return) * closing.fund_holding[i]
         closing.income[i] = cash[i] - closing.fund_holding[i] - closing.stake[i]
 
 
 @kernel
-def _save(
+def save(
     opening: Households, closing: Households, terms: Terms, rules: Floats, cash: Floats
 ) -> None:
     for i in range(opening.role.size):
@@ -257,7 +265,7 @@ def _save(
 
 
 @kernel
-def _age(
+def age(
     first_row: int, opening: Households, closing: Households, terms: Terms, estates: Floats
 ) -> None:
     key = stream_key(terms.seed, terms.period, _AGEING)
@@ -283,6 +291,37 @@ def _count(members: Households, role: int) -> int:
 
 
 @kernel
+def add_up(after: Households, terms: Terms, cash: Floats, estates: Floats, into: Floats) -> None:
+    """Fill `into` with the `Totals` of one block."""
+    into[0], into[1] = total(after.net_worth), total(after.fund_holding)
+    into[2], into[3] = total(after.stake), total(after.loan)
+    into[4], into[5] = total(after.consumption), total(estates[: after.role.size])
+    bankrupt = beyond_rules = 0
+    for i in range(after.role.size):
+        bankrupt += after.bankrupt[i]
+        beyond_rules += cash[i] > terms.top_cash
+    into[6], into[7] = bankrupt, beyond_rules
+    for role in range(len(ROLES)):
+        into[8 + role] = _count(after, role)
+
+
+@kernel
+def count_jobless(
+    first: int, end: int, sums: Floats, retired: Flags, terms: Terms, scores: Floats
+) -> None:
+    """Count those who will be unemployed or retired this period."""
+    key = stream_key(terms.seed, terms.period, _JOB)
+    for block in range(first, end):
+        jobless = 0
+        for i in range(*block_rows(block, scores.size)):
+            borrows = is_served(scores[i], i, terms.cutoff_score, terms.cutoff_row)
+            jobless += retired[i] | (
+                (not borrows) & (uniform(key, i + 1) < terms.unemployment_chance)
+            )
+        sums[block, 0] = jobless
+
+
+@kernel
 def live(
     first: int,
     end: int,
@@ -303,21 +342,11 @@ def live(
     score, cash, estates = scratch[0], scratch[1], scratch[2]
     for block in range(first, end):
         start, stop = block_rows(block, size)
-        before, after = _rows(opening, start, stop), _rows(closing, start, stop)
-        row, into = first_row + start, sums[block]
-        _score(row, before.net_worth, before.retired, terms, score)
-        _take_roles(row, before, after, terms, score)
+        before, after = rows(opening, start, stop), rows(closing, start, stop)
+        row = first_row + start
+        score_applicants(row, before.net_worth, before.retired, terms, score)
+        take_roles(row, before, after, terms, score)
         _earn(row, after, terms, cash)
-        _save(before, after, terms, saving_rules, cash)
-        _age(row, before, after, terms, estates)
-
-        into[0], into[1] = total(after.net_worth), total(after.fund_holding)
-        into[2], into[3] = total(after.stake), total(after.loan)
-        into[4], into[5] = total(after.consumption), total(estates[: stop - start])
-        bankrupt = beyond_rules = 0
-        for i in range(stop - start):
-            bankrupt += after.bankrupt[i]
-            beyond_rules += cash[i] > terms.top_cash
-        into[6], into[7] = bankrupt, beyond_rules
-        for role in range(len(ROLES)):
-            into[8 + role] = _count(after, role)
+        save(before, after, terms, saving_rules, cash)
+        age(row, before, after, terms, estates)
+        add_up(after, terms, cash, estates, sums[block])

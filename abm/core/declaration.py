@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from abm.core.display import Chart, MarketSeries, Panel, Quantity
+from abm.core.display import Chart, MarketSeries, Panel, Quantity, Table
 from abm.core.equilibrium import Equilibrium, solved
 from abm.core.parameters import Parameters
 from abm.core.population import PopulationKind
@@ -48,6 +48,10 @@ class Views:
     def inequality(self, economy: Any) -> dict[Quantity, float]:
         """Measure how unequal they are."""
         return {}
+
+    def tables(self, economy: Any) -> Iterable[Table]:
+        """Give any further results."""
+        return []
 
     def rules(self, economy: Any) -> list[Chart]:
         """Draw the solved decision rules and value functions."""

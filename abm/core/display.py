@@ -1,7 +1,7 @@
 """How an economy describes its numbers, so that reports and pages need no code of its own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -77,6 +77,16 @@ class Chart:
     over_time: bool = False
 
 
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a title and a note."""
+
+    title: str
+    note: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
 def histogram(
     groups: Mapping[str, Floats], beside: float, bins: int = 40, tail: float = 0.0
 ) -> tuple[Curve, ...]:
@@ -115,4 +125,8 @@ def in_words(name: str) -> str:
     if years := re.fullmatch(r"us-(\d{4})-(\d{4})", name):
         return f"United States, {years[1]} to {years[2]}"
     words = name.replace("_", " ").replace("-", " ").capitalize()
-    return words.replace("Basel1", "Basel I").replace("Basel2", "Basel II")
+    return (
+        words.replace("Basel1", "Basel I")
+        .replace("Basel2", "Basel II")
+        .replace("Basel3", "Basel III")
+    )

@@ -265,6 +265,13 @@ class Economy(LazyModel):
         sheets = {group.account: group.balance_sheet().summed() for group in self.groups}
         return sheets | {kind.account: kind.balance_sheet(member_sums)}
 
+    def coming_shock(self) -> str:
+        """Return the shock that the next period will have, as things stand."""
+        state, calm = self._state, self.declaration.shocks.calm
+        if state.shocks.random and not state.chosen_shock:
+            return self.random_shock(state.tape.shocks[-1] if self.period else calm)
+        return state.chosen_shock or state.shocks.given(self.period) or calm
+
     def leave_range(self, reason: str) -> None:
         """Note that this period lies outside the range on which the rules were solved."""
         self._strayed = reason
@@ -284,6 +291,11 @@ class Economy(LazyModel):
     def recent_aggregates(self, periods: int) -> pd.DataFrame:
         """Return the last rows of `aggregates`, at a cost that does not grow with the run."""
         return self._state.aggregates.frame(since=max(self.period - periods, 0))
+
+    def recent_values(self, name: str, periods: int) -> list[float]:
+        """Return one aggregate's last values, without the cost of a DataFrame."""
+        at = tuple(self.declaration.series).index(name)
+        return [row[at] for row in self._state.aggregates.rows[-periods:]]
 
     @property
     def last_terms(self) -> dict[str, Any]:
@@ -344,15 +356,13 @@ class Economy(LazyModel):
             warnings.warn(message, OutOfRangeWarning, stacklevel=4)
 
     def _begin(self) -> None:
-        state, kinds = self._state, self.declaration.shocks
+        state = self._state
         while state.changes_due and (due := state.changes_due[0]).period <= self.period:
             self._surprise(due.parameters, self._behaviours.fresh(due.behaviour))
             state.changes_due = state.changes_due[1:]
         if not self.can_step:
             raise not_named(state.tape.conduct[-1].name)
-        self.shock = state.chosen_shock or state.shocks.given(self.period) or kinds.calm
-        if state.shocks.random and not state.chosen_shock:
-            self.shock = self.random_shock(state.tape.shocks[-1] if self.period else kinds.calm)
+        self.shock = self.coming_shock()
         self._published, self._strayed = None, ""
         self._open_ledger()
         for group in self.groups:

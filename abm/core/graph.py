@@ -5,9 +5,20 @@ from typing import Any
 
 import networkx as nx
 
+from abm.core.display import Quantity
 from abm.core.group import Group
 from abm.core.tape import Links
 from abm.errors import InputError
+
+# The aggregates that `kernels.network.measures` gives
+NETWORK_SERIES = {
+    "links": Quantity("Links", "number"),
+    "density": Quantity("Density", "% of ordered pairs"),
+    "mean_degree": Quantity("Mean", "links of a bank"),
+    "largest_degree": Quantity("Largest", "links of a bank"),
+    "concentration": Quantity("Concentration", "Herfindahl index"),
+    "core_periphery_fit": Quantity("Core-periphery fit", "1 is perfect"),
+}
 
 
 class NoNetwork(InputError, AttributeError):

@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from abm.errors import InputError, SolveError
 from abm.kernels.compilation import Floats
-from abm.kernels.household_problem import Choices, Lottery, Preferences
+from abm.kernels.household_problem import Choices, Lottery
 from abm.kernels.household_step import left_per_stake
 from abm.scenarios.credit_crunch.finance import BankRule, Book, solved_funding
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
@@ -38,16 +38,7 @@ class Continuum:
         self.wealth: Floats = 0.5 * p.wage * np.expm1(even)
         self.stake = np.minimum(self.wealth, p.largest_stake)
         self._log_wealth = np.concatenate(([-np.inf], np.log(self.wealth[1:])))
-        curvature = 1.0 - p.risk_aversion
-        power = (1.0 - p.leisure_weight) * curvature
-        retire, die = p.retirement_probability, p.death_probability
-        self.preferences = Preferences(
-            p.discount_factor,
-            # So near zero, a power's constant term would swamp the digits that matter.
-            power if abs(power) > 1e-5 else 0.0,
-            np.array([p.leisure_active ** (p.leisure_weight * curvature), 1.0]),
-            np.array([[1.0 - retire, retire], [0.0, 1.0 - die]]),
-        )
+        self.preferences = p.preferences
 
     def approval(self, log_threshold: float) -> Floats:
         """Return the chance of a loan at each wealth."""

@@ -5,53 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from abm.agents import Entrepreneur, Household
-from abm.agents.mutual_fund import FUND_SHARES
-from abm.core.display import Panel, Quantity
-from abm.core.ledger import BalanceSheet
-from abm.core.population import Column, Columns, Occupation, PopulationKind
+from abm.core.population import Columns
 from abm.kernels import household_step
 from abm.kernels.blocks import over_blocks
-from abm.kernels.household_step import EVENTS, ROLES, Households, Terms, Totals
+from abm.kernels.household_step import Households, Terms, Totals
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.states import H1
-
-PROJECTS = "projects"
-
-
-def balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
-    """Return the balance sheet during a year, of one household or of their sums."""
-    return BalanceSheet(
-        {FUND_SHARES: held["fund_holding"], PROJECTS: held["stake"] + held["loan"]},
-        {"loans": held["loan"]},
-        held["fund_holding"] + held["stake"],
-    )
-
-
-HOUSEHOLDS = PopulationKind(
-    account="households",
-    agent_type=Household,
-    columns=(
-        Column("role", np.uint8, Quantity("Role"), ROLES),
-        Column("net_worth", np.float64, Quantity("Closing net worth", "goods")),
-        Column("income", np.float64, Quantity("Income", "goods"), signed=True),
-        Column("consumption", np.float64, Quantity("Consumption", "goods")),
-        Column("loan", np.float64, Quantity("Loan", "goods")),
-        Column("stake", np.float64, Quantity("Own stake in the project", "goods")),
-        Column("fund_holding", np.float64, Quantity("Holding in the fund", "goods")),
-        Column("bankrupt", np.bool_, Quantity("Bankrupt")),
-        Column("retired", np.bool_, Quantity("Retired at year's end")),
-        Column("life", np.int32, Quantity("Life")),
-        Column("events", np.uint16, Quantity("What happened"), EVENTS),
-    ),
-    panels=(
-        Panel("Wealth and debt", ("net_worth", "loan")),
-        Panel("Income and consumption", ("income", "consumption")),
-    ),
-    wealth="net_worth",
-    balance_sheet=balance_sheet,
-    occupation=Occupation(Entrepreneur, "role", "entrepreneur"),
-)
 
 
 def as_households(columns: Columns) -> Households:

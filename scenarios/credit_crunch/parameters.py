@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.core.parameters import Parameters, parameter
+from abm.agents.life_cycle import LifeCycle
+from abm.core.parameters import parameter
 from abm.errors import InputError
 from abm.kernels.compilation import Floats
 from abm.kernels.markov import long_run_weights
@@ -24,7 +25,7 @@ _LOWEST_REQUIREMENT = 0.001
 
 # fmt: off
 @dataclass(frozen=True)
-class CrunchParameters(Parameters):
+class CrunchParameters(LifeCycle):
     """A period is a year. `symbol` is the one used by Berka and Zimmermann (2002)."""
 
     bond_rate: float = parameter(
@@ -43,37 +44,10 @@ class CrunchParameters(Parameters):
         0.01, "Size of a capital policy's move in the worst state",
         "printed", 0, 0.5)
 
-    discount_factor: float = parameter(
-        0.96, "Weight that households put on next year",
-        "printed", 0.5, 0.999, symbol="beta")
-    risk_aversion: float = parameter(
-        2.5, "Households' relative risk aversion",
-        "printed", 0.1, 10, symbol="rho")
-    leisure_weight: float = parameter(
-        0.67, "Weight of leisure against consumption in utility",
-        "printed", 0, 0.95, symbol="sigma")
-    leisure_active: float = parameter(
-        0.55, "Share of time that an active household does not work",
-        "printed", 0.05, 0.95, symbol="l")
     wage: float = parameter(
         1.0, "Pay for a whole year's time; the unit of goods",
         "chosen", 0.01, 1e6, symbol="w")
-    replacement_rate: float = parameter(
-        0.2929, "Unemployment benefit and pension, as a share of the benefit base",
-        "printed", 0.01, 1, symbol="theta")
-    unemployment_probability: float = parameter(
-        0.0924, "Chance that a worker has no job this year",
-        "printed", 0, 1, symbol="u")
-    retirement_probability: float = parameter(
-        0.05, "Chance that an active household retires",
-        "printed", 0.001, 0.9, symbol="tau")
-    death_probability: float = parameter(
-        0.1, "Chance that a retired household dies",
-        "printed", 0.001, 1, symbol="delta")
 
-    project_scale: float = parameter(
-        2.2, "Size of a project per unit of the entrepreneur's stake",
-        "printed", 1.01, 20, symbol="phi")
     loan_limit: float = parameter(
         1.0, "Largest loan; at 100 it never binds, as in the paper",
         "chosen", 0.001, 1e8)
@@ -95,9 +69,6 @@ class CrunchParameters(Parameters):
     stay_low_probability: float = parameter(
         0.25, "Chance that Low follows Low",
         "printed", 0.01, 0.99)
-    minimum_consumption: float = parameter(
-        0.13, "Allowance that the bank leaves to a bankrupt",
-        "chosen", 0.0001, 1e6, symbol="c_min")
 
     screening_noise: float = parameter(
         0.05, "Error in the bank's reading of log net worth; the paper's screen is sharp",
@@ -161,11 +132,6 @@ class CrunchParameters(Parameters):
             raise InputError(f"probabilities_{shock} may give the lowest return at most 0.5")
         if not lowest < middle <= top:
             raise InputError(f"returns_{shock} must be in rising order")
-
-    @property
-    def leverage(self) -> float:
-        """Debt per unit of stake."""
-        return self.project_scale - 1.0
 
     @property
     def largest_stake(self) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 
 from abm.agents import CentralBank, MerchantBank, Supervisor
 from abm.agents.banks import bank_quantities
+from abm.agents.life_cycle import HOUSEHOLDS, PROJECTS
 from abm.agents.mutual_fund import FUND_SHARES, MUTUAL_FUND
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
@@ -15,7 +16,6 @@ from abm.markets.deposits import DepositMarket
 from abm.markets.equity import EquityMarket
 from abm.markets.loans import LoanMarket
 from abm.markets.market import Market
-from abm.scenarios.credit_crunch.households import HOUSEHOLDS, PROJECTS
 
 # The accounts of what the paper leaves outside the model.
 EMPLOYERS, GOVERNMENT, SHOPS = "employers", "government", "goods market"

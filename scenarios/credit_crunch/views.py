@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from abm.agents.life_cycle_views import wealth_charts, wealth_inequality
 from abm.core.declaration import Views
-from abm.core.display import Chart, Curve, Quantity, in_words
+from abm.core.display import Chart, Curve, Quantity
 from abm.kernels.compilation import Floats
-from abm.kernels.household_step import ROLES
-from abm.kernels.inequality import Lorenz
 from abm.scenarios.credit_crunch.continuum import ACTIVE, RETIRED
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.finance import FundRule
 from abm.scenarios.credit_crunch.sector import FinancialSector
 from abm.scenarios.credit_crunch.states import H1, STATES
 
-_BINS, _POINTS, _LARGEST_SHOWN = 40, 200, 3
+_POINTS, _LARGEST_SHOWN = 200, 3
 _KINDS = {ACTIVE: "Active", RETIRED: "Retired"}
 
 
@@ -29,48 +28,11 @@ class CrunchViews(Views):
 
     def distributions(self, economy: FinancialSector) -> list[Chart]:
         """Draw opening wealth by role, against the threshold that applied to it."""
-        columns, top = economy.population.columns, _top(economy.last_rules)
-        wealth = columns["net_worth"]
-        if economy.period:
-            wealth = columns["fund_holding"] + columns["stake"]
-        bins = np.minimum(wealth * (_BINS / top), _BINS).astype(np.int64)
-        counts = np.bincount(
-            bins * len(ROLES) + columns["role"], minlength=(_BINS + 1) * len(ROLES)
-        )
-        shares = 100.0 * counts.reshape(-1, len(ROLES)) / wealth.size
-        middles = (np.arange(_BINS) + 0.5) * top / _BINS
-        groups = {"Retired": ROLES.index("retired"), "Active": ROLES.index("employed")}
-        if economy.period:  # only then does anyone have a job or a loan
-            groups = {in_words(role): ROLES.index(role) for role in ("retired", *ROLES)}
-        by_role = Chart(
-            "Wealth as the year opened",
-            f"Net worth (goods); {shares[-1].sum():.1f}% hold more than {top:.3g}",
-            f"% of households per {top / _BINS:.2g} goods",
-            tuple(Curve(name, middles, shares[:-1, code], "bar") for name, code in groups.items()),
-            {"Loan threshold": _threshold(economy)},
-        )
-        people = np.linspace(0.0, 1.0, 101)
-        held = Lorenz(columns["net_worth"]).share_of_poorest(people)
-        lorenz = Chart(
-            "Lorenz curve of net worth now",
-            "Poorest % of households",
-            "% of all net worth",
-            (
-                Curve("Households", 100.0 * people, 100.0 * held),
-                Curve("Equality", 100.0 * people, 100.0 * people, "dashed"),
-            ),
-        )
-        return [by_role, lorenz]
+        return wealth_charts(economy, _top(economy.last_rules), _threshold(economy))
 
     def inequality(self, economy: FinancialSector) -> dict[Quantity, float]:
         """Measure how unequally net worth is held now."""
-        lorenz, share = Lorenz(economy.population.columns["net_worth"]), "% of net worth"
-        return {
-            Quantity("Gini of net worth"): lorenz.gini(),
-            Quantity("Top 1% hold", share): lorenz.top_share(0.01),
-            Quantity("Top 10% hold", share): lorenz.top_share(0.1),
-            Quantity("Bottom 50% hold", share): 1.0 - lorenz.top_share(0.5),
-        }
+        return wealth_inequality(economy)
 
     def rules(self, economy: FinancialSector) -> list[Chart]:
         """Draw saving, consumption, values and the loan screen in the last year's state."""

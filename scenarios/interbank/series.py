@@ -1,6 +1,7 @@
 """The aggregates of the interbank economy: their names in words, units and figures."""
 
 from abm.core.display import MarketSeries, Panel, Quantity
+from abm.core.graph import NETWORK_SERIES
 
 _GOODS, _RATE, _RATIO = "goods per firm", "% a quarter", "% of weighted assets"
 
@@ -35,13 +36,7 @@ SERIES = {
     "capital_ratio": Quantity("Capital ratio", _RATIO),
     "capital_requirement": Quantity("Requirement", _RATIO),
     "agents_at_limits": Quantity("Agents at a limit", "number"),
-    "links": Quantity("Links", "number"),
-    "density": Quantity("Density", "% of ordered pairs"),
-    "mean_degree": Quantity("Mean", "links of a bank"),
-    "largest_degree": Quantity("Largest", "links of a bank"),
-    "concentration": Quantity("Concentration", "Herfindahl index"),
-    "core_periphery_fit": Quantity("Core-periphery fit", "1 is perfect"),
-}
+} | NETWORK_SERIES
 
 PANELS = (
     Panel("Output", ("output",)),
