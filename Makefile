@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: run serve test lint bench
 
 run: .venv/installed
-	$(BIN)/abm run credit-crunch
+	$(BIN)/abm run banking-system
 
 serve: .venv/installed
 	$(BIN)/abm serve
@@ -24,6 +24,7 @@ bench: .venv/installed-dev
 	$(BIN)/python benchmarks/interbank.py
 	$(BIN)/python benchmarks/economies.py
 	$(BIN)/python benchmarks/maturity.py
+	$(BIN)/python benchmarks/banking_system.py
 	$(BIN)/python benchmarks/stress.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/page.py

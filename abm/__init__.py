@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     )
     from abm.tools.contagion.result import StressResult
     from abm.tools.contagion.run import stress
+    from abm.tools.export import stress_tables
     from abm.tools.runs import open_run, save_run
 
 __all__ = [
@@ -41,6 +42,7 @@ __all__ = [
     "open_run",
     "save_run",
     "stress",
+    "stress_tables",
 ]
 
 _HOMES = (
@@ -49,6 +51,7 @@ _HOMES = (
     "core.economy",
     "core.loading",
     "tools.runs",
+    "tools.export",
     "tools.contagion.run",
 )
 
@@ -56,8 +59,8 @@ _HOMES = (
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("banking-abm")
-    if name == "agents":
-        return import_module("abm.agents")
+    if name in ("agents", "policy"):
+        return import_module(f"abm.{name}")
     if name in __all__:
         for home in _HOMES:
             if found := getattr(import_module(f"abm.{home}"), name, None):
@@ -66,4 +69,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "agents"]
+    return [*__all__, "__version__", "agents", "policy"]

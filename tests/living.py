@@ -6,6 +6,9 @@ import pandas as pd
 
 import abm
 
+# A banking system that is quick to solve
+FEW_BANKS = {"merchant_banks": 7, "deposit_banks": 3, "grid_points": 70, "learning_periods": 600}
+
 
 def lived_through(scenario, periods, **settings):
     economy = abm.load(scenario, **{"agents": 5000} | settings)

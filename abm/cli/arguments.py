@@ -54,7 +54,7 @@ def parser() -> argparse.ArgumentParser:
     abm = _Parser(
         prog="abm",
         description="An agent-based simulator of banks, credit and regulation.",
-        epilog="Start with: abm run credit-crunch",
+        epilog="Start with: abm run banking-system",
     )
     abm.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = abm.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -79,9 +79,10 @@ def parser() -> argparse.ArgumentParser:
     history.add_argument("folder", metavar="DIR", help="a folder written by abm run")
     history.add_argument("--agent", type=number, required=True, metavar="ID", help="its unique_id")
 
-    network = command("network", "print a stored run's interbank network, as GraphML")
+    network = command("network", "print a stored run's interbank network, as GraphML", "force")
     network.add_argument("folder", metavar="DIR", help="a folder written by abm run")
     network.add_argument("--period", type=number, metavar="P", help="default: the last")
+    network.add_argument("--out", metavar="DIR", help="instead, write the tables for abm stress")
 
     replicate = command("replicate", "compute the papers' results beside the printed ones", "json")
     replicate.add_argument("economy", nargs="?", help="only this economy")

@@ -16,7 +16,7 @@ from abm.tools.contagion.picture import Picture, read_picture
 from abm.tools.runs import open_run
 from abm.viz import server
 
-_DEFAULT = "credit-crunch"
+_DEFAULT = "banking-system"
 
 
 def main(options: Namespace) -> None:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from abm.core.display import Chart
 from abm.tools.charts import SHADE, coloured, y_span
-from abm.tools.network_figure import NetworkFigure
+from abm.tools.network_figure import FAILING, NetworkFigure
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -51,11 +51,13 @@ def network_svg(network: NetworkFigure) -> str:
             LineCollection(ends, linewidths=widths, colors="#7d8794", alpha=0.55, zorder=1)
         )
         banks = [node for node in nodes.values() if node.capital_ratio is not None]
-        _, _, x, y, size, ratio = map(np.array, zip(*banks, strict=True))
+        _, _, x, y, size, ratio, failed_in = map(np.array, zip(*banks, strict=True))
         low, high = network.span
         dots = axes.scatter(
             x, y, 900.0 * size + 8.0, 100.0 * ratio, vmin=low, vmax=high, ec="k", lw=0.6
         )
+        failed = failed_in >= 0
+        axes.scatter(x[failed], y[failed], 900.0 * size[failed] + 8.0, FAILING, ec="k", lw=0.6)
         for node in nodes.values():
             if node.capital_ratio is None:
                 box = {"fc": "white", "ec": "black"}

@@ -8,7 +8,8 @@ import numpy as np
 
 from abm.core.economy import Economy
 
-MOST_IN_A_ROW = 30
+MOST_IN_A_ROW = 40
+FAILING, FAILED = "#e8201a", "#7a1010"
 
 
 class Node(NamedTuple):
@@ -20,6 +21,7 @@ class Node(NamedTuple):
     y: float
     size: float = 0.0
     capital_ratio: float | None = None
+    failed_in: int = -1  # the round of this period's cascade, if it failed
 
 
 class NetworkFigure(NamedTuple):
@@ -41,12 +43,15 @@ def network_figure(economy: Economy) -> NetworkFigure:
         rows[group.account.capitalize()] = y
         shown = np.sort(np.argsort(-group.opening["assets"], kind="stable")[:MOST_IN_A_ROW])
         for place, bank in enumerate(group.members[row] for row in shown):
-            x, size = (place + 0.5) / shown.size, max(bank.assets / largest, 0.0)
-            nodes[bank.unique_id] = Node(bank.unique_id, bank.title, x, y, size, bank.capital_ratio)
-    ratios = [
-        100.0 * node.capital_ratio for node in nodes.values() if node.capital_ratio is not None
-    ]
+            x, size = 0.01 + 0.98 * (place + 0.5) / shown.size, max(bank.assets / largest, 0.0)
+            standing = bank.capital_ratio, int(getattr(bank, "failed_in", -1))
+            nodes[bank.unique_id] = Node(bank.unique_id, bank.title, x, y, size, *standing)
+    ratios = [100.0 * node.capital_ratio for node in nodes.values() if node.capital_ratio] or [0.0]
+    # A bank with next to no weighted assets would otherwise take up the whole scale.
+    highest = max(ratio for ratio in ratios if ratio <= 2.0 * abs(float(np.median(ratios))))
     note = "Area shows assets, and lines show loans"
+    if failed := sum(node.failed_in >= 0 for node in nodes.values()):
+        note += f"; {failed} in red failed"
     if (banks := len(economy.banks)) > len(nodes):
         note += f"; the largest {len(nodes)} of {banks:,} banks"
 
@@ -60,9 +65,7 @@ def network_figure(economy: Economy) -> NetworkFigure:
         zip(lenders[drawn].tolist(), borrowers[drawn].tolist(), shares.tolist(), strict=True)
     )
     low = float(np.floor(round(min(ratios), 6)))
-    return NetworkFigure(
-        nodes, links, rows, (low, max(float(np.ceil(max(ratios))), low + 1.0)), note
-    )
+    return NetworkFigure(nodes, links, rows, (low, max(float(np.ceil(highest)), low + 1.0)), note)
 
 
 def as_graphml(economy: Economy, period: int | None = None) -> str:

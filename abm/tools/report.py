@@ -50,6 +50,7 @@ def report_html(economy: Economy) -> str:
         _figures(views.distributions(economy), wide=True),
         table([q.label for q in inequality], [[q.number(v) for q, v in inequality.items()]]),
         *_comparison(economy),
+        *_tables(economy),
         tag("h2", "Largest errors in the solution and the accounts"),
         table(map(in_words, errors), [[f"{error:.1e}" for error in errors.values()]]),
         tag("h2", "Parameters at the start"),
@@ -93,6 +94,15 @@ def _comparison(economy: Economy) -> Iterator[str]:
     if economy.declaration.views.compared:
         charts, caption = comparison(economy.declaration, economy.parameters)
         yield from (tag("h2", "Side by side"), tag("p", caption, "muted"), _figures(charts))
+
+
+def _tables(economy: Economy) -> Iterator[str]:
+    for each in economy.declaration.views.tables(economy):
+        yield from (
+            tag("h2", each.title),
+            tag("p", each.note, "muted"),
+            table(each.header, each.rows),
+        )
 
 
 def _parameters(economy: Economy) -> Iterator[Sequence[str]]:

@@ -68,6 +68,8 @@ def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
             standing = f"{period.capitalize()} {economy.period - 1}" + f": {state}" * bool(state)
         chosen = economy.current_state().chosen_shock
     shocks = {_UNCHOSEN: in_words(_UNCHOSEN)} | economy.declaration.shocks.choices
+    if chosen:
+        shocks.setdefault(chosen, chosen.capitalize())
 
     def choose(shock: str) -> None:
         session.choose_shock(None if shock == _UNCHOSEN else shock)

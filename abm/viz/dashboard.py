@@ -42,7 +42,9 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
     pages = {
         "Economy": lambda: EconomyPage(running),
         "Distribution": lambda: DistributionPage(running),
-        "Network": lambda: NetworkPage(running, open_agent),
+        "Network": lambda: NetworkPage(
+            running, open_agent, session.strike if hasattr(running, "strike") else None
+        ),
         "Agent": lambda: AgentPage(running, agent),
         "Compare": lambda: ComparePage(running),
         "Branch": lambda: BranchPage(session),

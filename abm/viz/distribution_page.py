@@ -4,6 +4,7 @@ import solara
 from mesa.visualization.utils import update_counter
 
 from abm.core.economy import Economy
+from abm.tools.markup import table
 from abm.viz import parts
 
 
@@ -17,3 +18,8 @@ def DistributionPage(economy: Economy) -> None:
         drawn = views.distributions(economy)
         parts.charts(drawn, "abm-two" * (len(drawn) % 3 > 0), "abm-tall")
         parts.charts(views.rules(economy), "abm-four")
+        for each in views.tables(economy):
+            html = parts.heading(each.title, each.note) + table(
+                each.header, each.rows, "abm-numbers"
+            )
+            parts.markup(html, "abm-card")

@@ -9,19 +9,33 @@ from mesa.visualization.utils import update_counter
 
 from abm.core.economy import Economy
 from abm.tools.charts import time_chart
-from abm.tools.network_figure import NetworkFigure, Node, as_graphml, network_figure
+from abm.tools.network_figure import (
+    FAILED,
+    FAILING,
+    NetworkFigure,
+    Node,
+    as_graphml,
+    network_figure,
+)
 from abm.viz import parts
 from abm.viz.economy_page import use_window, window_switch
 
 _VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
-_ABOVE_THE_KEY = {"right": 8, "top": "middle", "padding": [0, 0, 215, 0]}
 _SMALL = {"textStyle": {"fontSize": 12}}
 
 
 @solara.component
-def NetworkPage(economy: Economy, on_agent: Callable[[int], None] | None = None) -> None:
-    """Show the interbank network. A click on a bank passes its id to `on_agent`."""
+def NetworkPage(
+    economy: Economy,
+    on_agent: Callable[[int], None] | None = None,
+    on_strike: Callable[[int, str], None] | None = None,
+) -> None:
+    """Show the interbank network. A click on a bank passes its id to `on_agent`.
+
+    With `on_strike`, a bank and a loss in percent can be chosen for the next period.
+    """
     update_counter.get()
+    rewound = solara.use_reactive((0, 0))  # a period, and how many rounds before its end
     window, whole = use_window(economy)
 
     def clicked(event: dict[str, Any]) -> None:
@@ -30,11 +44,20 @@ def NetworkPage(economy: Economy, on_agent: Callable[[int], None] | None = None)
 
     with parts.styled(), economy.between_periods("draw the economy"):
         figure, declaration = network_figure(economy), economy.declaration
+        last = max(node.failed_in for node in figure.nodes.values())
+        shown = last - rewound.value[1] * (rewound.value[0] == economy.period)
+        with parts.box("abm-row"):
+            if on_strike:
+                _Strike(economy, on_strike)
+            if last >= 0:
+                _rounds(figure, shown, last, lambda to: rewound.set((economy.period, last - to)))
         with parts.box("abm-card", "abm-network"):
             hint = ". Click a bank to open it." if on_agent else "."
             parts.markup(parts.heading("Interbank loans", figure.note + hint))
             attributes = {"class": "abm-chart", "role": "img", "aria-label": "Interbank loans"}
-            solara.FigureEcharts(_options(figure), clicked, attributes=attributes, responsive=True)
+            solara.FigureEcharts(
+                _options(figure, shown), clicked, attributes=attributes, responsive=True
+            )
         if economy.period:
             lived, series = economy.recent_aggregates(window), declaration.series
             drawn = (
@@ -46,14 +69,40 @@ def NetworkPage(economy: Economy, on_agent: Callable[[int], None] | None = None)
             window_switch(economy, whole)
 
 
-def _options(figure: NetworkFigure) -> dict[str, Any]:
+@solara.component
+def _Strike(economy: Economy, on_strike: Callable[[int, str], None]) -> None:
+    banks = {bank.unique_id: f"{bank.title} {bank.unique_id}" for bank in economy.banks}
+    chosen, loss = solara.use_reactive(0), solara.use_reactive("25")
+    bank = chosen.value if chosen.value in banks else next(iter(banks))
+    with parts.box("abm-row"):
+        parts.choice("Bank to strike", bank, banks, chosen.set)
+        parts.entry("Loss, % of its book", loss.value, loss.set)
+        parts.button(
+            f"Strike next {economy.declaration.period}", lambda: on_strike(bank, loss.value)
+        )
+
+
+def _rounds(figure: NetworkFigure, shown: int, last: int, show: Callable[[int], None]) -> None:
+    """Step through the period's cascade. Round -1 is the network before any failure."""
+    parts.button("Earlier round", lambda: show(shown - 1), disabled=shown < 0)
+    parts.button("Later round", lambda: show(shown + 1), disabled=shown >= last)
+    count = sum(node.failed_in == shown for node in figure.nodes.values())
+    cause = "of their own losses" if shown == 0 else "of others' failures"
+    said = (
+        f"Round {shown} of {last}: {count} failed {cause}" if shown >= 0 else "Before any failure"
+    )
+    parts.text(said, "abm-note")
+
+
+def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
     hidden = {"show": False, "min": 0, "max": 1}
     order = {unique_id: at for at, unique_id in enumerate(figure.nodes)}
     links = [
         {
             "source": order[lender],
             "target": order[borrower],
-            "lineStyle": {"width": 0.5 + 4 * share},
+            "lineStyle": {"width": 0.5 + 4 * share}
+            | ({"color": FAILING, "opacity": 0.9} if _down(figure.nodes[borrower], shown) else {}),
         }
         for lender, borrower, share in figure.links
     ]
@@ -63,7 +112,7 @@ def _options(figure: NetworkFigure) -> dict[str, Any]:
     ]
     return {
         "animation": False,
-        "title": [*titles, {"text": "Capital ratio", **_ABOVE_THE_KEY, **_SMALL}],
+        "title": titles,
         "grid": {"left": 8, "right": 110, "top": 18, "bottom": 18},
         "xAxis": hidden,
         "yAxis": hidden,
@@ -72,10 +121,10 @@ def _options(figure: NetworkFigure) -> dict[str, Any]:
             "min": figure.span[0],
             "max": figure.span[1],
             "seriesIndex": [],  # only a key: ECharts cannot colour a graph's nodes by it
-            "right": 20,
+            "right": 4,
             "top": "middle",
             "hoverLink": False,
-            "text": [f"{figure.span[1]:g}%", f"{figure.span[0]:g}%"],
+            "text": [f"Capital ratio\n{figure.span[1]:g}%", f"{figure.span[0]:g}%"],
             "inRange": {"color": _VIRIDIS},
         },
         "series": [
@@ -83,7 +132,7 @@ def _options(figure: NetworkFigure) -> dict[str, Any]:
                 "type": "graph",
                 "name": "Banks",
                 "coordinateSystem": "cartesian2d",
-                "data": [_node(node, figure.span) for node in figure.nodes.values()],
+                "data": [_node(node, figure.span, shown) for node in figure.nodes.values()],
                 "links": links,
                 "edgeSymbol": ["none", "arrow"],
                 "edgeSymbolSize": 6,
@@ -95,7 +144,11 @@ def _options(figure: NetworkFigure) -> dict[str, Any]:
     }
 
 
-def _node(node: Node, span: tuple[float, float]) -> dict[str, Any]:
+def _down(node: Node, shown: int) -> bool:
+    return 0 <= node.failed_in <= shown
+
+
+def _node(node: Node, span: tuple[float, float], shown: int) -> dict[str, Any]:
     name = f"{node.title} {node.unique_id}"
     drawn = {"id": str(node.unique_id), "value": [node.x, node.y]}
     if node.capital_ratio is None:
@@ -111,8 +164,15 @@ def _node(node: Node, span: tuple[float, float]) -> dict[str, Any]:
     colour = (
         np.interp(100.0 * node.capital_ratio, stops, each) for each in zip(*channels, strict=True)
     )
+    fill, name = (
+        "#" + bytes(map(round, colour)).hex(),
+        f"{name}: capital ratio {node.capital_ratio:.2%}",
+    )
+    if _down(node, shown):
+        fill = FAILING if node.failed_in == shown else FAILED
+        name += f", failed in round {node.failed_in}"
     return drawn | {
-        "name": f"{name}: capital ratio {node.capital_ratio:.2%}",
+        "name": name,
         "symbolSize": max(46.0 * node.size**0.5, 5.0),
-        "itemStyle": {"color": "#" + bytes(map(round, colour)).hex()},
+        "itemStyle": {"color": fill},
     }

@@ -73,7 +73,9 @@ def figures(values: Iterable[tuple[str, str]]) -> None:
 
 def balance_table(sheet: BalanceSheet) -> str:
     """Return the HTML of a balance sheet, with assets on the left."""
-    claims = dict(sheet.liabilities) | {sheet.net_worth_name: sheet.net_worth}
+    claims = dict(sheet.liabilities)
+    if sheet.net_worth:  # where shares are a liability, nothing is left over
+        claims[sheet.net_worth_name] = sheet.net_worth
     digits = (
         0 if sum(sheet.assets.values()) >= 1000 else 1 if sum(sheet.assets.values()) >= 100 else 3
     )

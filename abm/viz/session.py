@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 from abm.core.economy import Economy
 from abm.core.equilibrium import solver_progress
 from abm.core.loading import shipped_scenarios
+from abm.core.parameters import Parameter
 from abm.core.plugins import BehaviourSpec, copied, economy_type, is_file_behaviour, registered
 from abm.core.scenario import Scenario
 from abm.errors import AbmError, one_line
 from abm.tools.repeat import repeating_scenario
 from abm.viz.forms import Setup
 
+_LOSS = Parameter(25.0, "A strike, in percent", "chosen", 0, 100)
 _QUICK_SECONDS = 0.3
 _BUSY = "Wait for the solve to end, and try again."
 
@@ -100,6 +102,18 @@ class Session:
         with self._lock:
             for each in self._futures:
                 each.choose_shock(shock)
+        self.on_change()
+
+    def strike(self, bank: int, percent: str) -> None:
+        """Have a bank lose a part of its book in the next period, in both futures."""
+        with self._lock:
+            try:
+                loss = _LOSS.read("the loss", percent.strip().removesuffix("%")) / 100.0
+                for each in self._futures:
+                    each.strike(bank, loss)
+                self.error = ""
+            except AbmError as error:
+                self.error = f"Nothing was changed: {_reason(error)}."
         self.on_change()
 
     def reset(self, setup: Setup) -> None:

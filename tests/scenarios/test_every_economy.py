@@ -5,6 +5,7 @@ from dataclasses import replace
 import numba
 import numpy as np
 import pytest
+from living import FEW_BANKS
 
 import abm
 from abm.core.loading import prepare, shipped_scenarios
@@ -16,7 +17,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
 
 @pytest.fixture(params=registered("economies"))
 def load(request):
-    quick = {"grid_points": 300} if request.param == "credit-crunch" else {}
+    quick = {"credit-crunch": {"grid_points": 300}, "banking-system": FEW_BANKS}.get(
+        request.param, {}
+    )
     return lambda **settings: abm.load(
         request.param, **{"agents": 300, "shocks": "random", "seed": 3} | quick | settings
     )

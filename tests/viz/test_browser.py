@@ -315,3 +315,29 @@ def test_variants_stand_side_by_side_and_a_borrower_shows_its_contract(serve, vi
     tab.open("Agent")
     tab.shows("Expected default threshold")
     assert list(tab.drawn("Its contract")) == ["Rule", "Now"]
+
+
+def test_a_struck_bank_brings_down_its_lenders_round_by_round(serve, visit):
+    tab = visit(serve("banking-system:bank-failure"))
+    tab.step(2)
+    tab.open("Network")
+    tab.fill("Loss, % of its book", "many")
+    tab.press("Strike next year")
+    tab.shows(re.compile("the loss must be a number from 0 to 100"))
+    tab.fill("Loss, % of its book", "40%")
+    tab.press("Strike next year")
+    tab.shows("Normal bank=1 loss=0.4")
+    tab.step()
+    tab.shows(re.compile(r"^Round [1-9] of [1-9]: \d+ failed of others' failures$"))
+    while not tab.page.get_by_text(re.compile("^Round 0 of")).count():
+        said = tab.page.get_by_text(re.compile(r"^Round \d")).inner_text()
+        tab.press("Earlier round")
+        tab.shows(re.compile(f"^Round {int(said.split()[1]) - 1} of"))
+    chart = tab.page.get_by_role("img", name="Interbank loans", exact=True)
+    nodes = chart.evaluate("element => element.__vue__.chart.getOption().series[0].data")
+    assert [node["id"] for node in nodes if "failed" in node["name"]] == ["100001"]
+    assert "normal bank=1 loss=0.4" in tab.download("Scenario file")
+    tab.open("Agent")
+    tab.fill("Agent id", "100001")
+    tab.shows(re.compile("failed in round 0, having lost .* to a strike or bad luck"))
+    tab.shows(re.compile("^Owes deposit bank", re.IGNORECASE))

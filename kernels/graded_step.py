@@ -1,0 +1,192 @@
+"""The year of `household_step`, with graded projects and a bank for each borrower.
+
+`live` is the member function. Stored runs are replayed with it, so any change to its results
+needs a new format version.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm.kernels import household_step as plain
+from abm.kernels.blocks import BLOCK, block_rows
+from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.draws import stream_key, uniform
+from abm.kernels.household_step import EMPLOYED, ENTREPRENEUR, Households, Terms
+from abm.kernels.ranking import is_served
+
+EVENTS = (*plain.EVENTS, "changed bank")
+FAILED, MIDDLE, TOP = range(3)
+GRADES = 3
+
+_QUEUE, _GRADE, _OUTCOME = 6, 7, 8
+_BANKRUPT, _TOP_RETURN, _BORN, _CHANGED_BANK = (
+    1 << EVENTS.index(e) for e in ("bankrupt", "top return", "born", "changed bank")
+)
+Banks = NDArray[np.int32]
+
+
+class Lending(NamedTuple):
+    """What is public of the banks and the projects. A household holds its bank's id, or 0.
+
+    A bank keeps its old borrowers up to the queue number `keeps`. The rest go to the first bank
+    whose `takes` reaches their number.
+    """
+
+    first_bank: int
+    grade_edges: Floats
+    keeps: Floats
+    takes: Floats
+    default_chances: Floats  # (bank, grade)
+    left_per_stake: Floats  # (grade, outcome)
+
+
+@kernel
+def queue(terms: Terms, scores: Floats, count: int) -> tuple[Integers, Floats]:
+    """Return the rows of the `count` borrowers, and their queue numbers."""
+    key, rows, found = (
+        stream_key(terms.seed, terms.period, _QUEUE),
+        np.empty(count + 1, np.int64),
+        0,
+    )
+    for i in range(scores.size):
+        rows[found] = i
+        found += is_served(scores[i], i, terms.cutoff_score, terms.cutoff_row)
+    numbers = np.empty(count)
+    for k in range(count):
+        numbers[k] = uniform(key, rows[k] + 1)
+    return rows[:count], numbers
+
+
+@kernel
+def cut_offs(
+    numbers: Floats, loans: Floats, last_bank: Integers, offers: Floats
+) -> tuple[Floats, Floats]:
+    """Return `keeps` and `takes`, for borrowers in queue order. A bank may overshoot by a loan."""
+    keeps, takes, room = np.zeros(offers.size), np.zeros(offers.size), offers.copy()
+    full, moving = offers <= 0.0, np.ones(numbers.size, np.bool_)
+    for k, bank in enumerate(last_bank):
+        if bank >= 0 and not full[bank]:
+            if 0.5 * loans[k] <= room[bank]:
+                keeps[bank], room[bank], moving[k] = numbers[k], room[bank] - loans[k], False
+            else:
+                full[bank] = True
+    ends = np.cumsum(np.maximum(room, 0.0))
+    if moving.any():
+        if not ends[-1] > 0.0:
+            ends = np.cumsum(offers)
+        ends *= (loans * moving).sum() / ends[-1]
+    placed, bank = 0.0, 0
+    for k in range(numbers.size):
+        if moving[k]:
+            while bank < offers.size - 1 and ends[bank] < placed + 0.5 * loans[k]:
+                bank += 1
+            takes[bank], placed = numbers[k], placed + loans[k]
+    for bank in range(1, offers.size):
+        takes[bank] = max(takes[bank], takes[bank - 1])
+    return keeps, takes
+
+
+@kernel
+def _projects(rows: Integers, last_id: Banks, terms: Terms, lending: Lending) -> Integers:
+    """Return the bank, grade and outcome of the borrowers in some rows of the population."""
+    keys = [stream_key(terms.seed, terms.period, stream) for stream in (_QUEUE, _GRADE, _OUTCOME)]
+    keeps, takes, edges, chances = (
+        lending.keeps,
+        lending.takes,
+        lending.grade_edges,
+        lending.default_chances,
+    )
+    found = np.empty((rows.size, 3), np.int64)
+    for k, row in enumerate(rows):
+        number, bank = uniform(keys[0], row + 1), last_id[k] - lending.first_bank
+        if bank < 0 or number > keeps[bank]:
+            bank = min(np.searchsorted(takes, number), takes.size - 1)
+        drawn = uniform(keys[1], row + 1)
+        grade = int(drawn >= edges[0]) + int(drawn >= edges[1])
+        luck, failing = uniform(keys[2], row + 1), chances[bank, grade]
+        outcome = (
+            FAILED
+            if luck < failing
+            else TOP
+            if 1.0 - luck < terms.top_chance * (1.0 - failing)
+            else MIDDLE
+        )
+        found[k, 0], found[k, 1], found[k, 2] = bank, grade, outcome
+    return found
+
+
+@kernel
+def books(
+    rows: Integers, loans: Floats, last_id: Banks, terms: Terms, lending: Lending
+) -> tuple[Floats, Floats]:
+    """Return the loans and the number of borrowers, by bank, grade and outcome."""
+    shape = lending.keeps.size, GRADES, 3
+    lent, borrowers, found = (
+        np.zeros(shape),
+        np.zeros(shape),
+        _projects(rows, last_id, terms, lending),
+    )
+    for k in range(rows.size):
+        lent[found[k, 0], found[k, 1], found[k, 2]] += loans[k]
+        borrowers[found[k, 0], found[k, 1], found[k, 2]] += 1.0
+    return lent, borrowers
+
+
+@inlined
+def _earn(closing: Households, terms: Terms, cash: Floats) -> None:
+    for i in range(closing.role.size):
+        works = (closing.role[i] == EMPLOYED) | (closing.role[i] == ENTREPRENEUR)
+        cash[i] = terms.labour_income if works else terms.benefit
+        closing.bankrupt[i] = False
+
+
+@kernel
+def live(
+    first: int,
+    end: int,
+    sums: Floats,
+    first_row: int,
+    opening: Households,
+    closing: Households,
+    own: tuple[Banks, Banks, NDArray[np.uint8]],
+    terms: Terms,
+    lending: Lending,
+    saving_rules: Floats,
+) -> None:
+    """Take households through a year, and sum their `household_step.Totals`.
+
+    `own` holds the opening and closing column of banks, and the closing one of grades.
+    """
+    size = opening.net_worth.size
+    scratch = np.empty((3, min(size, BLOCK)))
+    score, cash, estates = scratch[0], scratch[1], scratch[2]
+    for block in range(first, end):
+        start, stop = block_rows(block, size)
+        before, after = plain.rows(opening, start, stop), plain.rows(closing, start, stop)
+        old_bank, bank, grade = own[0][start:stop], own[1][start:stop], own[2][start:stop]
+        row = first_row + start
+        plain.score_applicants(row, before.net_worth, before.retired, terms, score)
+        plain.take_roles(row, before, after, terms, score)
+        _earn(after, terms, cash)
+        for i in range(bank.size):
+            bank[i], grade[i] = old_bank[i] * (before.events[i] & _BORN == 0), 0
+        borrowers = np.flatnonzero(after.role == ENTREPRENEUR)
+        found = _projects(row + borrowers, old_bank[borrowers], terms, lending)
+        for k in range(borrowers.size):
+            i = borrowers[k]
+            bank[i], grade[i], outcome = (
+                lending.first_bank + found[k, 0],
+                found[k, 1] + 1,
+                found[k, 2],
+            )
+            cash[i] += lending.left_per_stake[found[k, 1], outcome] * after.stake[i]
+            if outcome == FAILED:
+                cash[i], after.bankrupt[i] = terms.minimum_consumption, True
+            after.events[i] |= _BANKRUPT * (outcome == FAILED) + _TOP_RETURN * (outcome == TOP)
+            after.events[i] |= _CHANGED_BANK * (0 < old_bank[i] != bank[i])
+        plain.add_savings(after, terms, cash)
+        plain.save(before, after, terms, saving_rules, cash)
+        plain.age(row, before, after, terms, estates)
+        plain.add_up(after, terms, cash, estates, sums[block])

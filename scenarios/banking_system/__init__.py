@@ -1,0 +1,1 @@
+"""Households, entrepreneurs and many optimising banks in one economy."""

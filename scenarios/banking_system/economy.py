@@ -1,0 +1,96 @@
+"""The banking system: households, entrepreneurs, two kinds of bank, a fund and the authorities."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from abm.core.declaration import Declaration
+from abm.core.equilibrium import solved
+from abm.errors import InputError
+from abm.scenarios.banking_system import verdicts
+from abm.scenarios.banking_system.books import Books
+from abm.scenarios.banking_system.calibration import replicate
+from abm.scenarios.banking_system.conduct import consult_behaviour, supervise
+from abm.scenarios.banking_system.cycle import SHOCKS, next_state
+from abm.scenarios.banking_system.dealings import Dealings
+from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
+from abm.scenarios.banking_system.households import HOUSEHOLDS, advance_households, draw_households
+from abm.scenarios.banking_system.parameters import STATES, SystemParameters
+from abm.scenarios.banking_system.sector import BankSector
+from abm.scenarios.banking_system.series import MARKETS, NETWORK_PANELS, PANELS, SERIES
+from abm.scenarios.banking_system.views import SystemViews
+
+
+class BankingSystem(BankSector):
+    """When a rule changes, which banks fail, and which households pay?"""
+
+    declaration = Declaration(
+        name="banking-system",
+        title="Households and many banks, failures and Basel III",
+        source="this project's own model",
+        period="year",
+        parameters=SystemParameters,
+        equilibrium=SystemEquilibrium,
+        population=HOUSEHOLDS,
+        shocks=SHOCKS,
+        hooks={
+            "raise_funds": ("equity",),
+            "lend": ("limit",),
+            "lend_to_banks": ("limit",),
+            "pay_dividend": ("dividend",),
+        },
+        series=SERIES,
+        panels=PANELS,
+        network_panels=NETWORK_PANELS,
+        markets=MARKETS,
+        views=SystemViews(),
+        scenarios=Path(__file__).with_name("experiments"),
+        replicate=replicate,
+    )
+
+    draw_members = staticmethod(draw_households)
+    advance_members = staticmethod(advance_households)
+
+    def step(self) -> None:
+        """Live through one year."""
+        dealings = Dealings(self)
+        dealings.announce_policy()
+        dealings.take_applications()
+        consult_behaviour(self, dealings.year, dealings.net_worth)
+        supervise(self, dealings.year)
+        dealings.lend()
+        dealings.fund_banks()
+        dealings.settle_losses()
+        dealings.pay_households()
+        dealings.check_range()
+
+        books = Books(dealings)
+        books.record()
+        books.post_new_claims()
+        books.post_repayments()
+        books.close()
+        self.publish(dealings.tape_entry, books.aggregates(), books.links())
+
+    def random_shock(self, last: str) -> str:
+        """Draw the year's outcome from the chain."""
+        return STATES[next_state(self.parameters.transition, self.state, self.seed, self.period)]
+
+    def strike(self, bank: Any, loss: float) -> None:
+        """Have a bank, or the bank with that id, lose a share of its book in the next year."""
+        agent = self.agent(getattr(bank, "unique_id", bank))
+        if not agent.is_bank:
+            raise InputError(f"agent {agent.unique_id} is not a bank")
+        self.choose_shock(
+            SHOCKS.struck(self.coming_shock(), agent.unique_id - self.first_bank + 1, loss)
+        )
+
+    def welfare(self, **base: Any) -> pd.DataFrame:
+        """Return what this economy is worth to households over one with some other parameters."""
+        return verdicts.welfare(
+            self.equilibrium, solved(SystemEquilibrium, self.parameters.changed(base))
+        )
+
+    def by_behaviour(self) -> pd.DataFrame:
+        """Return value, survival and market share of the banks that follow it, and of the rest."""
+        return verdicts.by_behaviour(self)

@@ -1,0 +1,73 @@
+"""The aggregates of the banking-system economy: their names in words, units and figures."""
+
+from abm.core.display import MarketSeries, Panel, Quantity
+from abm.core.graph import NETWORK_SERIES
+
+_GOODS, _RATE, _RATIO = "goods per household", "% a year", "% of weighted assets"
+
+SERIES = {
+    "loans": Quantity("Loans", _GOODS),
+    "credit_refused": Quantity("Credit refused", _GOODS),
+    "output": Quantity("Output", _GOODS),
+    "consumption": Quantity("Consumption", _GOODS),
+    "net_worth": Quantity("Net worth", _GOODS),
+    "entrepreneurs": Quantity("Entrepreneurs", "% of households"),
+    "loan_threshold": Quantity("Loan threshold", "goods"),
+    "deposits": Quantity("Deposits", _GOODS),
+    "bills": Quantity("The fund's bills", _GOODS),
+    "bank_equity": Quantity("Bank capital", _GOODS),
+    "branch_capacity": Quantity("Merchant banks' capacity next year", _GOODS),
+    "capital_ratio": Quantity("Merchant banks' ratio", _RATIO),
+    "capital_requirement": Quantity("Requirement", _RATIO),
+    "buffer_requirement": Quantity("Buffers", _RATIO),
+    "credit_gap": Quantity("Credit gap", "% of output"),
+    "deposit_bank_capital": Quantity("Deposit banks' capital", "% of assets"),
+    "capital_to_assets": Quantity("All banks' capital", "% of assets"),
+    "return_on_equity": Quantity("Return on bank capital", _RATE),
+    "bond_rate": Quantity("Bond rate", _RATE),
+    "deposit_rate": Quantity("Deposit rate", _RATE),
+    "interbank_rate": Quantity("Interbank rate", _RATE),
+    "loan_rate": Quantity("Loan rate", _RATE),
+    "loan_spread": Quantity("Loan spread", _RATE),
+    "margin": Quantity("Expected margin", _RATE),
+    "default_rate": Quantity("Default rate", "% of borrowers"),
+    "loss_rate": Quantity("Loan losses", "% of loans"),
+    "failures": Quantity("Bank failures", "banks"),
+    "knock_on_failures": Quantity("Of which knock-on", "banks"),
+    "open_banks": Quantity("Open banks", "banks"),
+    "interbank_loans": Quantity("Interbank loans", _GOODS),
+    "last_resort_loans": Quantity("Central bank loans", _GOODS),
+    "interbank_losses": Quantity("Interbank losses", _GOODS),
+    "fire_sale_loss": Quantity("Fire-sale loss", "% of securities"),
+    "public_cost": Quantity("The public", _GOODS),
+    "bailed_in": Quantity("Depositors", _GOODS),
+    "fund_return": Quantity("Return to savers", _RATE),
+    "levy": Quantity("Levy", "% of wages and benefits"),
+} | NETWORK_SERIES
+
+PANELS = (
+    Panel("Loans", ("loans",)),
+    Panel("Loan rate over the bond rate", ("loan_spread",)),
+    Panel("Bank failures", ("failures", "knock_on_failures")),
+    Panel("Capital ratio", ("capital_ratio",), limit="capital_requirement"),
+    Panel("Return to savers", ("fund_return",)),
+    Panel("Consumption", ("consumption",)),
+    Panel("Default rate", ("default_rate",)),
+    Panel("Rates", ("loan_rate", "interbank_rate", "bond_rate")),
+    Panel("Who pays for failures", ("public_cost", "bailed_in", "interbank_losses")),
+    Panel("Output", ("output",)),
+    Panel("Net worth", ("net_worth",)),
+    Panel("Buffers above the requirement", ("buffer_requirement",)),
+)
+NETWORK_PANELS = (
+    Panel("Links", ("links",)),
+    Panel("Wholesale funding", ("interbank_loans", "last_resort_loans")),
+    Panel("Interbank losses", ("interbank_losses",)),
+    Panel("Fire-sale loss", ("fire_sale_loss",)),
+)
+MARKETS = (
+    MarketSeries("Loans", "loan_rate", "loans", "credit_refused"),
+    MarketSeries("Interbank", "interbank_rate", "interbank_loans", "last_resort_loans"),
+    MarketSeries("Deposits", "deposit_rate", "deposits"),
+    MarketSeries("Bills", "bond_rate", "bills"),
+)

@@ -1,0 +1,106 @@
+"""Who gains: households from another regime, and banks from a behaviour."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from abm.errors import InputError
+from abm.kernels.clearing import STANDING
+from abm.kernels.compilation import Floats
+from abm.scenarios.banking_system.cycle import NORMAL
+from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
+from abm.scenarios.banking_system.household_rules import ACTIVE, RETIRED, approval
+from abm.scenarios.banking_system.sector import BankSector
+
+WELFARE_WARNING = (
+    "The premium on bank equity is assumed and is income to savers, and wages do not depend on "
+    "credit. So this shows who pays for a rule, not which rule is best."
+)
+OCCUPATIONS = ("workers", "entrepreneurs", "retired")
+_TASTES = (
+    "discount_factor",
+    "risk_aversion",
+    "leisure_weight",
+    "leisure_active",
+    "retirement_probability",
+    "death_probability",
+)
+
+
+def welfare(rules: SystemEquilibrium, base: SystemEquilibrium) -> pd.DataFrame:
+    """Return the lifelong share of consumption that `rules` are worth over `base`.
+
+    Households are compared at equal wealth in a normal year, and weighted as in `base`. Rows are
+    deciles of wealth, then all; a group that a decile lacks is NaN.
+    """
+    if changed := rules.parameters.differences(base.parameters).keys() & set(_TASTES):
+        raise InputError(f"welfare cannot be compared across a change of {min(changed)}")
+    wealth, liking = base.setting.wealth, base.parameters.preferences
+    own, other = (_normal_value(each, wealth) for each in (rules, base))
+    if liking.power:
+        gain = (own / other) ** (1.0 / liking.power) - 1.0
+    else:
+        lifetime = np.linalg.solve(
+            np.eye(2) - liking.discount_factor * liking.ageing, liking.weights
+        )
+        gain = np.expm1((own - other) / lifetime[:, None])
+    mass = np.maximum(base.opening.histogram, 0.0)
+    approved = approval(base.setting, base.forecasts.log_threshold[NORMAL])
+    weights = np.array([mass[ACTIVE] * (1.0 - approved), mass[ACTIVE] * approved, mass[RETIRED]])
+    # A node that straddles two deciles is shared between them.
+    reached = np.append(0.0, mass.sum(axis=0).cumsum()) / mass.sum()
+    within = np.diff(np.clip(10.0 * reached - np.arange(10)[:, None], 0.0, 1.0))
+    within = np.vstack([within / np.maximum(10.0 * np.diff(reached), 1e-300), np.ones(wealth.size)])
+    total, people = within @ (weights * gain[[ACTIVE, ACTIVE, RETIRED]]).T, within @ weights.T
+    total, people = (np.column_stack([each, each.sum(axis=1)]) for each in (total, people))
+    means = np.divide(total, people, out=np.full(total.shape, np.nan), where=people > 1e-9)
+    return pd.DataFrame(
+        means, pd.Index([*range(1, 11), "all"], name="decile"), [*OCCUPATIONS, "all"]
+    )
+
+
+def _normal_value(rules: SystemEquilibrium, wealth: Floats) -> Floats:
+    node, share = rules.setting.margin_place(rules.tables["normal_margin"][0])
+    low, high = rules.households.value[NORMAL, node : node + 2]
+    return np.array(
+        [np.interp(wealth, rules.setting.wealth, each) for each in low + share * (high - low)]
+    )
+
+
+def by_behaviour(economy: BankSector) -> pd.DataFrame:
+    """Compare the banks that follow the behaviour with the rest, since it was last changed."""
+    state = economy.current_state()
+    since, rows = state.tape.conduct[-1].period, {}
+    if since >= economy.period:
+        raise InputError("the behaviour has not been in force yet; step the economy first")
+    regimes: list[Any] = [state.tape.rules_at(t) for t in range(since, economy.period)]
+    premiums = [each.parameters.equity_premium for each in regimes]
+    returns = 1.0 + economy.aggregates["bond_rate"].to_numpy()[since:] + premiums
+    discount = np.append(1.0, np.cumprod(1.0 / returns))[:, None]
+    for group, _ in economy.bank_groups:
+        past: dict[str, Any] = {
+            name: each[since:] for name, each in state.records[group.account].arrays().items()
+        }
+        failed = past["failed_in"] != STANDING
+        alive = np.vstack([np.ones(group.count), np.cumprod(~failed, axis=0)])
+        payoffs = np.vstack(
+            [past["payoff"] / past["capacity"], past["value"][-1] / past["capacity"][-1]]
+        )
+        value = (discount * alive * payoffs).sum(axis=0)
+        for name, chosen in (
+            ("behaviour", past["follows"][-1] > 0.0),
+            ("optimal", past["follows"][-1] == 0.0),
+        ):
+            if chosen.any():
+                capital, capacity = past["equity"][:, chosen], past["capacity"][-1]
+                left = np.maximum(past["closing_equity"][:, chosen], 0.0)
+                rows[group.account, name] = {
+                    "banks": int(chosen.sum()),
+                    "value": np.average(value[chosen], weights=capacity[chosen]),
+                    "return_on_equity": (left - capital).sum() / (capital.sum() or 1.0),
+                    "survival": alive[-1, chosen].mean(),
+                    "market_share": past["assets"][:, chosen].sum() / (past["assets"].sum() or 1.0),
+                    "capacity_share": capacity[chosen].sum() / capacity.sum(),
+                }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis(["kind", "follows"])
