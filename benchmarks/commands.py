@@ -19,6 +19,10 @@ COMMANDS = (
     ("replicate", "replicate credit-crunch", 1),
     ("help", "--help", 5),
 )
+DEFAULT_RUN = (
+    ("make run, compiling", "run banking-system", 1),
+    ("make run, again", "run banking-system", 3),
+)
 
 
 def measure(arguments: str, folder: str) -> tuple[float, float]:
@@ -40,12 +44,15 @@ def measure(arguments: str, folder: str) -> tuple[float, float]:
 
 def main() -> None:
     """Print the measurements."""
-    with tempfile.TemporaryDirectory() as folder:
-        for name, arguments, repeats in COMMANDS:
-            times, peaks = zip(*(measure(arguments, folder) for _ in range(repeats)), strict=True)
-            print(
-                f"{name:<26}{statistics.median(times):6.2f} s {max(peaks):5.0f} MB  abm {arguments}"
-            )
+    for commands in (COMMANDS, DEFAULT_RUN):
+        with tempfile.TemporaryDirectory() as folder:
+            for name, arguments, repeats in commands:
+                times, peaks = zip(
+                    *(measure(arguments, folder) for _ in range(repeats)), strict=True
+                )
+                print(
+                    f"{name:<26}{statistics.median(times):6.2f} s {max(peaks):5.0f} MB  abm {arguments}"
+                )
 
 
 if __name__ == "__main__":
