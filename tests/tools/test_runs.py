@@ -185,6 +185,7 @@ def test_an_interrupt_while_files_are_swapped_waits_for_the_last(economy, folder
     assert abm.open_run(folder).history(9).equals(economy.history(9))
 
 
+@pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
 @pytest.mark.parametrize("name", sorted(folder.name for folder in STORED.iterdir()))
 def test_a_run_of_an_earlier_release_opens_whole(name):
     """The folders were written by version 0.1.0. Never write them again: migrate instead."""
