@@ -50,9 +50,8 @@ def main() -> None:
                 times, peaks = zip(
                     *(measure(arguments, folder) for _ in range(repeats)), strict=True
                 )
-                print(
-                    f"{name:<26}{statistics.median(times):6.2f} s {max(peaks):5.0f} MB  abm {arguments}"
-                )
+                took = f"{statistics.median(times):6.2f} s {max(peaks):5.0f} MB"
+                print(f"{name:<26}{took}  abm {arguments}")
 
 
 if __name__ == "__main__":
