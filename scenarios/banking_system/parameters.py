@@ -25,6 +25,17 @@ _BASEL3_ONLY = (
     "leverage_requirement",
     "large_exposure_limit",
 )
+# What a `Regulation` sets
+REGIME_PARTS = ("capital_requirement", "risk_weights", "payout_shares", *_BASEL3_ONLY)
+_IDLE_BEFORE_BASEL3 = (*REGIME_PARTS[1:], "countercyclical_rule")
+# What each regime does not read
+_IDLE = {
+    "custom": (),
+    "basel3": ("risk_weights",),
+    "basel2": _IDLE_BEFORE_BASEL3,
+    "basel1": _IDLE_BEFORE_BASEL3,
+    "none": (*_IDLE_BEFORE_BASEL3, "capital_requirement"),
+}
 
 
 # fmt: off
@@ -217,6 +228,13 @@ class SystemParameters(LifeCycle):
             raise InputError(f"behaviour_bank must be at most {banks}, the number of banks")
         if list(self.payout_shares) != sorted(self.payout_shares):
             raise InputError("payout_shares must be in rising order")
+        for name in _IDLE[self.regulation]:
+            if getattr(self, name) != (usual := self.declared()[name].default):
+                readers = " or ".join(each for each, idle in _IDLE.items() if name not in idle)
+                raise InputError(
+                    f"{name} has no effect under the regulation {self.regulation}; "
+                    f"leave it at {usual}, or set regulation to {readers}"
+                )
 
     def changed(self, overrides: Mapping[str, object]) -> Self:
         """Do as for any economy, but also take a `Regulation`, and a rule for the bond rate.
@@ -227,17 +245,35 @@ class SystemParameters(LifeCycle):
         if callable(rule := given.get("bond_rates")):
             given["bond_rates"] = [_called("bond_rates", rule, state) for state in STATES]
         if not isinstance(regime := given.get("regulation"), Regulation):
-            return super().changed(given)
-        parts = ("capital_requirement", *_BASEL3_ONLY)
-        if twice := given.keys() & {"risk_weights", "payout_shares", *parts}:
+            return super().changed(self._leaving_regime(given))
+        if twice := given.keys() & set(REGIME_PARTS):
             raise InputError(f"{min(twice)} is part of the Regulation that was given; set it there")
         chances = self.changed(given | {"regulation": "custom"}).expected_default_chances.ravel()
-        given |= {name: getattr(regime, name) for name in parts}
+        given |= {name: getattr(regime, name) for name in ("capital_requirement", *_BASEL3_ONLY)}
         given["risk_weights"] = [
             _called("risk_weight", regime.risk_weight, each) for each in chances.tolist()
         ]
         given["payout_shares"] = getattr(regime.payout_limit, "shares", regime.payout_limit)
         return super().changed(given | {"regulation": "custom"})
+
+    def _leaving_regime(self, given: dict[str, object]) -> dict[str, object]:
+        """Put back to their defaults the old regime's numbers that are not the new one's."""
+        declared = self.declared()
+        new = declared["regulation"].read("regulation", given.get("regulation", self.regulation))
+        left = REGIME_PARTS if self.regulation == "custom" != new else ()
+        given = {name: declared[name].default for name in left} | given
+        for name in _IDLE[new]:
+            if declared[name].read(name, given.get(name, old := getattr(self, name))) == old:
+                given[name] = declared[name].default
+        return given
+
+    def differences(self, other: Self) -> dict[str, Any]:
+        """Return what `other.changed` needs to give these values."""
+        found, declared = super().differences(other), self.declared()
+        if other.regulation == "custom" != self.regulation:
+            own = {name: getattr(self, name) for name in REGIME_PARTS}
+            found |= {name: v for name, v in own.items() if v != declared[name].default}
+        return found
 
     @property
     def regime(self) -> Regulation:
@@ -254,7 +290,7 @@ class SystemParameters(LifeCycle):
     @property
     def follows_credit_gap(self) -> bool:
         """Whether the supervisor sets a buffer by the credit gap."""
-        return self.countercyclical_rule == "credit_gap" and self.regulation in ("basel3", "custom")
+        return self.countercyclical_rule == "credit_gap"
 
     @property
     def transition(self) -> Floats:

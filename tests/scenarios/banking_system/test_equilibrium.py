@@ -122,6 +122,10 @@ def test_a_regulation_of_ones_own_becomes_plain_numbers():
         ({"regulation": BASEL1, "capital_requirement": 0.1}, "part of the Regulation"),
         ({"from_normal": [0.5, 0.1, 0.1, 0.1]}, "from_normal must sum to 1"),
         ({"from_crisis": [0, 0, 0, 1]}, "return to normal"),
+        ({"regulation": "basel1", "leverage_requirement": 0.1}, "no effect .* custom or basel3"),
+        ({"regulation": "basel2", "countercyclical_rule": "credit_gap"}, "has no effect"),
+        ({"regulation": "none", "capital_requirement": 0.1}, "has no effect"),
+        ({"risk_weights": [0.5] * 12}, "set regulation to custom$"),
         ({"behaviour_bank": 51}, "at most 50"),
         ({"lowest_return": -0.1}, "must cause bankruptcy"),
     ],
@@ -151,3 +155,16 @@ def test_the_facts_that_are_missed_say_why(command):
 
 def test_a_requirement_at_which_a_banks_problem_is_not_concave_solves():
     assert solve(capital_requirement=0.3, **FEW_BANKS).steady_state["capital_ratio"] > 0.33
+
+
+def test_a_named_regime_inherits_nothing_from_a_custom_one():
+    usual = SystemParameters()
+    mine = usual.changed({"regulation": replace(BASEL1, capital_requirement=0.12)})
+    assert mine.changed({"regulation": "basel3"}).regime == BASEL3
+    kept = mine.changed({"regulation": "basel1", "capital_requirement": 0.12})
+    assert kept.regime.capital_requirement == 0.12
+    assert mine.changed(kept.differences(mine)) == kept
+    strict = usual.changed({"conservation_buffer": 0.05, "countercyclical_rule": "credit_gap"})
+    for also in ({}, {"conservation_buffer": "0.05"}):
+        eased = strict.changed({"regulation": "basel1"} | also)
+        assert eased == usual.changed({"regulation": "basel1"})
