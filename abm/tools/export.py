@@ -11,11 +11,14 @@ from abm.core.scenario import whole_number
 from abm.errors import InputError
 from abm.tools.runs import as_csv
 
+_MARKETABLE = ("securities", "market book")
+
 
 def stress_tables(economy: Economy, period: int | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the banks, by id, and their loans to each other, once a period's loans were made.
 
-    A claim on anyone who is not a bank, or a debt to one, is external.
+    A claim on anyone who is not a bank, or a debt to one, is external. Equity is the capital
+    that the supervisor counts, and external debt is whatever then balances the sheet.
     """
     if not economy.period:
         economy.network_at(None)  # an economy with no network says so first
@@ -27,13 +30,10 @@ def stress_tables(economy: Economy, period: int | None = None) -> tuple[pd.DataF
     for group in (each for each in economy.groups if each.kind.agent_type.is_bank):
         held = records[group.account].row(period)
         sheet = group.kind.balance_sheet(held)
-        assets = sum(sheet.assets.values())
-        # Shares are the owners' claim, wherever the sheet lists them.
-        equity = sheet.net_worth + sheet.liabilities.get("bank shares", 0.0)
         columns = {
-            "total_assets": assets,
-            "equity": equity,
-            "securities": sheet.assets.get("securities", 0.0),
+            "total_assets": sum(sheet.assets.values()),
+            "equity": held["equity"],
+            "securities": sum(sheet.assets.get(name, 0.0) for name in _MARKETABLE),
         }
         tables.append(pd.DataFrame({"bank": group.ids} | columns))
     banks = pd.concat(tables).set_index("bank")

@@ -203,3 +203,11 @@ def test_the_example_scores_the_reconstructions(root):
     assert (table["found"] + table["missed"]).nunique() == 1
     assert table.loc["max-entropy", "missed"] > 0
     assert table.loc["min-density", "invented"] > table.loc["max-entropy", "invented"]
+
+
+def test_the_interbank_economy_exports_own_funds_and_market_books():
+    economy = lived_through("interbank", 1, agents=2000)
+    banks, loans = abm.stress_tables(economy)
+    assert banks["equity"].tolist() == pytest.approx(of_banks(economy, "equity"))
+    assert banks["securities"].tolist() == pytest.approx(of_banks(economy, "market_book"))
+    assert not abm.stress(banks, loans, "0%").defaulted
