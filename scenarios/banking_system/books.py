@@ -142,7 +142,7 @@ class Books:
         year, end, banks = self.year, self.end, self.economy.banks
         for at in np.flatnonzero(year.banks.closed).tolist():
             banks[at].report("stood closed; a new bank opens here next year")
-        if end.struck is not None:
+        if end.struck is not None and year.book[end.struck]:
             banks[end.struck].report(f"was struck by a loss of {end.outcome.loss:.1%} of its book")
         for at in np.flatnonzero(year.issued > 0.0).tolist():
             banks[at].report("sold shares" if year.banks.equity[at] else "opened with new capital")

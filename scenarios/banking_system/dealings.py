@@ -122,6 +122,11 @@ class Dealings:
                 f"the cycle went from {STATES[year.state]} to {STATES[outcome]}, which nobody "
                 f"thought possible, so the forecasts for a move from {STATES[NORMAL]} are used"
             )
+        elif self.end.struck is not None and not year.book[self.end.struck]:
+            self.economy.leave_range(
+                f"the shock struck bank {self.end.struck + 1}, which was closed or had lent "
+                "nothing, so it lost nothing"
+            )
         elif self.size < HOUSEHOLDS_PER_BANK * merchants:
             self.economy.leave_range(
                 f"{self.size:,} households are too few for {merchants} merchant banks, "

@@ -61,7 +61,8 @@ class Reckoning:
     def _target(self) -> int | None:
         year, bank = self.year, self.outcome.bank
         if bank == MOST_CONNECTED:
-            return int(np.lexsort((year.borrowed, np.count_nonzero(year.links, axis=0)))[-1])
+            lenders = np.count_nonzero(year.links, axis=0)
+            return int(np.lexsort((year.loans.sum(axis=1), year.borrowed, lenders))[-1])
         return int(bank) - 1 if bank else None
 
     def _resolve(self) -> None:

@@ -211,3 +211,16 @@ def test_the_interbank_economy_exports_own_funds_and_market_books():
     assert banks["equity"].tolist() == pytest.approx(of_banks(economy, "equity"))
     assert banks["securities"].tolist() == pytest.approx(of_banks(economy, "market_book"))
     assert not abm.stress(banks, loans, "0%").defaulted
+
+
+def test_with_no_links_the_largest_bank_is_struck_and_a_closed_one_cannot_be():
+    class Aloof(abm.BankBehaviour):
+        def lend_to_banks(self, bank, offer):
+            return replace(offer, limit=0.0)
+
+    economy = few(2, shocks=STRIKE, behaviour=Aloof())
+    assert np.flatnonzero(of_banks(economy, "other_losses")[:7]).tolist() == [0]
+    economy.strike(economy.banks[0], 0.5)
+    with pytest.warns(abm.OutOfRangeWarning, match="struck bank 1, which was closed"):
+        economy.step()
+    assert "struck" not in economy.banks[0].events
