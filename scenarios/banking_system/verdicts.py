@@ -69,19 +69,20 @@ def _normal_value(rules: SystemEquilibrium, wealth: Floats) -> Floats:
 
 
 def by_behaviour(economy: BankSector) -> pd.DataFrame:
-    """Compare the banks that follow the behaviour with the rest, since it was last changed."""
+    """Compare the banks that follow the behaviour with the rest, since it or they last changed."""
     state = economy.current_state()
     since, rows = state.tape.conduct[-1].period, {}
     if since >= economy.period:
         raise InputError("the behaviour has not been in force yet; step the economy first")
+    records = {group: state.records[group.account].arrays() for group, _ in economy.bank_groups}
+    follows = np.hstack([each["follows"] for each in records.values()])
+    since = int(np.flatnonzero(np.diff(follows, axis=0).any(axis=1)).max(initial=since - 1)) + 1
     regimes: list[Any] = [state.tape.rules_at(t) for t in range(since, economy.period)]
     premiums = [each.parameters.equity_premium for each in regimes]
     returns = 1.0 + economy.aggregates["bond_rate"].to_numpy()[since:] + premiums
     discount = np.append(1.0, np.cumprod(1.0 / returns))[:, None]
-    for group, _ in economy.bank_groups:
-        past: dict[str, Any] = {
-            name: each[since:] for name, each in state.records[group.account].arrays().items()
-        }
+    for group, whole in records.items():
+        past: dict[str, Any] = {name: each[since:] for name, each in whole.items()}
         failed = past["failed_in"] != STANDING
         alive = np.vstack([np.ones(group.count), np.cumprod(~failed, axis=0)])
         payoffs = np.vstack(

@@ -224,3 +224,13 @@ def test_with_no_links_the_largest_bank_is_struck_and_a_closed_one_cannot_be():
     with pytest.warns(abm.OutOfRangeWarning, match="struck bank 1, which was closed"):
         economy.step()
     assert "struck" not in economy.banks[0].events
+
+
+def test_results_by_behaviour_start_again_when_other_banks_take_it_up():
+    economy = few(3, shocks=STRIKE, behaviour="lend-less", behaviour_bank=7)
+    economy.change(behaviour_bank=0, behaviour_share=0.5)
+    economy.step()
+    merchants = economy.by_behaviour().loc["merchant banks"]
+    assets = of_banks(economy, "assets")[:7]
+    assert merchants["survival"].tolist() == [1, 1]
+    assert merchants["market_share"]["behaviour"] == pytest.approx(assets[::2].sum() / assets.sum())
