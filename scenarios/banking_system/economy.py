@@ -87,9 +87,9 @@ class BankingSystem(BankSector):
 
     def welfare(self, **base: Any) -> pd.DataFrame:
         """Return what this economy is worth to households over one with some other parameters."""
-        return verdicts.welfare(
-            self.equilibrium, solved(SystemEquilibrium, self.parameters.changed(base))
-        )
+        other = self.parameters.changed(base)
+        verdicts.check_comparable(self.parameters, other)
+        return verdicts.welfare(self.equilibrium, solved(SystemEquilibrium, other))
 
     def by_behaviour(self) -> pd.DataFrame:
         """Return value, survival and market share of the banks that follow it, and of the rest."""

@@ -11,6 +11,7 @@ from abm.kernels.compilation import Floats
 from abm.scenarios.banking_system.cycle import NORMAL
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.household_rules import ACTIVE, RETIRED, approval
+from abm.scenarios.banking_system.parameters import UNSOLVED, SystemParameters
 from abm.scenarios.banking_system.sector import BankSector
 
 WELFARE_WARNING = (
@@ -28,14 +29,24 @@ _TASTES = (
 )
 
 
+def check_comparable(own: SystemParameters, base: SystemParameters) -> None:
+    """Refuse a change that households' solved values cannot price."""
+    changed = own.differences(base).keys()
+    if tastes := changed & set(_TASTES):
+        raise InputError(f"welfare cannot be compared across a change of {min(tastes)}")
+    if unforeseen := changed & {*UNSOLVED, "countercyclical_rule"}:
+        raise InputError(
+            f"welfare cannot be compared across a change of {min(unforeseen)}, since the solved "
+            "rules foresee no behaviour, guarantee or credit-gap buffer; compare two forks instead"
+        )
+
+
 def welfare(rules: SystemEquilibrium, base: SystemEquilibrium) -> pd.DataFrame:
     """Return the lifelong share of consumption that `rules` are worth over `base`.
 
     Households are compared at equal wealth in a normal year, and weighted as in `base`. Rows are
     deciles of wealth, then all; a group that a decile lacks is NaN.
     """
-    if changed := rules.parameters.differences(base.parameters).keys() & set(_TASTES):
-        raise InputError(f"welfare cannot be compared across a change of {min(changed)}")
     wealth, liking = base.setting.wealth, base.parameters.preferences
     own, other = (_normal_value(each, wealth) for each in (rules, base))
     if liking.power:

@@ -10,6 +10,7 @@ from abm.agents.life_cycle_views import wealth_charts, wealth_inequality
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, Table, histogram, in_words, largest
 from abm.core.equilibrium import solved
+from abm.policy import BASEL1
 from abm.scenarios.banking_system.cycle import SHOCKS
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.household_rules import ACTIVE, RETIRED, saving_after
@@ -19,7 +20,12 @@ from abm.scenarios.banking_system.setting import DEPOSIT, MERCHANT
 from abm.scenarios.banking_system.verdicts import WELFARE_WARNING, by_behaviour, welfare
 
 _PER_CAPACITY, _TOP_WEALTH = "% of capacity", 4.0
-_BASE, _OTHERWISE = {"regulation": "basel1", "resolution": "liquidation"}, {"regulation": "basel3"}
+_BASE = {
+    "regulation": "basel1",
+    "capital_requirement": BASEL1.capital_requirement,
+    "resolution": "liquidation",
+}
+_OTHERWISE = {"regulation": "basel3"}
 
 
 class SystemViews(Views):
@@ -178,7 +184,10 @@ class SystemViews(Views):
         base = parameters.changed(_BASE)
         other = parameters if base != parameters else base.changed(_OTHERWISE)
         gains = 1e4 * welfare(*(solved(SystemEquilibrium, each) for each in (other, base)))[:-1]
-        title = f"{in_words(other.regulation)} with {other.resolution}, against Basel I"
+        regime = (
+            in_words(other.regulation) + ", less its credit-gap buffer," * other.follows_credit_gap
+        )
+        title = f"{regime} with {other.resolution}, against Basel I"
         for words, names in ((title, ["all"]), ("The same by occupation", gains.columns[:-1])):
             shown = (gains[name].dropna() for name in names)
             curves = tuple(

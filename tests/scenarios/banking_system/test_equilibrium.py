@@ -89,8 +89,22 @@ def test_basel_three_costs_the_richest_and_pays_the_rest():
         [2.5, 4.1, 6.3, 7.4, 6.0, -3.9, 4.5], abs=1.5
     )
     assert gains.loc["all", "entrepreneurs"] < gains.loc["all", "workers"]
-    with pytest.raises(abm.InputError, match="cannot be compared across a change of"):
-        abm.load("banking-system", agents=1, **FEW_BANKS).welfare(risk_aversion=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("risk_aversion", 2), ("interbank_guarantee", True), ("countercyclical_rule", "credit_gap")],
+)
+def test_welfare_refuses_what_solved_values_cannot_price(name, value):
+    with pytest.raises(abm.InputError, match=f"cannot be compared across a change of {name}"):
+        abm.load("banking-system", agents=1, **FEW_BANKS).welfare(**{name: value})
+
+
+def test_the_report_prices_a_higher_requirement_against_basel_ones_own():
+    economy = abm.load("banking-system", agents=1, capital_requirement=0.3, **FEW_BANKS)
+    chart = next(economy.declaration.views.comparisons(economy.parameters))
+    gains = economy.welfare(regulation="basel1", capital_requirement=0.08)["all"][:-1]
+    assert chart.curves[0].y == pytest.approx(1e4 * gains.to_numpy())
 
 
 def test_a_surprise_rate_rise_fells_deposit_banks_together():
