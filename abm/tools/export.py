@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from abm.core.economy import Economy
@@ -30,8 +31,9 @@ def stress_tables(economy: Economy, period: int | None = None) -> tuple[pd.DataF
     for group in (each for each in economy.groups if each.kind.agent_type.is_bank):
         held = records[group.account].row(period)
         sheet = group.kind.balance_sheet(held)
+        lent_on = sum(np.maximum(-debt, 0.0) for debt in sheet.liabilities.values())
         columns = {
-            "total_assets": sum(sheet.assets.values()),
+            "total_assets": sum(sheet.assets.values()) + lent_on,
             "equity": held["equity"],
             "securities": sum(sheet.assets.get(name, 0.0) for name in _MARKETABLE),
         }

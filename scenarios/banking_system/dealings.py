@@ -133,6 +133,11 @@ class Dealings:
                 "which will fail by bad luck more often than they plan; "
                 f"use {HOUSEHOLDS_PER_BANK * merchants:,} or more"
             )
+        elif year.deposits.min() < 0.0:
+            self.economy.leave_range(
+                f"bank {year.deposits.argmin() + 1} has more capital than it has use for, so its "
+                "deposits are negative: it lends the rest to the fund, at its own cost of deposits"
+            )
         elif self.households.beyond_rules > 0.001 * self.size:
             self.economy.leave_range(
                 "over 0.1% of households have more cash than the saving rules cover"

@@ -139,7 +139,8 @@ def test_the_supervisor_holds_a_reckless_bank_to_the_floor_and_the_payout_limit(
 
 def test_results_by_behaviour_show_that_the_solved_rule_is_worth_most(tmp_path):
     settings = {"shocks": "random", "behaviour_share": 0.3, "agents": 100_000}
-    economy = lived_through("banking-system", 60, behaviour=Changing(paid=0.0), **settings)
+    with pytest.warns(abm.OutOfRangeWarning, match="more capital than it has use for"):
+        economy = lived_through("banking-system", 60, behaviour=Changing(paid=0.0), **settings)
     merchants = economy.by_behaviour().loc["merchant banks"]
     assert merchants["banks"].tolist() == [11, 24]
     assert merchants.loc["behaviour", "value"] < 0.9 * merchants.loc["optimal", "value"]
@@ -234,3 +235,11 @@ def test_results_by_behaviour_start_again_when_other_banks_take_it_up():
     assets = of_banks(economy, "assets")[:7]
     assert merchants["survival"].tolist() == [1, 1]
     assert merchants["market_share"]["behaviour"] == pytest.approx(assets[::2].sum() / assets.sum())
+
+
+def test_capital_beyond_a_banks_needs_is_warned_of_and_exported_as_an_asset():
+    with pytest.warns(abm.OutOfRangeWarning, match="bank 2 has more capital than it has use for"):
+        economy = few(1, behaviour=Changing(lent=0.0), behaviour_bank=2)
+    banks, loans = abm.stress_tables(economy)
+    assert banks["total_assets"][1] == pytest.approx(economy.banks[1].equity)
+    assert not abm.stress(banks, loans, "0%").defaulted
