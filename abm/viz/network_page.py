@@ -110,6 +110,7 @@ def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
         {"text": name, "left": 0, "top" if y > 0.5 else "bottom": 0, **_SMALL}
         for name, y in figure.rows.items()
     ]
+    titles.append({"text": "Capital ratio", "right": 0, "top": 0, **_SMALL})
     return {
         "animation": False,
         "title": titles,
@@ -124,7 +125,7 @@ def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
             "right": 4,
             "top": "middle",
             "hoverLink": False,
-            "text": [f"Capital ratio\n{figure.span[1]:g}%", f"{figure.span[0]:g}%"],
+            "text": [f"{figure.span[1]:g}% or more", f"{figure.span[0]:g}%"],
             "inRange": {"color": _VIRIDIS},
         },
         "series": [
