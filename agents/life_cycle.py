@@ -105,6 +105,7 @@ HOUSEHOLDS = PopulationKind(
         Panel("Income and consumption", ("income", "consumption")),
     ),
     wealth="net_worth",
+    outcome="consumption",
     balance_sheet=balance_sheet,
     occupation=Occupation(Entrepreneur, "role", "entrepreneur"),
 )

@@ -4,7 +4,9 @@ numba notices an edit only in the file of the cached function, not in the files 
 functions it calls. So compiled code is kept under a digest of this whole folder.
 """
 
+import inspect
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.caching import cache_folder, source_digest
+from abm.kernels.compiled_files import CompiledFiles
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -20,7 +23,13 @@ Flags = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FOLDER = cache_folder("kernels", source_digest([Path(__file__).parent]))
+
+@cache
+def _digest(folder: Path) -> str:
+    return source_digest([folder])
+
+
+_FOLDER = cache_folder("kernels", _digest(Path(__file__).parent))
 
 
 def kernel(function: Function) -> Function:
@@ -29,16 +38,16 @@ def kernel(function: Function) -> Function:
     # numba reads the setting as it decorates. It is put back for other packages' sake.
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER or "")
     try:
-        return cast(Function, compile_(function))
+        compiled = compile_(function)
     finally:
         numba.config.CACHE_DIR = theirs
+    if _FOLDER and hasattr(getattr(compiled, "_cache", None), "_cache_file"):
+        name = f"{function.__module__}.{function.__name__}"
+        version = _digest(Path(inspect.getfile(function)).parent)  # a plug-in's is its own
+        compiled._cache._cache_file = CompiledFiles(_FOLDER, name, version)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
     return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
-
-
-def first_use() -> bool:
-    """Say whether kernels have yet to be compiled on this machine."""
-    return _FOLDER is None or not any(_FOLDER.rglob("*.nbi"))

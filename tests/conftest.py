@@ -7,9 +7,8 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parent.parent
-# Each test process keeps its own cache, so a clean checkout starts by compiling.
-WORKER = os.environ.get("PYTEST_XDIST_WORKER", "gw0")
-os.environ["ABM_CACHE_DIR"] = str(ROOT / ".pytest_cache" / "abm" / WORKER)
+# The tests keep their own cache, so a clean checkout starts by compiling.
+os.environ["ABM_CACHE_DIR"] = os.environ.get("ABM_TEST_CACHE") or str(ROOT / ".pytest_cache/abm")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, and slow the other process
 
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)

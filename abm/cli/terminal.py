@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from abm.core.equilibrium import solver_progress
+from abm.progress import watching
 
 # tqdm's own lock is a semaphore, which Python would report as leaked after Ctrl-C.
 tqdm.set_lock(threading.RLock())
@@ -39,7 +39,7 @@ def working() -> Iterator[Callable[[str], None]]:
     It yields what shows a line of progress.
     """
     line = tqdm(bar_format="{desc}", disable=None, leave=False)
-    with line, solver_progress(line.set_description_str), contextlib.redirect_stdout(sys.stderr):
+    with line, watching(line.set_description_str), contextlib.redirect_stdout(sys.stderr):
         yield line.set_description_str
 
 

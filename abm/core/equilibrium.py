@@ -4,8 +4,7 @@ import contextlib
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Iterator, Mapping
-from contextvars import ContextVar
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import cache, lru_cache
 from pathlib import Path
@@ -21,19 +20,8 @@ import abm.policy
 from abm.caching import cache_folder, source_digest
 from abm.core.parameters import Parameters
 from abm.interrupts import scratch_folder
-from abm.kernels.compilation import Floats, first_use
-
-_listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
-
-
-@contextlib.contextmanager
-def solver_progress(listener: Callable[[str], None]) -> Iterator[None]:
-    """Pass a line of text to `listener` at each round of any solve inside this block."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+from abm.kernels.compilation import Floats
+from abm.progress import progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,8 +104,7 @@ def _remembered(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
 
 def solve_afresh(kind: type[Solved], parameters: Parameters) -> Solved:
     """Solve, whatever the cache holds."""
-    progress = _listener.get()
-    progress("Compiling, once for this installation" if first_use() else "Solving")
+    progress("Solving")
     return kind.solve(parameters, progress)
 
 

@@ -82,7 +82,8 @@ class PopulationKind:
 
     `account` is its plural name, in the ledger and in words. `wealth` is the column that the
     ledger carries from one period to the next, as `wealth_item`.
-    `panels` draw one member's history.
+    `panels` draw one member's history. In a comparison, `outcome` is the column that tells
+    winners from losers, and `rank` the one that sorts members into tenths; both default to wealth.
     """
 
     account: str
@@ -94,6 +95,8 @@ class PopulationKind:
     wealth_item: str = CASH
     occupation: Occupation | None = None
     title: str = ""
+    outcome: str = ""
+    rank: str = ""
 
     @property
     def quantities(self) -> dict[str, Quantity]:

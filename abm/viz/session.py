@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from abm.core.economy import Economy
-from abm.core.equilibrium import solver_progress
 from abm.core.loading import shipped_scenarios
 from abm.core.parameters import Parameter
 from abm.core.plugins import BehaviourSpec, copied, economy_type, is_file_behaviour, registered
 from abm.core.scenario import Scenario
 from abm.errors import AbmError, one_line
+from abm.progress import watching
 from abm.tools.repeat import repeating_scenario
 from abm.viz.forms import Setup
 
@@ -180,7 +180,7 @@ class Session:
             self.on_change()
 
         try:
-            with solver_progress(show):
+            with watching(show):
                 work()
         except Exception as error:
             self.error, self._step_waits = f"Nothing was changed: {_reason(error)}.", False

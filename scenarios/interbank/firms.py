@@ -44,6 +44,7 @@ FIRMS = PopulationKind(
         Panel("Debt repaid", ("repayment",)),
     ),
     wealth="capital",
+    outcome="profit",
     wealth_item="capital",
     balance_sheet=balance_sheet,
 )

@@ -54,6 +54,8 @@ HOUSEHOLDS = PopulationKind(
         Panel("Income and costs", ("income", "cost_due")),
     ),
     wealth="cash",
+    outcome="income",
+    rank="profitability",
     balance_sheet=balance_sheet,
     occupation=Occupation(Entrepreneur, "role", "entrepreneur"),
 )

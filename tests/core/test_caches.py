@@ -8,11 +8,12 @@ import sys
 import pytest
 
 SOLVE = """
-from abm.core.equilibrium import solved, solver_progress
+from abm.core.equilibrium import solved
+from abm.progress import watching
 from abm.core.parameters import Parameters
 from abm.scenarios.probe.equilibrium import Probe
 said = []
-with solver_progress(said.append):
+with watching(said.append):
     print(solved(Probe, Parameters()).table[0], "solved" if said else "cached")
 """
 PROBE = """
@@ -72,7 +73,7 @@ def edit(file, old, new):
 def test_an_edit_to_a_called_kernel_or_to_the_solver_is_seen(installed):
     assert solve(installed) == "1 solved"
     assert solve(installed) == "1 cached"
-    assert list((installed.parent / "cache/kernels").rglob("*outer*.nbi"))
+    assert list((installed.parent / "cache/kernels").rglob("*outer*.nbc"))
     edit(installed / "kernels/inner.py", "return 1", "return 2")
     assert solve(installed) == "2 solved"
     edit(installed / "scenarios/probe/equilibrium.py", "+ 0", "+ 5")
@@ -85,4 +86,4 @@ def test_an_edit_to_a_called_kernel_or_to_the_solver_is_seen(installed):
 def test_without_a_writable_cache_nothing_is_cached_anywhere(installed):
     (installed.parent / "file").touch()
     assert solve(installed, cache="file/cache") == "1 solved"
-    assert not list(installed.rglob("*.nbi"))
+    assert not list(installed.rglob("*.nb?"))

@@ -1,0 +1,60 @@
+"""Compiled kernels on disk, safe to share between processes.
+
+numba's own files have an index that two writers can cross, and a damaged one stops every later
+run. Here each signature has one file, written whole and read only if its checksum holds.
+"""
+
+import contextlib
+import hashlib
+import pickle
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.serialize import dumps
+
+from abm.interrupts import scratch_folder
+from abm.progress import COMPILING, progress
+
+_CHECKSUM_BYTES = 32
+
+
+@dataclass(frozen=True)
+class CompiledFiles:
+    """Stands in for numba's `IndexDataCacheFile`. `version` changes with the source."""
+
+    folder: Path
+    name: str
+    version: str
+
+    def load(self, key: object) -> Any:
+        """Return the code compiled for a signature, or None if it must be compiled again."""
+        with contextlib.suppress(Exception):
+            stored = self._file(key).read_bytes()
+            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(content).digest() == checksum:
+                stored_key, code = pickle.loads(content)
+                if stored_key == key:
+                    return code
+        progress(COMPILING)
+        return None
+
+    def save(self, key: object, code: object) -> None:
+        """Keep compiled code. A full cache costs only time."""
+        content, file = dumps((key, code)), self._file(key)
+        with contextlib.suppress(OSError), scratch_folder(self.folder) as scratch:
+            (scratch / file.name).write_bytes(hashlib.sha256(content).digest() + content)
+            (scratch / file.name).replace(file)
+
+    def flush(self) -> None:
+        """Forget every signature."""
+        for file in self.folder.glob(f"{self.name}-*.nbc"):
+            file.unlink(missing_ok=True)
+
+    def _file(self, key: object) -> Path:
+        described = repr((key, self.version, numba.__version__, sys.version_info[:2]))
+        return (
+            self.folder / f"{self.name}-{hashlib.sha256(described.encode()).hexdigest()[:24]}.nbc"
+        )
