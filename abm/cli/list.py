@@ -31,6 +31,8 @@ def _installed(as_json: bool) -> None:
             for name in registered("behaviours")
         },
     }
+    if rules := registered("regulations"):
+        listed["regulations"] = {name: f"From {point.value}" for name, point in rules.items()}
     if as_json:
         return print_json(listed)
     for heading, entries in listed.items():
@@ -45,7 +47,7 @@ def _parameters(declaration: Declaration, as_json: bool) -> None:
     if as_json:
         parameters = {
             name: {"default": p.default, "meaning": p.meaning, "source": p.source}
-            | ({"choices": p.choices} if p.choices else {"low": p.low, "high": p.high})
+            | ({"choices": p.offered} if p.choices else {"low": p.low, "high": p.high})
             for name, p in declared.items()
         }
         scenarios = list(shipped_scenarios(declaration))

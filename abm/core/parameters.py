@@ -1,6 +1,6 @@
 """Frozen, typed parameters, each with a range, a meaning and a source."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, Literal, Self, TypeVar
@@ -26,12 +26,24 @@ class Parameter:
     symbol: str = ""
     instrument: bool = False  # offered as a surprise on the page
     structural: bool = False  # cannot change once the agents exist
+    # Names that other packages add, which the economy's `changed` turns into plain values
+    plug_ins: Callable[[], tuple[str, ...]] = tuple
+
+    @property
+    def offered(self) -> tuple[str, ...]:
+        """The choices, with those that other packages add."""
+        return tuple(dict.fromkeys([*self.choices, *self.plug_ins()]))
+
+    def is_plug_in(self, given: object) -> bool:
+        """Say whether `given` names what another package adds. Our own choices come first."""
+        added = set(map(spelling, self.plug_ins())) - set(map(spelling, self.choices))
+        return isinstance(given, str) and spelling(given) in added
 
     @property
     def allowed(self) -> str:
         """The range, in words."""
         if self.choices:
-            return "one of " + ", ".join(self.choices)
+            return "one of " + ", ".join(self.offered)
         if isinstance(self.default, bool):
             return "true or false"
         span = f"from {self.low:,.10g} to {self.high:,.10g}"

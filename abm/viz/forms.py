@@ -52,6 +52,14 @@ class Setup:
         declaration: Declaration = economy_type(self.scenario.economy).declaration
         return declaration
 
+    def edited(self, name: str, text: str) -> Self:
+        """Return the forms with one parameter changed. A plug-in fills in those that it sets."""
+        kind, texts = self.declaration.parameters, {name: text}
+        if kind.declared()[name].is_plug_in(text):
+            before = kind().changed(self.parameters)
+            texts = {n: as_text(v) for n, v in before.changed(texts).values().items()}
+        return replace(self, parameters={**self.parameters, **texts})
+
     def plan(self, own: Mapping[str, BehaviourSpec]) -> Plan:
         """Check the forms. `own` holds the user's own behaviours, by name."""
         scenario = replace(self.scenario, behaviour=self.behaviour)

@@ -114,7 +114,7 @@ def parameter_field(
 ) -> Any:
     """Show the field that suits a parameter."""
     if declared.choices:
-        return choice(in_words(name), value, {c: in_words(c) for c in declared.choices}, on_value)
+        return choice(in_words(name), value, {c: in_words(c) for c in declared.offered}, on_value)
     if isinstance(declared.default, bool):
         return choice(in_words(name), value, {"True": "Yes", "False": "No"}, on_value)
     try:

@@ -8,6 +8,7 @@ import numpy as np
 
 from abm.agents.life_cycle import LifeCycle
 from abm.core.parameters import parameter
+from abm.core.regulations import find_regulation, installed_regulations
 from abm.errors import InputError, one_line
 from abm.kernels.compilation import Floats
 from abm.policy import BASEL1, BASEL2, BASEL3, NO_REQUIREMENT, PayoutLimit, Regulation
@@ -45,7 +46,7 @@ class SystemParameters(LifeCycle):
 
     regulation: str = parameter(
         "basel3", "The capital regime; custom takes risk_weights and every parameter of Basel III",
-        "chosen", choices=(*REGIMES, "custom"), instrument=True)
+        "chosen", choices=(*REGIMES, "custom"), instrument=True, plug_ins=installed_regulations)
     capital_requirement: float = parameter(
         BASEL3.capital_requirement, "Least capital per unit of risk-weighted assets",
         "printed", 0, 0.4, instrument=True)
@@ -237,24 +238,28 @@ class SystemParameters(LifeCycle):
                 )
 
     def changed(self, overrides: Mapping[str, object]) -> Self:
-        """Do as for any economy, but also take a `Regulation`, and a rule for the bond rate.
+        """Do as for any economy, but also take a `Regulation` or its name, and a bond-rate rule.
 
         Both are turned into plain numbers, so that a stored run needs none of their code.
         """
         given = dict(overrides)
         if callable(rule := given.get("bond_rates")):
             given["bond_rates"] = [_called("bond_rates", rule, state) for state in STATES]
-        if not isinstance(regime := given.get("regulation"), Regulation):
+        regime = given.get("regulation")
+        if self.declared()["regulation"].is_plug_in(regime):
+            regime = find_regulation(str(regime))  # as with our own names, parts may be set too
+        elif not isinstance(regime, Regulation):
             return super().changed(self._leaving_regime(given))
-        if twice := given.keys() & set(REGIME_PARTS):
+        elif twice := given.keys() & set(REGIME_PARTS):
             raise InputError(f"{min(twice)} is part of the Regulation that was given; set it there")
-        chances = self.changed(given | {"regulation": "custom"}).expected_default_chances.ravel()
-        given |= {name: getattr(regime, name) for name in ("capital_requirement", *_BASEL3_ONLY)}
-        given["risk_weights"] = [
+        given["regulation"] = "custom"
+        chances = self.changed(given).expected_default_chances.ravel()
+        parts = {name: getattr(regime, name) for name in ("capital_requirement", *_BASEL3_ONLY)}
+        parts["risk_weights"] = [
             _called("risk_weight", regime.risk_weight, each) for each in chances.tolist()
         ]
-        given["payout_shares"] = getattr(regime.payout_limit, "shares", regime.payout_limit)
-        return super().changed(given | {"regulation": "custom"})
+        parts["payout_shares"] = getattr(regime.payout_limit, "shares", regime.payout_limit)
+        return super().changed(parts | given)
 
     def _leaving_regime(self, given: dict[str, object]) -> dict[str, object]:
         """Put back to their defaults the old regime's numbers that are not the new one's."""

@@ -1,0 +1,39 @@
+"""What another package needs to write an economy. docs/extending.md describes each name."""
+
+from abm.agents.banks import bank_quantities
+from abm.core.declaration import Declaration, Finding, Views
+from abm.core.display import Chart, Curve, MarketSeries, Panel, Quantity, histogram
+from abm.core.economy import Economy
+from abm.core.equilibrium import Equilibrium
+from abm.core.group import Group, GroupKind
+from abm.core.ledger import CASH, BalanceSheet
+from abm.core.parameters import Parameters, parameter
+from abm.core.population import Column, Columns, PopulationKind
+from abm.core.shocks import NamedShocks
+from abm.kernels.draws import normals
+
+__all__ = [
+    "CASH",
+    "BalanceSheet",
+    "Chart",
+    "Column",
+    "Columns",
+    "Curve",
+    "Declaration",
+    "Economy",
+    "Equilibrium",
+    "Finding",
+    "Group",
+    "GroupKind",
+    "MarketSeries",
+    "NamedShocks",
+    "Panel",
+    "Parameters",
+    "PopulationKind",
+    "Quantity",
+    "Views",
+    "bank_quantities",
+    "histogram",
+    "normals",
+    "parameter",
+]
