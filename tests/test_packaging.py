@@ -1,7 +1,9 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import pytest
@@ -50,6 +52,12 @@ def test_the_wheel_runs_outside_the_checkout(wheel, tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith(str(tmp_path / "site"))
     assert abm.open_run(tmp_path / "runs/credit-crunch").population.size == 100_000
+
+
+def test_the_citation_is_of_this_release(root):
+    citation = dict(re.findall(r"^([a-z-]+): (.*)", (root / "CITATION.cff").read_text(), re.M))
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    assert (citation["version"], citation["license"]) == (project["version"], project["license"])
 
 
 def test_every_public_name_can_be_imported():
