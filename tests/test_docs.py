@@ -1,60 +1,307 @@
-"""The manual's code runs and its tables are true. Run this file to rewrite the parameter tables."""
+"""Every block of the manual runs, and its tables are true. docs/contributing.md gives the rules."""
 
+import doctest
 import json
+import os
 import re
+import runpy
 import shlex
 import shutil
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import EntryPoint
 from pathlib import Path
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import pytest
 
 import abm
+from abm.cli.arguments import parser
 from abm.core.plugins import economy_type, registered
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+generate = SimpleNamespace(**runpy.run_path(str(DOCS / "generate.py")))
+ECONOMIES = generate.economies()
+ODD = ["Purpose", "Agents", "Timeline", "Equations", "Parameters", "Departures from the paper"]
+STALE = "run `python docs/generate.py {}`"
+FENCE = re.compile(r"^ *```(.*)\n((?s:.*?))^ *```$", re.MULTILINE)
+# Invented banks, under the headings of the file that the page on stress tests describes
+EBA = """banknumber,CET1E,tier1_capital,lambda,I_i,gov_bonds
+1,50,55,5,40,200
+2,30,32,4,30,60
+3,20,24,6,25,10
+"""
+
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+class Block(NamedTuple):
+    language: str
+    text: str
+    before: str  # all of the page above it
 
 
-def with_parameters(name):
-    """Return an economy's page, ending with the table of its parameters."""
-    marker = f"<!-- parameters of {name} -->\n"
-    page = (ROOT / "docs" / f"{name}.md").read_text("utf-8").partition(marker)[0]
-    rows = ["| name | symbol | default | range | source | meaning |", "|---" * 6 + "|"]
-    for key, p in economy_type(name).declaration.parameters.declared().items():
-        allowed = re.sub("^(a number from|one of) ", "", p.allowed)
-        rows.append(
-            f"| `{key}` | {p.symbol} | {p.default} | {allowed} | {p.source} | {p.meaning} |"
+def blocks(page):
+    text = page.read_text("utf-8")
+    assert text.count("```") == 2 * len(FENCE.findall(text)) and "~~~" not in text
+    return [Block(found[1], found[2], text[: found.start()]) for found in FENCE.finditer(text)]
+
+
+def texts(page, language):
+    return [each.text for each in blocks(page) if each.language == language]
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text("utf-8"))
+
+
+def words(text, number=float):
+    """Split output into words and decimal numbers."""
+    pieces = re.split(r"(-?\d+\.\d+)|\s+", text)
+    return [number(p) if re.fullmatch(r"-?\d+\.\d+", p) else p for p in pieces if p]
+
+
+class Reader:
+    """Does what a page says, in a folder of its own. Each kind of block has a `read_` method."""
+
+    def __init__(self, page, command, monkeypatch):
+        self.page, self.command, self.monkeypatch = page, command, monkeypatch
+        self.names = {"__name__": "manual"}
+        shutil.copytree(ROOT / "examples", "examples")
+        Path("examples/EBA_2018.csv").write_text(EBA)
+        monkeypatch.syspath_prepend(Path.cwd())
+
+    def read(self, block):
+        method = getattr(self, f"read_{block.language}", None)
+        assert method, f"no test reads a block of {block.language!r}"
+        if saved := re.search(r"Save this as `(\S+)`:\s*\Z", block.before):
+            Path(saved[1]).write_text(block.text, "utf-8")
+        method(block)
+
+    def read_python(self, block):
+        exec(block.text, self.names)
+
+    def read_pycon(self, block):
+        session = doctest.DocTestParser().get_doctest(block.text, self.names, self.page.name, "", 0)
+        faults = []
+        outcome = doctest.DocTestRunner(verbose=False).run(session, None, faults.append, False)
+        assert outcome.attempted and not outcome.failed, "".join(faults)
+        self.names = session.globs
+
+    def read_bash(self, block):
+        subprocess.run(["bash", "-n"], input=block.text, text=True, check=True)
+
+    def read_sh(self, block):
+        for line in block.text.replace("\\\n", "").splitlines():
+            self.run(line)
+
+    def read_console(self, block):
+        if not block.text.startswith("$ "):
+            return self.read_sh(block)
+        for entry in re.split(r"^\$ ", block.text.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+            line, _, shown = entry.partition("\n")
+            printed = words(self.run(line) or "")
+            expected = words(shown, lambda text: pytest.approx(float(text), rel=0.02))
+            if expected[-1:] == ["..."]:
+                printed = [*printed[: len(expected) - 1], "..."]
+            assert not expected or printed == expected, line
+
+    def read_toml(self, block):
+        content = tomllib.loads(block.text)
+        if "economy" in content:
+            Path("scenario.toml").write_text(block.text, "utf-8")
+            return self.run("abm run scenario.toml")
+        assert "project" in content, "no test reads this TOML"
+        for group, points in content["project"]["entry-points"].items():
+            assert group == "abm.behaviours", f"no test loads {group}"
+            for name, target in points.items():
+                point = EntryPoint(name, target, group)
+                module = Path(*point.module.split(".")).with_suffix(".py")
+                module.parent.mkdir(parents=True)
+                shutil.copy(module.name, module)  # as the page had it saved
+                assert isinstance(point.load()(), abm.BankBehaviour)
+
+    def read_text(self, block):
+        if re.findall(r"^## (.*)", block.before, re.MULTILINE)[-1:] == ["Equations"]:
+            # The page's tables name every parameter and aggregate, and another test holds that.
+            named = re.findall(r"\b[a-z]{2,}(?:_[a-z]{2,})+\b", block.text)
+            assert [name for name in named if f"`{name}`" not in prose(self.page)] == []
+            return
+        assert block.text.startswith(("period,", "date,")), "no test reads this text"
+        Path("shocks.csv").write_text(block.text, "utf-8")
+        name = "credit-crunch" if block.text.startswith("period,shock") else "interbank"
+        economy = abm.load(name, agents=2000, shocks="shocks.csv")
+        economy.run(2)
+        assert len(set(economy.shocks)) == 2
+
+    def run(self, line):
+        """Run or check one command, and return what it printed."""
+        match shlex.split(line, comments=True):
+            case []:
+                pass
+            case ["abm", "serve", *arguments]:
+                self.serve(arguments)
+            case ["abm", *arguments]:
+                status, printed, errors = self.command(*arguments)
+                assert (status, errors) == (0, ""), line
+                return printed
+            case ["cd", folder]:
+                os.chdir(folder)
+            case ["python3", "-m", "venv", folder]:
+                subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
+            case ["source", script]:
+                subprocess.run(["bash", "-ec", 'source "$0"', script], check=True)
+            case ["pip", "install", target]:
+                self.install(target)
+            case ["make", *arguments]:
+                subprocess.run(["make", "-n", *arguments], cwd=ROOT, check=True)
+            case [script, *_] if script.startswith(".ci/"):
+                assert os.access(ROOT / script, os.X_OK)
+                subprocess.run(["bash", "-n", ROOT / script], check=True)
+            case _:
+                pytest.fail(f"no test runs `{line}`")
+
+    def serve(self, arguments):
+        """Go as far as what a browser tab would be given. tests/viz drives the page itself."""
+        opened = []
+        self.monkeypatch.setattr(
+            "abm.viz.server.serve", lambda _, subject, *__, **___: opened.append(subject())
         )
-    return page + marker + "\n".join(rows) + "\n"
+        assert self.command("serve", *arguments, "--port", 0) == (0, "", ""), arguments
+        assert len(opened) == 1
+
+    def install(self, target):
+        """Install an example. For abm itself, which test_packaging builds, check the extras."""
+        source, _, extras = target.rstrip("]").partition("[")
+        if source in (".", "banking-abm"):
+            project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+            assert set(filter(None, extras.split(","))) <= project["optional-dependencies"].keys()
+            return
+        pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
+        subprocess.run([*pip, "--no-index", "--quiet", "--target", "site", source], check=True)
+        self.monkeypatch.syspath_prepend(Path("site").absolute())
+        registered.cache_clear()
 
 
-@pytest.mark.parametrize("name", registered("economies"))
-def test_an_economys_page_lists_its_parameters_and_aggregates(name):
-    page = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
-    assert page == with_parameters(name)
-    assert [each for each in economy_type(name).declaration.series if f"`{each}`" not in page] == []
+@pytest.fixture
+def reader(page, command, monkeypatch):
+    yield Reader(page, command, monkeypatch)
+    registered.cache_clear()  # of what the page installed
 
 
 @pytest.mark.filterwarnings("ignore:(?s).*rules of hooks")
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_code_runs_and_its_links_lead_somewhere(page, command, tmp_path):
-    shutil.copy(ROOT / "examples/cautious.py", tmp_path)
-    exec("\n".join(blocks(page, "python")), {"__name__": "manual"})
-    for line in "".join(blocks(page, "sh")).splitlines():
-        if line.startswith("abm ") and not line.startswith("abm serve"):
-            status, _, errors = command(*shlex.split(line, comments=True)[1:])
-            assert (status, errors) == (0, ""), line
-    for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / link).exists(), link
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_every_block_of_a_page_works(page, reader):
+    for block in blocks(page):
+        reader.read(block)
+
+
+@pytest.mark.parametrize("page", [DOCS / "credit-crunch.md"], ids=[""])
+@pytest.mark.parametrize(
+    ("language", "text", "before"),
+    [
+        ("", "abm list", ""),
+        ("json", "{}", ""),
+        ("sh", "ls", ""),
+        ("sh", "abm list nothing", ""),
+        ("sh", "abm serve nothing", ""),
+        ("sh", "make nothing", ""),
+        ("sh", "pip install .[nothing]", ""),
+        ("bash", "if true; then", ""),
+        ("console", "$ abm list\nNothing\n...\n", ""),
+        ("pycon", ">>> 1 + 1\n3\n", ""),
+        ("toml", "name = 1", ""),
+        ("text", "abm list", ""),
+        ("text", "x = no_such_parameter", "## Equations\n"),
+    ],
+)
+def test_an_unknown_or_wrong_block_fails(reader, language, text, before):
+    with pytest.raises((AssertionError, subprocess.CalledProcessError, pytest.fail.Exception)):
+        reader.read(Block(language, text, before))
+
+
+@every_page
+def test_commands_named_in_the_text_exist_with_their_flags(page):
+    commands = parser()._subparsers._group_actions[0].choices
+    for name, rest in re.findall(r"`abm ([a-z]+)([^`]*)`", prose(page)):
+        flags = commands[name]._option_string_actions
+        assert [flag for flag in re.findall(r"--[a-z-]+", rest) if flag not in flags] == []
+    for target in re.findall(r"`make ([a-z]+)`", prose(page)):
+        subprocess.run(["make", "-n", target], cwd=ROOT, check=True)
+    for script in re.findall(r"`python (\S+\.py)", prose(page)):
+        assert (ROOT / script).is_file()
+
+
+@every_page
+def test_links_lead_somewhere(page):
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+
+
+@pytest.mark.parametrize("name", ECONOMIES)
+def test_an_economys_page_is_in_order_and_lists_its_parameters_and_aggregates(name):
+    page = (DOCS / f"{name}.md").read_text("utf-8")
+    assert re.findall(r"^## (.*)", page, re.MULTILINE)[: len(ODD)] == ODD
+    assert page == generate.with_parameters(name), STALE.format("parameters")
+    assert [each for each in economy_type(name).declaration.series if f"`{each}`" not in page] == []
+
+
+def tabled(name):
+    return [each for each in generate.tabled_findings() if each["economy"] == name]
+
+
+def test_the_replication_summary_counts_the_rows_below_it():
+    page = generate.REPLICATION.read_text("utf-8")
+    assert page == generate.with_findings(generate.tabled_findings()), STALE.format("replication")
+
+
+@pytest.mark.parametrize("name", ECONOMIES)
+def test_the_replication_table_has_every_claim_as_printed(name):
+    folder = economy_type(name).declaration.scenarios.parent
+    (file,) = folder.glob("*.toml")
+    keys = ("where", "quantity", "printed")
+    claims = tomllib.loads(file.read_text("utf-8"))
+    assert {row["id"]: [row[key] for key in keys] for row in tabled(name)} == {
+        key: [generate.shown(claim[each]) for each in keys] for key, claim in claims.items()
+    }, STALE.format("replication")
+
+
+@pytest.mark.parametrize("name", ["bank-capital", "interbank"])  # the others take much longer
+def test_the_replication_table_is_what_is_computed_now(command, name):
+    for row, found in zip(
+        tabled(name), json.loads(command("replicate", name, "--json")[1]), strict=True
+    ):
+        value = found["value"]
+        assert row["status"] == found["status"], STALE.format("replication")
+        assert row["value"] == generate.shown(value) or float(row["value"]) == pytest.approx(
+            value, rel=1e-3, abs=1e-7
+        ), STALE.format("replication")
+
+
+def test_the_tutorials_household_and_bank_live_as_it_says():
+    economy = abm.load("banking-system")
+    economy.run(12)
+    household, bank = (economy.history(each)["events"] for each in (42, 100_035))
+    assert "lost job" in household[3] and economy.shocks[3] == "crisis"
+    assert household[household == "loan granted"].index.tolist() == [6]
+    assert bank[4].startswith("failed")
 
 
 def test_the_fifteen_line_behaviour_does_what_it_says(small):
     source = (ROOT / "examples/cautious.py").read_text()
-    assert blocks(ROOT / "docs/behaviours.md", "python")[0] == source
+    assert texts(DOCS / "behaviours.md", "python")[0] == source
     assert source.count("\n") <= 15
     behaviour = f"{ROOT / 'examples/cautious.py'}:Cautious"
     optimal, cautious = (small(agents=50_000, behaviour=each) for each in (None, behaviour))
@@ -66,7 +313,7 @@ def test_the_fifteen_line_behaviour_does_what_it_says(small):
 
 def test_the_example_scenario_runs():
     file = ROOT / "examples/late-tightening.toml"
-    assert blocks(ROOT / "docs/files.md", "toml") == [file.read_text()]
+    assert texts(DOCS / "files.md", "toml") == [file.read_text()]
     economy = abm.load(file)
     economy.run(4)
     assert economy.aggregates["capital_requirement"].tolist() == [0.08, 0.08, 0.08, 0.1]
@@ -75,12 +322,7 @@ def test_the_example_scenario_runs():
 @pytest.mark.parametrize(("scenario", "column"), [("benchmark", 3), ("as-printed", 4)])
 def test_the_table_beside_the_paper_is_what_the_solver_gives(command, scenario, column):
     path = json.loads(command("solve", f"credit-crunch:{scenario}", "--json")[1])["state_path"]
-    page = (ROOT / "docs/credit-crunch.md").read_text("utf-8")
+    page = (DOCS / "credit-crunch.md").read_text("utf-8")
     for name in ("loans", "entrepreneurs", "average_loan", "loan_threshold"):
         cells = re.search(rf"^\| `{name}` \|.*", page, re.MULTILINE)[0].split("|")
         assert cells[column].strip() == f"{path[name][5] / path[name][0] - 1:+.1%}"
-
-
-if __name__ == "__main__":
-    for economy in registered("economies"):
-        (ROOT / "docs" / f"{economy}.md").write_text(with_parameters(economy), "utf-8")
