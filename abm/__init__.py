@@ -19,15 +19,24 @@ if TYPE_CHECKING:
         RunError,
         SolveError,
     )
+    from abm.tools.checkpoints import run_stored
     from abm.tools.contagion.result import StressResult
     from abm.tools.contagion.run import stress
+    from abm.tools.experiments.calibrate import Calibration, calibrate
+    from abm.tools.experiments.compare import compare
+    from abm.tools.experiments.paired import Comparison
+    from abm.tools.experiments.sweep import sweep
     from abm.tools.export import stress_tables
+    from abm.tools.panels import panel, save_panel
+    from abm.tools.resumption import resume
     from abm.tools.runs import open_run, save_run
 
 __all__ = [
     "AbmError",
     "BankBehaviour",
     "BehaviourError",
+    "Calibration",
+    "Comparison",
     "Economy",
     "Funding",
     "InputError",
@@ -38,22 +47,37 @@ __all__ = [
     "RunError",
     "SolveError",
     "StressResult",
+    "calibrate",
+    "compare",
     "load",
     "open_run",
+    "panel",
+    "resume",
+    "run_stored",
+    "save_panel",
     "save_run",
     "stress",
     "stress_tables",
+    "sweep",
 ]
 
-_HOMES = (
-    "errors",
-    "core.behaviour",
-    "core.economy",
-    "core.loading",
-    "tools.runs",
-    "tools.export",
-    "tools.contagion.run",
-)
+_HOMES = {
+    "errors": "AbmError BehaviourError InputError OutOfRangeWarning RunError SolveError",
+    "core.behaviour": "BankBehaviour Funding LoanOffer Payout Repayment",
+    "core.economy": "Economy",
+    "core.loading": "load",
+    "tools.runs": "open_run save_run",
+    "tools.checkpoints": "run_stored",
+    "tools.resumption": "resume",
+    "tools.panels": "panel save_panel",
+    "tools.export": "stress_tables",
+    "tools.contagion.result": "StressResult",
+    "tools.contagion.run": "stress",
+    "tools.experiments.paired": "Comparison",
+    "tools.experiments.compare": "compare",
+    "tools.experiments.sweep": "sweep",
+    "tools.experiments.calibrate": "Calibration calibrate",
+}
 
 
 def __getattr__(name: str) -> Any:
@@ -61,10 +85,9 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version("banking-abm")
     if name in ("agents", "policy"):
         return import_module(f"abm.{name}")
-    if name in __all__:
-        for home in _HOMES:
-            if found := getattr(import_module(f"abm.{home}"), name, None):
-                return found
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"abm.{home}"), name)
     raise AttributeError(f"module 'abm' has no attribute {name!r}")
 
 

@@ -3,10 +3,14 @@
 import hashlib
 import os
 import tempfile
+import threading
 from collections.abc import Iterable
 from pathlib import Path
 
 from platformdirs import user_cache_path
+
+# Python 3.11's parser can fail when two threads use it at once. `inspect` and `np.load` use it.
+PARSING = threading.Lock()
 
 
 def cache_folder(*parts: str) -> Path | None:

@@ -12,6 +12,10 @@ class InputError(AbmError, ValueError):
     """A name, value or file cannot be used. The command line exits with status 2."""
 
 
+class WorkerError(InputError):
+    """A worker is not set up for the work, which is no fault of any one run."""
+
+
 class SolveError(AbmError, RuntimeError):
     """No equilibrium was found. The command line exits with status 1."""
 

@@ -9,22 +9,24 @@ import os
 import shutil
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import NoReturn
 
+SCRATCH = ".abm-"
+
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_scratch_folders: set[Path] = set()
+_tidying: list[Callable[[], str | None]] = []
 
 
 def exit_on_interrupt(status: int, message: str) -> None:
     """From now on, answer Ctrl-C or termination by tidying up and exiting."""
 
     def leave(*_: object) -> NoReturn:
-        for folder in list(_scratch_folders):
-            shutil.rmtree(folder, ignore_errors=True)
+        said = [message, *(tidy() for tidy in _tidying[::-1])]
         with contextlib.suppress(OSError):
-            os.write(2, f"{message}\n".encode())
+            os.write(2, ("; ".join(filter(None, said)) + "\n").encode(errors="replace"))
         os._exit(status)
 
     for number in _SIGNALS:
@@ -32,17 +34,40 @@ def exit_on_interrupt(status: int, message: str) -> None:
 
 
 @contextlib.contextmanager
-def scratch_folder(parent: Path) -> Iterator[Path]:
-    """Yield a new, hidden folder that is removed however the block ends."""
-    folder = parent.absolute() / f".abm-{os.urandom(4).hex()}"
-    _scratch_folders.add(folder)
+def tidied(tidy: Callable[[], str | None]) -> Iterator[None]:
+    """Call `tidy` however the block ends. What it returns is said after Ctrl-C."""
+    _tidying.append(tidy)
     try:
-        folder.mkdir(parents=True)
-        yield folder
+        yield
     finally:
         with uninterrupted():
-            shutil.rmtree(folder, ignore_errors=True)
-            _scratch_folders.discard(folder)
+            tidy()
+            _tidying.remove(tidy)
+
+
+@contextlib.contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """Yield a new, hidden folder that is removed however the block ends."""
+    folder = parent.absolute() / f"{SCRATCH}{os.urandom(4).hex()}"
+    with tidied(lambda: shutil.rmtree(folder, ignore_errors=True)):
+        folder.mkdir(parents=True)
+        yield folder
+
+
+@contextlib.contextmanager
+def made_folder(folder: Path) -> Iterator[None]:
+    """Make a folder and its parents, and remove those that are still empty at the end."""
+    folder = folder.absolute()
+    new = list(takewhile(lambda each: not each.exists(), (folder, *folder.parents)))
+
+    def remove_if_empty() -> None:
+        for each in new:
+            with contextlib.suppress(OSError):
+                each.rmdir()
+
+    with tidied(remove_if_empty):
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
 
 
 @contextlib.contextmanager

@@ -1,10 +1,16 @@
 """Lines of progress from deep inside long work, for whoever is watching."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextvars import ContextVar
+from datetime import timedelta
+from typing import TypeVar, cast
+
+Item = TypeVar("Item")
 
 COMPILING = "Compiling, once for this installation"
+_SECONDS_BETWEEN_COUNTS = 0.25
 
 _listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
 
@@ -17,6 +23,23 @@ def watching(listener: Callable[[str], None]) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def prefixed(words: str) -> contextlib.AbstractContextManager[None]:
+    """Inside this block, start each line of progress with some words."""
+    listener = _listener.get()
+    return watching(lambda line: listener(line if line == COMPILING else words + line))
+
+
+def counted(items: Iterable[Item], unit: str, total: int | None = None) -> Iterator[Item]:
+    """Yield some items, saying now and then how far the work has come."""
+    total = len(cast(Sized, items)) if total is None else total
+    started = said = time.monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if (now := time.monotonic()) - said > _SECONDS_BETWEEN_COUNTS:
+            said, left = now, timedelta(seconds=round((now - started) * (total / done - 1.0)))
+            progress(f"{done:,} of {total:,} {unit}s, {left} to go")
 
 
 def progress(line: str) -> None:

@@ -10,6 +10,7 @@ ROOT = Path(__file__).parent.parent
 # The tests keep their own cache, so a clean checkout starts by compiling.
 os.environ["ABM_CACHE_DIR"] = os.environ.get("ABM_TEST_CACHE") or str(ROOT / ".pytest_cache/abm")
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, and slow the other process
+COMPILING = "abm: compiling, once for this installation\n"  # by whichever test comes first
 
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -40,7 +41,8 @@ def command(capsys, tmp_path, monkeypatch):
 
     def run(*arguments):
         status = main([str(each) for each in arguments])
-        return status, *capsys.readouterr()
+        output, errors = capsys.readouterr()
+        return status, output, errors.replace(COMPILING, "")
 
     return run
 
@@ -50,7 +52,7 @@ def process(tmp_path):
     """Run a command in a process of its own."""
 
     def run(*arguments, env=None, **options):
-        return subprocess.run(
+        done = subprocess.run(
             [sys.executable, "-m", "abm", *map(str, arguments)],
             cwd=tmp_path,
             env=os.environ | (env or {}),
@@ -59,5 +61,7 @@ def process(tmp_path):
             timeout=300,
             **options,
         )
+        done.compiled, done.stderr = COMPILING in done.stderr, done.stderr.replace(COMPILING, "")
+        return done
 
     return run

@@ -49,6 +49,19 @@ def setting(text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
+def ids(text: str) -> list[float]:
+    """Read 1,2,3."""
+    return [number(each) for each in text.split(",")]
+
+
+def by_name(settings: list[tuple[str, str]], flag: str) -> dict[str, str]:
+    """Return a repeated flag's values, none of which may hide another."""
+    for name, _ in settings:
+        if sum(name == other for other, _ in settings) > 1:
+            raise InputError(f"{flag} names {name} twice; give it once")
+    return dict(settings)
+
+
 def parser() -> argparse.ArgumentParser:
     """Return the parser of the whole command line."""
     abm = _Parser(
@@ -69,8 +82,39 @@ def parser() -> argparse.ArgumentParser:
     listing.add_argument("economy", nargs="?", help="list this economy's parameters instead")
 
     living = ("set", "agents", "seed", "shocks", "behaviour")
-    run = command("run", "run a scenario and store it", *living, "periods", "out", "force", "json")
+    stored = ("out", "force", "json")
+    run = command(
+        "run", "run a scenario and store it", *living, "periods", "checkpoint-every", *stored
+    )
     run.add_argument("scenario", help=_SCENARIO)
+
+    changes = ("set", "shocks", "behaviour", "checkpoint-every", "force", "json")
+    resume = command("resume", "go on with a stored run, or branch from it", *changes)
+    resume.add_argument("folder", metavar="DIR", help="a folder written by abm run")
+    resume.add_argument(
+        "--periods", type=number, metavar="T", help="how many more (default: finish)"
+    )
+    resume.add_argument("--out", metavar="DIR", help="store it here, and leave the original")
+
+    many = ("periods", "workers", "scheduler", *stored)
+    compare = command(
+        "compare", "run scenarios or behaviours on the same luck", *living[:-1], *many
+    )
+    compare.add_argument("scenarios", nargs="+", metavar="SCENARIO", help=_SCENARIO)
+    behaviours: dict[str, Any] = _REPEATED | {"help": "a behaviour to compare; can be repeated"}
+    compare.add_argument("--behaviour", **_FLAGS["behaviour"] | behaviours)
+    compare.add_argument("--seeds", type=number, metavar="N", help="how many seeds (default: 10)")
+
+    sweep = command(
+        "sweep", "run many points and seeds", *living, "vary", "samples", "seeds", *many
+    )
+    sweep.add_argument("scenario", help=_SCENARIO)
+
+    search = ("target", "free", "periods", "seeds", "tolerance", "trials", "json")
+    calibrate = command("calibrate", "fit parameters to targets", *living, *search)
+    calibrate.add_argument("scenario", help=_SCENARIO)
+    calibrate.add_argument("--out", metavar="FILE.toml|DIR", help="where to write the scenario")
+    calibrate.add_argument("--force", action="store_true", help="replace an existing file")
 
     solve = command("solve", "solve a scenario without agents", "set", "shocks", "json")
     solve.add_argument("scenario", help=_SCENARIO)
@@ -78,6 +122,16 @@ def parser() -> argparse.ArgumentParser:
     history = command("history", "print one agent's past in a stored run, as CSV", "json")
     history.add_argument("folder", metavar="DIR", help="a folder written by abm run")
     history.add_argument("--agent", type=number, required=True, metavar="ID", help="its unique_id")
+
+    panel = command("panel", "write agents' pasts in a stored run to Parquet", "json")
+    panel.add_argument("folder", metavar="DIR", help="a folder written by abm run")
+    panel.add_argument("--agent", type=ids, action="extend", metavar="ID,ID", help="these agents")
+    panel.add_argument("--sample", type=number, metavar="N", help="or this many, at random")
+    panel.add_argument("--seed", type=number, metavar="S", help="seed of the sample")
+    panel.add_argument(
+        "--out", default="panel.parquet", metavar="FILE.parquet|DIR", help="default: panel.parquet"
+    )
+    panel.add_argument("--force", action="store_true", help="replace an existing file")
 
     network = command("network", "print a stored run's interbank network, as GraphML", "force")
     network.add_argument("folder", metavar="DIR", help="a folder written by abm run")
@@ -99,14 +153,11 @@ def parser() -> argparse.ArgumentParser:
     return abm
 
 
+_REPEATED: dict[str, Any] = {"action": "append", "default": []}
+_NAMED = _REPEATED | {"type": setting}
+
 _FLAGS: dict[str, dict[str, Any]] = {
-    "set": {
-        "type": setting,
-        "action": "append",
-        "default": [],
-        "metavar": "NAME=VALUE",
-        "help": "change a parameter; can be repeated",
-    },
+    "set": _NAMED | {"metavar": "NAME=VALUE", "help": "change a parameter; can be repeated"},
     "agents": {"type": number, "metavar": "N", "help": "size of the largest population"},
     "periods": {"type": number, "metavar": "T", "help": "periods to run"},
     "seed": {"type": number, "metavar": "S", "help": "seed of all random draws"},
@@ -118,6 +169,42 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "out": {"metavar": "DIR", "help": "where to store the run (default: a new folder in runs/)"},
     "force": {"action": "store_true", "help": "replace the run in an existing folder"},
     "json": {"action": "store_true", "help": "print only JSON"},
+    "checkpoint-every": {
+        "type": number,
+        "metavar": "T",
+        "help": "periods between checkpoints; 0 for none (default: by the clock)",
+    },
+    "seeds": {"type": number, "default": 1, "metavar": "N", "help": "how many seeds (default: 1)"},
+    "workers": {"type": number, "metavar": "N", "help": "local processes (default: one a core)"},
+    "scheduler": {"metavar": "ADDRESS", "help": "use this Dask cluster instead"},
+    "vary": _NAMED
+    | {
+        "metavar": "NAME=A,B,C|NAME=LOW:HIGH",
+        "help": "values for a grid, or a range to sample; can be repeated",
+    },
+    "samples": {"type": number, "metavar": "N", "help": "Sobol points drawn from the ranges"},
+    "target": _NAMED
+    | {
+        "required": True,
+        "metavar": "VARIABLE=VALUE",
+        "help": "a steady-state value, or a moment such as loans_sd; can be repeated",
+    },
+    "free": _NAMED
+    | {
+        "required": True,
+        "metavar": "NAME=LOW:HIGH",
+        "help": "a parameter to fit, and its range; can be repeated",
+    },
+    "tolerance": {
+        "type": float,
+        "metavar": "SHARE",
+        "help": "the gap that counts as a hit (default: 0.001, or 0.01 for moments)",
+    },
+    "trials": {
+        "type": number,
+        "metavar": "N",
+        "help": "most economies to try (default: 100 for each free parameter)",
+    },
 }
 
 _STRESS_FLAGS: dict[str, dict[str, Any]] = {

@@ -1,16 +1,13 @@
 """`abm run`: live through a scenario, store it and summarise it."""
 
-import re
 from argparse import Namespace
-from itertools import count
 from pathlib import Path
 
-from abm.cli.terminal import counted, print_json, print_table, working
+from abm.cli.terminal import new_folder, print_json, print_table, working
 from abm.core.economy import Economy
-from abm.core.loading import BENCHMARK, find_scenario, prepare
-from abm.core.output_folder import check_output
-from abm.core.scenario import Scenario
-from abm.tools.runs import save_run
+from abm.core.loading import find_scenario, prepare
+from abm.core.output_folder import claimed
+from abm.tools.checkpoints import checked_interval, live_on
 
 _SERIES_SHOWN, _PERIODS_SHOWN = 5, 12
 
@@ -21,20 +18,17 @@ def main(options: Namespace) -> None:
     with working():
         scenario = find_scenario(options.scenario)
         plan = prepare(scenario, dict(options.set), options.shocks, options.behaviour, **sizes)
-        check_output(Path(options.out or _new_folder(scenario)), options.force)
-        economy = plan.start()
-        for _ in counted(plan.periods, economy.declaration.period):
-            economy.step()
-        folder = Path(options.out or _new_folder(scenario))
-        save_run(economy, folder, force=options.force)
-    (_print_json if options.json else _print_summary)(economy, folder)
+        every = checked_interval(options.checkpoint_every)
+        folder = Path(options.out or new_folder(plan.label))
+        with claimed(folder, options.force):
+            economy = plan.start()
+            live_on(economy, plan.periods, folder, every)
+    summarise(economy, folder, options.json)
 
 
-def _new_folder(scenario: Scenario) -> Path:
-    name = scenario.economy + ("" if scenario.name == BENCHMARK else f"-{scenario.name}")
-    stem = re.sub(r"[^\w-]+", "-", name)[:100]
-    folders = (Path("runs", stem + (f"-{n}" if n > 1 else "")) for n in count(1))
-    return next(folder for folder in folders if not folder.exists())
+def summarise(economy: Economy, folder: Path, as_json: bool) -> None:
+    """Print what a stored run came to."""
+    (_print_json if as_json else _print_summary)(economy, folder)
 
 
 def _print_json(economy: Economy, folder: Path) -> None:

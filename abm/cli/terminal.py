@@ -2,14 +2,17 @@
 
 import contextlib
 import json
+import re
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from abm.progress import watching
+from abm.progress import COMPILING, watching
 
 # tqdm's own lock is a semaphore, which Python would report as leaked after Ctrl-C.
 tqdm.set_lock(threading.RLock())
@@ -18,6 +21,11 @@ tqdm.set_lock(threading.RLock())
 def print_json(value: Any) -> None:
     """Print strict JSON."""
     print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def records(table: Any) -> list[dict[str, Any]]:
+    """Return a DataFrame's rows for JSON, with null where it has no value."""
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
 def print_table(rows: Iterable[Sequence[object]], right: Sequence[int] = ()) -> None:
@@ -39,11 +47,22 @@ def working() -> Iterator[Callable[[str], None]]:
     It yields what shows a line of progress.
     """
     line = tqdm(bar_format="{desc}", disable=None, leave=False)
-    with line, watching(line.set_description_str), contextlib.redirect_stdout(sys.stderr):
-        yield line.set_description_str
+    compiling = False
+
+    def show(words: str) -> None:
+        nonlocal compiling
+        line.set_description_str(words)
+        # A log hears of it too, or the first run would seem to hang.
+        if words == COMPILING and line.disable and not compiling:
+            compiling = True
+            print(f"abm: {words.lower()}", file=sys.stderr)
+
+    with line, watching(show), contextlib.redirect_stdout(sys.stderr):
+        yield show
 
 
-def counted(periods: int, name: str) -> Iterable[int]:
-    """Count periods, with a bar on a terminal if they take long."""
-    bar: Iterable[int] = tqdm(range(periods), unit=name, disable=None, leave=False, delay=0.5)
-    return bar
+def new_folder(name: str) -> Path:
+    """Return a folder in runs/ that does not exist yet."""
+    stem = re.sub(r"[^\w-]+", "-", name)[:100]
+    folders = (Path("runs", stem + (f"-{n}" if n > 1 else "")) for n in count(1))
+    return next(folder for folder in folders if not folder.exists())

@@ -56,12 +56,15 @@ class Curve:
     """Points in display units.
 
     Bars are stacked, a dashed curve takes the colour of the one before, and a limit is black.
+    `colour` is a place in the palette, and `band` the lower and upper edges of a shaded range.
     """
 
     label: str
     x: Floats
     y: Floats
     style: Literal["line", "dashed", "limit", "bar", "point"] = "line"
+    colour: int | None = None
+    band: tuple[Floats, Floats] | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 
 from abm.core.behaviour import BankBehaviour
+from abm.core.behaviour_state import stored_state
 from abm.core.declaration import Declaration
 from abm.core.graph import NoNetwork, as_graph
 from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
@@ -44,6 +45,7 @@ class Economy(LazyModel):
     """
 
     declaration: ClassVar[Declaration]
+    warns = True  # a batch of runs counts the periods out of range instead
 
     def __init__(self, experiment: str = BENCHMARK, **kwargs: Any) -> None:
         """Start one of this economy's own scenarios; the keywords are those of `abm.load`.
@@ -206,7 +208,7 @@ class Economy(LazyModel):
         with self.between_periods("fork the economy"):
             kept = None if changes.get("behaviour") else self._behaviours.in_force
             behaviours = Behaviours(copied(kept), self._behaviours.waiting)
-            other = self.from_state(self.current_state().copy(), behaviours)
+            other = self.from_state(self.whole_state().copy(), behaviours)
             other.change(**changes)
             return other
 
@@ -277,10 +279,14 @@ class Economy(LazyModel):
         self._strayed = reason
 
     def current_state(self) -> State:
+        """Return the state itself."""
+        return self._state
+
+    def whole_state(self) -> State:
         """Return the state itself, with the behaviour's own attributes noted on the tape."""
         conduct = self._state.tape.conduct
         if self._behaviours.in_force is not None:
-            conduct[-1] = conduct[-1]._replace(state=dict(vars(self._behaviours.in_force)))
+            conduct[-1] = conduct[-1]._replace(state=stored_state(vars(self._behaviours.in_force)))
         return self._state
 
     @property
@@ -318,7 +324,7 @@ class Economy(LazyModel):
         return self._state.tape.rules_at(max(self.period - 1, 0))
 
     def _surprise(self, parameters: Mapping[str, Any], named: NamedBehaviour | None) -> None:
-        tape, wanted = self.current_state().tape, self.parameters.changed_in_mid_run(parameters)
+        tape, wanted = self.whole_state().tape, self.parameters.changed_in_mid_run(parameters)
         if wanted != self.parameters:
             tape.regimes.append(Regime(self.period, self.declaration.solve(wanted)))
         if named:
@@ -351,7 +357,7 @@ class Economy(LazyModel):
                 with uninterrupted():
                     self._rewind()
                 raise
-        if self._strayed and len(self._state.out_of_range) == 1:
+        if self.warns and self._strayed and len(self._state.out_of_range) == 1:
             message = f"in period {self.period - 1} {self._strayed}; the run goes on"
             warnings.warn(message, OutOfRangeWarning, stacklevel=4)
 

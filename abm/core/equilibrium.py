@@ -4,7 +4,8 @@ import contextlib
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from functools import cache, lru_cache
 from pathlib import Path
@@ -17,7 +18,7 @@ import scipy
 import abm.core
 import abm.kernels
 import abm.policy
-from abm.caching import cache_folder, source_digest
+from abm.caching import PARSING, cache_folder, source_digest
 from abm.core.parameters import Parameters
 from abm.interrupts import scratch_folder
 from abm.kernels.compilation import Floats
@@ -33,6 +34,9 @@ class Equilibrium:
     def __post_init__(self) -> None:
         for array in self.arrays().values():
             array.flags.writeable = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.from_arrays, (self.parameters, self.arrays())
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return self
@@ -68,32 +72,46 @@ class Equilibrium:
 
 Solved = TypeVar("Solved", bound=Equilibrium)
 
+_at_hand: ContextVar[Sequence[Equilibrium]] = ContextVar("at_hand", default=())
+
+
+@contextlib.contextmanager
+def already_solved(equilibria: Sequence[Equilibrium]) -> Iterator[None]:
+    """Inside this block, use equilibria that were solved elsewhere, as on another machine."""
+    token = _at_hand.set(equilibria)
+    try:
+        yield
+    finally:
+        _at_hand.reset(token)
+
 
 @cache
-def code_version(own: Path) -> str:
-    """Return a digest of all the code that the solver in a folder may run, libraries included."""
+def source_version(own: Path) -> str:
+    """Return a digest of all our code that the economy in a folder may run."""
     shared = [Path(package.__path__[0]) for package in (abm.kernels, abm.policy, abm.core)]
     # An economy may take rules from these too; the core may not import them to find them.
     shared += [shared[0].with_name(name) for name in ("agents", "markets")]
-    libraries = "-".join(library.__version__ for library in (np, numba, scipy))
-    return f"{source_digest([own, *shared])}-{libraries}"
+    return source_digest([own, *shared])
 
 
 def solved(kind: type[Solved], parameters: Parameters) -> Solved:
     """Return the equilibrium at `parameters`, from the cache if this same code put it there."""
+    for equilibrium in _at_hand.get():
+        if type(equilibrium) is kind and equilibrium.parameters == parameters:
+            return equilibrium
     return cast(Solved, _remembered(cast(Any, kind), parameters))
 
 
 @lru_cache(maxsize=16)
 def _remembered(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
-    key = json.dumps(
-        [kind.__module__, code_version(Path(inspect.getfile(kind)).parent), parameters.values()]
-    )
+    code = source_version(Path(inspect.getfile(kind)).parent)
+    libraries = [library.__version__ for library in (np, numba, scipy)]
+    key = json.dumps([kind.__module__, code, libraries, parameters.values()])
     folder = cache_folder("equilibria")
     file = folder and folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
     if file:
         # Whatever is wrong with an entry, the cure is to solve again.
-        with contextlib.suppress(Exception), file.open("rb") as stored:
+        with contextlib.suppress(Exception), PARSING, file.open("rb") as stored:
             return kind.from_arrays(parameters, dict(np.load(stored, allow_pickle=False)))
     equilibrium = solve_afresh(kind, parameters)
     if file:

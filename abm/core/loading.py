@@ -119,6 +119,30 @@ class Plan:
         return self.scenario.periods or len(self.shocks.values) or _PERIODS_WITHOUT_A_HISTORY
 
     @property
+    def label(self) -> str:
+        """The scenario's name, as a user would type it."""
+        economy, name = self.scenario.economy, self.scenario.name
+        return economy if name == BENCHMARK else f"{economy}:{name}"
+
+    @property
+    def regimes(self) -> tuple[Parameters, ...]:
+        """Every set of parameters that the run will need solved, in order."""
+        regimes = [self.parameters]
+        for change in self.scenario.changes:
+            regimes.append(regimes[-1].changed(change.parameters))
+        return tuple(dict.fromkeys(regimes))
+
+    def varied(self, parameters: Mapping[str, Any], **settings: Any) -> "Plan":
+        """Return this plan with other parameters, or other agents, periods or seed."""
+        scenario = replace(self.scenario, **settings)
+        if not parameters:
+            return replace(self, scenario=scenario)
+        scenario = replace(scenario, parameters={**scenario.parameters, **parameters})
+        opening = _check_parameters(self.kind.declaration, scenario)
+        scenario = replace(scenario, parameters=opening.differences(type(opening)()))
+        return replace(self, scenario=scenario, parameters=opening)
+
+    @property
     def behaviours(self) -> Behaviours:
         """The opening behaviour itself, and copies of those that later changes need."""
         later = {change.behaviour for change in self.scenario.changes}
@@ -133,11 +157,7 @@ class Plan:
         """Solve, and draw the population. Later surprises are solved too, to fail early."""
         declaration, scenario = self.kind.declaration, self.scenario
         columns = declaration.population.blank(scenario.agents)
-        equilibrium = declaration.solve(self.parameters)
-        later = self.parameters
-        for change in scenario.changes:
-            later = later.changed(change.parameters)
-            declaration.solve(later)
+        equilibrium, *_ = map(declaration.solve, self.regimes)
         terms = self.kind.opening_terms(scenario.agents, scenario.seed, equilibrium)
         self.kind.draw_members(0, columns, terms, equilibrium)
         first = self.named[scenario.behaviour]

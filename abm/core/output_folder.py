@@ -1,16 +1,26 @@
-"""Write a run's files so that a folder holds a whole run or none."""
+"""Write results so that a folder holds a whole set of files or none, whenever a process dies."""
 
 import contextlib
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from abm.errors import InputError, RunError, one_line
-from abm.interrupts import scratch_folder, uninterrupted
+from abm.interrupts import SCRATCH, made_folder, scratch_folder, uninterrupted
 
 MANIFEST, STRESS_MANIFEST = "run.json", "stress.json"
-_MANIFESTS = (MANIFEST, STRESS_MANIFEST)
+SWEEP_MANIFEST, COMPARISON_MANIFEST = "sweep.json", "comparison.json"
+MANIFESTS = (MANIFEST, STRESS_MANIFEST, SWEEP_MANIFEST, COMPARISON_MANIFEST)
+
+# A whole set of new files takes this name in one rename, and then moves in file by file.
+_ARRIVING = ".arriving"
+
+
+def stored_file(folder: Path, name: str) -> Path:
+    """Return where the newest version of a file is, even if its writer died while moving it."""
+    return arriving if (arriving := folder / _ARRIVING / name).exists() else folder / name
 
 
 def check_output(folder: Path, force: bool) -> None:
@@ -19,10 +29,12 @@ def check_output(folder: Path, force: bool) -> None:
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, not a folder; choose another output folder")
-        if nearest is folder and not force and any(folder.iterdir()):
+        held = folder.iterdir() if nearest is folder and not force else ()
+        if any(not each.name.startswith(SCRATCH) for each in held):
+            resume = ", or `abm resume` to go on with it" * stored_file(folder, MANIFEST).exists()
             raise InputError(
                 f"the folder {folder} already holds files; choose another, or use --force to "
-                "replace the run in it"
+                f"replace the run in it{resume}"
             )
         tempfile.TemporaryFile(dir=nearest).close()
     except (OSError, ValueError) as error:
@@ -30,6 +42,52 @@ def check_output(folder: Path, force: bool) -> None:
             raise
         raise InputError(
             f"cannot write to {folder} ({one_line(error)}); choose another output folder"
+        ) from None
+
+
+@contextlib.contextmanager
+def claimed(folder: Path, force: bool) -> Iterator[None]:
+    """Hold a folder through long work, against any other process that would write there."""
+    check_output(folder, force)
+    with storing(folder):
+        made = contextlib.ExitStack()
+        made.enter_context(made_folder(folder))
+    with made, _locked(folder):
+        yield
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    if os.name != "posix":
+        yield
+        return
+    import fcntl
+
+    # The system drops this lock when its process dies, and it leaves no file behind.
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"another process is writing to {folder}; wait for it, or choose another folder"
+            ) from None
+        except OSError:
+            pass  # some network file systems lock no folders
+        yield
+    finally:
+        os.close(handle)
+
+
+@contextlib.contextmanager
+def storing(place: Path) -> Iterator[None]:
+    """Turn a failure to write into a sentence."""
+    try:
+        yield
+    except OSError as error:
+        raise RunError(
+            f"could not store the run in {place} ({one_line(error)}); free some space or "
+            "choose another output folder"
         ) from None
 
 
@@ -42,31 +100,69 @@ def staged(folder: Path, force: bool, optional: tuple[str, ...]) -> Iterator[Pat
     """
     check_output(folder, force)
     existed = folder.exists()
-    try:
-        with scratch_folder(folder if existed else folder.absolute().parent) as stage:
-            yield stage
-            _move(stage, folder, existed, optional)
-    except OSError as error:
-        raise RunError(
-            f"could not store the run in {folder} ({one_line(error)}); free some space or "
-            "choose another output folder"
-        ) from None
+    with storing(folder), scratch_folder(folder if existed else folder.absolute().parent) as stage:
+        yield stage
+        for file in stage.iterdir():
+            if (folder / file.name).is_dir():
+                raise InputError(f"{folder / file.name} is a folder; move it out of the way")
+            _flush(file)
+        if not existed:
+            stage.rename(folder)
+            return
+        with uninterrupted():
+            _move_in(folder)
+            earlier = any((folder / name).exists() for name in MANIFESTS)
+            for name in optional if earlier else ():
+                (folder / name).unlink(missing_ok=True)
+            stage.rename(folder / _ARRIVING)
+            _move_in(folder)
 
 
-def _move(stage: Path, folder: Path, existed: bool, optional: tuple[str, ...]) -> None:
-    files = sorted(stage.iterdir(), key=lambda file: file.name in _MANIFESTS)
-    for file in files:
-        if (folder / file.name).is_dir():
-            raise InputError(f"{folder / file.name} is a folder; move it out of the way")
-        with file.open("r+b") as written:
-            os.fsync(written.fileno())
-    if not existed:
-        stage.rename(folder)
+def _move_in(folder: Path) -> None:
+    if not (arriving := folder / _ARRIVING).is_dir():
         return
-    with uninterrupted():
-        # Without its manifest a folder is no run, so old and new files never pass for one.
-        earlier = [name for name in _MANIFESTS if (folder / name).exists()]
-        for name in (*earlier, *optional) if earlier else ():
-            (folder / name).unlink(missing_ok=True)
-        for file in files:
-            file.replace(folder / file.name)
+    files = sorted(arriving.iterdir(), key=lambda file: file.name in MANIFESTS)
+    # Without its manifest a folder is no run, so old and new files never pass for one.
+    for name in MANIFESTS if files else ():
+        (folder / name).unlink(missing_ok=True)
+    for file in files:
+        file.replace(folder / file.name)
+    arriving.rmdir()
+
+
+def sweep_up(folder: Path) -> None:
+    """In a claimed folder, finish the move of a writer that died, and remove its scratch."""
+    with storing(folder):
+        _move_in(folder)
+    for leftover in folder.glob(f"{SCRATCH}*"):
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+def file_in(out: str | os.PathLike[str], usual: str) -> Path:
+    """Return `out` if it has the suffix of the usual name, or else that name in that folder."""
+    path = Path(out)
+    return path if path.suffix.lower() == Path(usual).suffix else path / usual
+
+
+def check_output_file(file: Path, force: bool) -> None:
+    """Refuse, before any long work, a file that exists or cannot be written."""
+    check_output(file.parent, force=True)
+    if file.is_dir():
+        raise InputError(f"{file} is a folder; choose another output file")
+    if file.exists() and not force:
+        raise InputError(f"{file} exists; choose another name, or use --force to replace it")
+
+
+@contextlib.contextmanager
+def staged_file(file: Path, force: bool) -> Iterator[Path]:
+    """Yield a scratch path, which becomes `file` if the block ends well."""
+    check_output_file(file, force)
+    with storing(file), scratch_folder(file.parent) as stage:
+        yield stage / file.name
+        _flush(stage / file.name)
+        (stage / file.name).replace(file)
+
+
+def _flush(file: Path) -> None:
+    with file.open("r+b") as written:
+        os.fsync(written.fileno())

@@ -13,10 +13,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
+from abm.caching import PARSING
 from abm.core.behaviour import HOOKS, BankBehaviour, overrides, where_raised
 from abm.core.parameters import spelling
 from abm.core.text_files import read_text
 from abm.errors import InputError, one_line, unknown
+
+FILE_MODULE = "abm_behaviour_"  # how the name of a behaviour file's module starts
 
 BehaviourSpec = str | BankBehaviour | type[BankBehaviour]
 Copied = TypeVar("Copied")
@@ -119,7 +122,7 @@ def _from_file(spec: str) -> tuple[object, str]:
     file = Path(path)
     source = read_text(file, "behaviour file")
     # Compiled from the text that is stored with the run, so the two cannot differ.
-    module = ModuleType("abm_behaviour_" + hashlib.sha256(source.encode()).hexdigest()[:16])
+    module = ModuleType(FILE_MODULE + hashlib.sha256(source.encode()).hexdigest()[:16])
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
     sys.path.append(folder := str(file.absolute().parent))  # so that it can import its neighbours
@@ -166,6 +169,7 @@ def _instance(found: Any) -> BankBehaviour:
 
 def _source(kind: type) -> str:
     try:
-        return inspect.getsource(kind)
+        with PARSING:
+            return inspect.getsource(kind)
     except (OSError, TypeError):
         return ""  # typed at a prompt

@@ -1,6 +1,7 @@
-"""A member's past, found by running the member function over the tape."""
+"""Members' pasts, found by running the member function over the tape."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,6 +10,10 @@ import pandas as pd
 from abm.core.population import EVENTS, Columns, Population
 from abm.core.tape import Tape, Write
 from abm.errors import InputError
+from abm.kernels.compilation import Integers
+
+# A call of the member function costs as much as this many members, so nearer ones share a call.
+_WIDEST_GAP = 2000
 
 
 class MemberFunctions(Protocol):
@@ -36,53 +41,92 @@ class Replay:
         known, periods = self._past[kind.wealth].size, len(tape.terms)
         more = kind.blank(periods - known)
         past = {name: np.concatenate([self._past[name], more[name]]) for name in more}
-        writes: dict[int, list[Write]] = defaultdict(list)
-        for write in tape.writes:
-            if write.row == row:
-                writes[write.period].append(write)
+        writes = _writes_by_period(tape, row, row + 1)
 
         member = _rows(past, known - 1) if known else kind.blank(1)
         if not known:
             self._functions.draw_members(row, member, tape.opening, tape.regimes[0].equilibrium)
         for period in range(known, periods):
-            opening, member = _written(member, writes.get(period, [])), _rows(past, period)
+            opening, member = _written(member, row, writes.get(period)), _rows(past, period)
             terms, rules = tape.terms.row(period), tape.rules_at(period)
             self._functions.advance_members(row, opening, member, terms, rules)
-        self._check(_written(member, writes.get(periods, [])))
+        _check(self._population, row, _written(member, row, writes.get(periods)))
         self._past = past
-        return _in_words(self._population, past, writes)
+        places = [(at, each) for at, made in writes.items() if at < periods for each in made]
+        table = in_words(self._population, past, places)
+        return pd.DataFrame(table, copy=True).rename_axis("period")
 
-    def _check(self, member: Columns) -> None:
-        for name, values in self._population.columns.items():
-            if member[name][0] != values[self.row]:
-                raise InputError(
-                    f"replaying agent {self.row + 1} gives {name} = {member[name][0]}, but the run "
-                    f"ended with {values[self.row]}; it is damaged or was edited, so run it again"
-                )
+
+def replayed(
+    functions: MemberFunctions, population: Population, tape: Tape, rows: Integers
+) -> Iterator[Columns]:
+    """Yield the closing columns of some sorted rows in each period, and then check the last."""
+    stretches = np.split(rows, np.flatnonzero(np.diff(rows) > _WIDEST_GAP) + 1)
+    pasts = [_stretch(functions, population, tape, each) for each in stretches]
+    for parts in zip(*pasts, strict=True):
+        yield {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    for past in pasts:
+        next(past, None)
+
+
+def _stretch(
+    functions: MemberFunctions, population: Population, tape: Tape, rows: Integers
+) -> Iterator[Columns]:
+    first, end, periods = int(rows[0]), int(rows[-1]) + 1, len(tape.terms)
+    members, closing = (population.kind.blank(end - first) for _ in range(2))
+    writes = _writes_by_period(tape, first, end)
+    functions.draw_members(first, members, tape.opening, tape.regimes[0].equilibrium)
+    for period in range(periods):
+        opening = _written(members, first, writes.get(period))
+        terms, rules = tape.terms.row(period), tape.rules_at(period)
+        functions.advance_members(first, opening, closing, terms, rules)
+        members, closing = closing, members
+        yield {name: values[rows - first] for name, values in members.items()}
+    _check(population, first, _written(members, first, writes.get(periods)))
+
+
+def _writes_by_period(tape: Tape, first: int, end: int) -> dict[int, list[Write]]:
+    writes: dict[int, list[Write]] = defaultdict(list)
+    for write in tape.writes:
+        if first <= write.row < end:
+            writes[write.period].append(write)
+    return writes
+
+
+def _check(population: Population, first: int, members: Columns) -> None:
+    for name, values in members.items():
+        stored = population.columns[name][first : first + values.size]
+        for at in np.flatnonzero(values != stored)[:1]:
+            raise InputError(
+                f"replaying agent {first + at + 1} gives {name} = {values[at]}, but the run "
+                f"ended with {stored[at]}; it is damaged or was edited, so run it again"
+            )
 
 
 def _rows(past: Columns, period: int) -> Columns:
     return {name: values[period : period + 1] for name, values in past.items()}
 
 
-def _written(member: Columns, writes: list[Write]) -> Columns:
+def _written(members: Columns, first: int, writes: list[Write] | None) -> Columns:
     if writes:
-        member = {name: values.copy() for name, values in member.items()}
-    for write in writes:
-        member[write.column][0] = write.value
-    return member
+        members = {name: values.copy() for name, values in members.items()}
+        for write in writes:
+            members[write.column][write.row - first] = write.value
+    return members
 
 
-def _in_words(
-    population: Population, past: Columns, writes: dict[int, list[Write]]
-) -> pd.DataFrame:
+def in_words(
+    population: Population, past: Columns, writes: Iterable[tuple[int, Write]]
+) -> dict[str, Any]:
+    """Return columns with labels for codes. `writes` are paired with their places in them."""
     table: dict[str, Any] = dict(past)
     for name, column in population.attributes.items():
         if column.labels:
             codes, at = np.unique(past[name], return_inverse=True)
             table[name] = np.array([column.shown(code) for code in codes.tolist()], object)[at]
-    for period, made in writes.items():
-        if period < len(table[EVENTS]):
-            said = [f"{name} set by hand" for name in dict.fromkeys(w.column for w in made)]
-            table[EVENTS][period] = "; ".join(filter(None, [*said, table[EVENTS][period]]))
-    return pd.DataFrame(table, copy=True).rename_axis("period")
+    said: dict[int, dict[str, None]] = defaultdict(dict)
+    for place, write in writes:
+        said[place][f"{write.column} set by hand"] = None
+    for place, words in said.items():
+        table[EVENTS][place] = "; ".join(filter(None, [*words, table[EVENTS][place]]))
+    return table

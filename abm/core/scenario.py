@@ -13,7 +13,7 @@ from abm.core.shock_files import MOST_PERIODS
 from abm.core.text_files import read_text
 from abm.errors import InputError, unknown
 
-MOST_AGENTS = 1_000_000_000
+MOST_AGENTS, MOST_SEED, MOST_SEEDS = 1_000_000_000, 2**63 - 1, 1_000_000
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -24,6 +24,13 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
             return int(number)
     shown = f"{value!r:.40}" if isinstance(value, str) else f"{value!s:.40}"
     raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {shown}")
+
+
+def seed_range(first: int, seeds: object) -> range:
+    """Return that many seeds, counting up from the first."""
+    return range(
+        first, first + whole_number("seeds", seeds, 1, min(MOST_SEEDS, MOST_SEED - first + 1))
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,7 @@ class Scenario:
             _expect(key, getattr(self, key), str, "text in quotes")
         _expect("parameters", self.parameters, dict, "a table headed [parameters]")
         _expect("shocks", self.shocks, str | tuple | None, "a name, a file or a list")
-        limits = {"agents": (1, MOST_AGENTS), "seed": (0, 2**63 - 1), "periods": (1, MOST_PERIODS)}
+        limits = {"agents": (1, MOST_AGENTS), "seed": (0, MOST_SEED), "periods": (1, MOST_PERIODS)}
         for key, (low, high) in limits.items():
             if (value := getattr(self, key)) is not None:
                 object.__setattr__(self, key, whole_number(key, value, low, high))

@@ -1,7 +1,6 @@
 """The stored form of an economy's state: JSON and plain arrays, with no pickle and no code."""
 
 import json
-import math
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -10,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.caching import PARSING
 from abm.core.declaration import Declaration
-from abm.core.output_folder import MANIFEST
+from abm.core.output_folder import MANIFEST, stored_file
 from abm.core.plugins import economy_type
 from abm.core.scenario import Change, Scenario
 from abm.core.shocks import ShockHistory
@@ -41,12 +41,15 @@ def write_state(state: State, folder: Path) -> None:
             {"period": period, "parameters": rules.parameters.values()}
             for period, rules in tape.regimes[1:]
         ],
-        "behaviours": [each._asdict() | {"state": _plain(each.state)} for each in tape.conduct],
+        "behaviours": [each._asdict() for each in tape.conduct],
         "shocks": tape.shocks,
         "out_of_range_periods": list(state.out_of_range),
         "out_of_range_reasons": list(state.out_of_range.values()),
         "largest_ledger_error": state.largest_ledger_error,
-        "ledger": _plain(state.balances),
+        "ledger": {
+            account: {item: np.asarray(value).tolist() for item, value in items.items()}
+            for account, items in state.balances.items()
+        },
         "scenario_file": scenario.table(),
         "ahead": {
             "shocks": vars(state.shocks),
@@ -68,13 +71,13 @@ def write_state(state: State, folder: Path) -> None:
 
 def read_state(folder: Path) -> State:
     """Read a stored run. It needs no cache and no solve."""
-    if not (folder / MANIFEST).is_file():
+    if not stored_file(folder, MANIFEST).is_file():
         raise InputError(
             f"{folder} is not a stored run, for it has no {MANIFEST}; give a folder that "
             "`abm run` wrote"
         )
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
+        manifest = json.loads(stored_file(folder, MANIFEST).read_bytes())
         if manifest["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"it has format {manifest['format_version']} and this version reads up to "
@@ -83,6 +86,11 @@ def read_state(folder: Path) -> State:
         return _state_from(manifest, folder, economy_type(manifest["economy"]).declaration)
     except InputError as error:
         raise InputError(f"cannot open the run {folder}: {error}") from None
+    except json.JSONDecodeError:
+        raise InputError(
+            f"cannot open the run {folder}: {MANIFEST} is cut short or unreadable, so copy the "
+            "run again or run it again"
+        ) from None
     except Exception as error:
         raise InputError(
             f"the run {folder} is damaged ({one_line(error)}); copy it again or run it again"
@@ -91,7 +99,8 @@ def read_state(folder: Path) -> State:
 
 def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration) -> State:
     taped, records, rules, columns = (
-        _read_arrays(folder / f"{name}.npz") for name in ("tape", "records", "rules", "columns")
+        _read_arrays(stored_file(folder, f"{name}.npz"))
+        for name in ("tape", "records", "rules", "columns")
     )
     opening = {"period": 0, "parameters": manifest["parameters"]}
     regimes = []
@@ -163,7 +172,7 @@ def _write_arrays(file: Path, groups: Groups) -> None:
 def _read_arrays(file: Path) -> Groups:
     groups: dict[str, dict[str, NDArray[Any]]] = {}
     try:
-        with file.open("rb") as stream:
+        with PARSING, file.open("rb") as stream:
             for key, array in np.load(stream, allow_pickle=False).items():
                 group, _, name = key.partition("/")
                 groups.setdefault(group, {})[name] = array
@@ -173,16 +182,3 @@ def _read_arrays(file: Path) -> Groups:
             f"{file.name} is {fault}, so copy the run again or run it again"
         ) from error
     return groups
-
-
-def _plain(value: object, depth: int = 0) -> Any:
-    """Return a value as JSON can hold it. What it cannot is marked, not dropped."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if depth < 8 and isinstance(value, list | tuple):
-        return [_plain(each, depth + 1) for each in value]
-    if depth < 8 and isinstance(value, dict) and all(isinstance(key, str) for key in value):
-        return {key: _plain(each, depth + 1) for key, each in value.items()}
-    if isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value)):
-        return value
-    return {"not_stored": f"{value!r:.200}"}

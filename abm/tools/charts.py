@@ -22,14 +22,17 @@ def coloured(chart: Chart) -> list[tuple[Curve, str]]:
     pairs, used = [], 0
     for curve in chart.curves:
         used += curve.style not in ("dashed", "limit")
-        colour = "#000000" if curve.style == "limit" else PALETTE[max(used - 1, 0) % len(PALETTE)]
+        place = max(used - 1, 0) if curve.colour is None else curve.colour
+        colour = "#000000" if curve.style == "limit" else PALETTE[place % len(PALETTE)]
         pairs.append((curve, colour))
     return pairs
 
 
 def y_span(chart: Chart) -> tuple[float, float] | None:
     """Return axis limits for a chart that is nearly flat, so that rounding looks like no news."""
-    values = np.concatenate([np.zeros(0), *(curve.y for curve in chart.curves)])
+    values = np.concatenate(
+        [np.zeros(0), *(y for c in chart.curves for y in (c.y, *(c.band or ())))]
+    )
     if not values.size or any(curve.style == "bar" for curve in chart.curves):
         return None
     low, high = float(values.min()), float(values.max())

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import matplotlib as mpl
@@ -14,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from abm.core.display import Chart
 from abm.tools.charts import SHADE, coloured, y_span
+from abm.tools.markup import tag
 from abm.tools.network_figure import FAILING, NetworkFigure
 
 _STYLE: dict[Any, Any] = {
@@ -34,6 +35,15 @@ def as_svg(chart: Chart, width: float = 4.0) -> str:
         _draw(chart, figure.add_axes((0.85 / width, 0.16, 1.0 - 0.95 / width, 0.72)))
 
     return figure_svg(draw, (width, 2.9), chart.title)
+
+
+def figures(charts: Iterable[Chart], wide: bool = False) -> str:
+    """Return a report's grid of charts, each under its title."""
+    drawn = (
+        f"<figure>{tag('figcaption', chart.title)}{as_svg(chart, 6.2 if wide else 4.0)}</figure>"
+        for chart in charts
+    )
+    return f'<div class="figures{" wide" * wide}">{"".join(drawn)}</div>'
 
 
 def network_svg(network: NetworkFigure) -> str:
@@ -106,6 +116,8 @@ def _draw(chart: Chart, axes: Axes) -> None:
                 markersize=3,
                 rasterized=long,
             )
+        if curve.band:
+            axes.fill_between(curve.x, *curve.band, color=colour, alpha=0.2, lw=0, rasterized=long)
     if chart.shaded:
         spans = [(start, end - start) for start, end in chart.shaded]
         across = axes.get_xaxis_transform()
@@ -120,11 +132,12 @@ def _draw(chart: Chart, axes: Axes) -> None:
     counts = all((curve.y % 1.0 == 0.0).all() for curve in chart.curves)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=counts))
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    if (entries := len(chart.curves) + len(chart.marks)) > 1:
+    if len(chart.curves) + len(chart.marks) > 1:
+        labels = axes.get_legend_handles_labels()[1]
         axes.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=entries,
+            ncols=max(len(labels), 1),
             frameon=False,
             fontsize=8,
             borderaxespad=0.2,

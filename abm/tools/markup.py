@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from html import escape
 from pathlib import Path
 
+FORMULA_MARKS = ("=", "+", "-", "@")
+
 
 def tag(name: str, text: str, style: str = "") -> str:
     """Return an element that holds `text` as text."""
@@ -27,3 +29,8 @@ def document(title: str, body: Iterable[str]) -> str:
         + "\n".join(body)
         + "\n</body></html>\n"
     )
+
+
+def spreadsheet_text(text: str) -> str:
+    """Return text that a spreadsheet cannot take for a formula."""
+    return "'" * text.startswith(FORMULA_MARKS) + text

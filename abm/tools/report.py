@@ -1,6 +1,6 @@
 """A run's report: one HTML file that needs nothing else."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from importlib.metadata import version
 
@@ -10,7 +10,7 @@ from abm.core.display import Chart, in_words
 from abm.core.economy import Economy
 from abm.tools.charts import curve_of, time_chart
 from abm.tools.comparison import comparison
-from abm.tools.drawing import as_svg, network_svg
+from abm.tools.drawing import figures, network_svg
 from abm.tools.markup import document, table, tag
 from abm.tools.narrative import departures, range_warnings
 from abm.tools.network_figure import network_figure
@@ -44,10 +44,10 @@ def report_html(economy: Economy) -> str:
         *(tag("p", sentence, "warning") for sentence in range_warnings(economy)),
         tag("h2", "Through the shock history"),
         tag("p", legend, "muted"),
-        _figures(_panels(economy, solved)),
+        figures(_panels(economy, solved)),
         *_network(economy),
         tag("h2", "Who holds what at the end"),
-        _figures(views.distributions(economy), wide=True),
+        figures(views.distributions(economy), wide=True),
         table([q.label for q in inequality], [[q.number(v) for q, v in inequality.items()]]),
         *_comparison(economy),
         *_tables(economy),
@@ -87,13 +87,13 @@ def _network(economy: Economy) -> Iterator[str]:
         yield tag("p", f"At the end of the run. {figure.note}.", "muted")
         yield f"<figure>{network_svg(figure)}</figure>"
         panels = declaration.network_panels
-        yield _figures(time_chart(economy, panel, lived, declaration.series) for panel in panels)
+        yield figures(time_chart(economy, panel, lived, declaration.series) for panel in panels)
 
 
 def _comparison(economy: Economy) -> Iterator[str]:
     if economy.declaration.views.compared:
         charts, caption = comparison(economy.declaration, economy.parameters)
-        yield from (tag("h2", "Side by side"), tag("p", caption, "muted"), _figures(charts))
+        yield from (tag("h2", "Side by side"), tag("p", caption, "muted"), figures(charts))
 
 
 def _tables(economy: Economy) -> Iterator[str]:
@@ -111,11 +111,3 @@ def _parameters(economy: Economy) -> Iterator[Sequence[str]]:
         value = getattr(parameters, name)
         note = "" if value == declared.default else f" (default {declared.default})"
         yield name, f"{value}{note}", declared.meaning
-
-
-def _figures(charts: Iterable[Chart], wide: bool = False) -> str:
-    figures = (
-        f"<figure>{tag('figcaption', chart.title)}{as_svg(chart, 6.2 if wide else 4.0)}</figure>"
-        for chart in charts
-    )
-    return f'<div class="figures{" wide" * wide}">{"".join(figures)}</div>'

@@ -12,26 +12,36 @@ from abm.core.storage import edge_list, read_state, write_state
 from abm.errors import InputError
 from abm.tools.network_figure import as_graphml
 
-_EDGES, _GRAPH = "network.csv", "network.graphml"
+_REPORT, _EDGES, _GRAPH = "report.html", "network.csv", "network.graphml"
 
 
 def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = False) -> None:
     """Store an economy with its aggregates and a report. `force` replaces an earlier run."""
-    from abm.tools.report import report_html  # matplotlib is slow to import
+    store(economy, Path(folder), force, figures=True)
 
+
+def store(economy: Economy, folder: Path, force: bool, figures: bool) -> None:
+    """Store a run. Without its `figures` and networks, which are slow to write, it still opens."""
     if not economy.period:
         raise InputError("there is nothing to store yet; step the economy first")
     with (
         economy.between_periods("store the run"),
-        staged(Path(folder), force, (_EDGES, _GRAPH)) as stage,
+        staged(folder, force, (_REPORT, _EDGES, _GRAPH)) as stage,
     ):
-        write_state(economy.current_state(), stage)
+        write_state(economy.whole_state(), stage)
         (stage / "aggregates.csv").write_bytes(as_csv(economy.aggregates).encode())
-        (stage / "report.html").write_bytes(report_html(economy).encode(errors="replace"))
-        if links := economy.current_state().links:
-            edges = pd.DataFrame(edge_list(links)).set_index("period")
-            (stage / _EDGES).write_bytes(as_csv(edges).encode())
-            (stage / _GRAPH).write_bytes(as_graphml(economy).encode())
+        if figures:
+            _write_figures(economy, stage)
+
+
+def _write_figures(economy: Economy, stage: Path) -> None:
+    from abm.tools.report import report_html  # matplotlib is slow to import
+
+    (stage / _REPORT).write_bytes(report_html(economy).encode(errors="replace"))
+    if links := economy.current_state().links:
+        edges = pd.DataFrame(edge_list(links)).set_index("period")
+        (stage / _EDGES).write_bytes(as_csv(edges).encode())
+        (stage / _GRAPH).write_bytes(as_graphml(economy).encode())
 
 
 def open_run(folder: str | os.PathLike[str]) -> Economy:

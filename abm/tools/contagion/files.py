@@ -13,10 +13,10 @@ from abm.errors import InputError
 from abm.tools.contagion.picture import PICTURE, Picture
 from abm.tools.contagion.report import report_html
 from abm.tools.contagion.result import StressResult
+from abm.tools.markup import FORMULA_MARKS
 
 _TABLES = ("banks.csv", "exposures.csv", "ranking.csv", "draws.csv", "results.xlsx")
 _NAMES = ("bank", "lender", "borrower", "passed_on_by")
-_FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 def save(
@@ -43,7 +43,7 @@ def _write_csv(table: pd.DataFrame, file: Path) -> None:
     for column in (name for name in _NAMES if name in table):
         texts = [name for name in table[column].unique() if isinstance(name, str)]
         plain &= all(map(str.isascii, texts))
-        if risky := [name for name in texts if name.startswith(_FORMULA_MARKS)]:
+        if risky := [name for name in texts if name.startswith(FORMULA_MARKS)]:
             names = table[column].astype(object)
             marked = names.isin(risky)
             names[marked] = "'" + names[marked]
@@ -68,6 +68,6 @@ def _write_workbook(tables: dict[str, pd.DataFrame], file: Path) -> None:
 def _text(sheet: Any, text: str) -> Any:
     cell = WriteOnlyCell(sheet, text)
     cell.data_type = "s"
-    if text.startswith(_FORMULA_MARKS):
+    if text.startswith(FORMULA_MARKS):
         cell.quotePrefix = True  # so that it stays text when someone edits it
     return cell

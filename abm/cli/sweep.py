@@ -1,0 +1,47 @@
+"""`abm sweep`: many points and seeds, a row a run."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from abm.cli.arguments import by_name
+from abm.cli.terminal import print_json, print_table, working
+from abm.errors import RunError
+from abm.tools.experiments.points import SETTINGS
+from abm.tools.experiments.results import TABLE
+from abm.tools.experiments.sweep import Sweep
+
+
+def main(options: Namespace) -> None:
+    """Do the runs that are missing."""
+    names = ("agents", "periods", "seed", "shocks", "behaviour")
+    settings = {name: getattr(options, name) for name in names}
+    grid: dict[str, Any] = {}
+    ranges: dict[str, Any] = {}
+    for name, text in by_name(options.vary, "--vary").items():
+        if ":" in text and name not in SETTINGS:
+            ranges[name] = text.split(":")
+        else:
+            grid[name] = [each for each in re.findall(r"\[[^]]*]|[^,]+", text) if each.strip()]
+    with working():
+        sweep = Sweep(
+            options.scenario,
+            dict(options.set),
+            settings,
+            grid,
+            ranges,
+            options.samples,
+            options.seeds,
+        )
+        folder = Path(options.out or sweep.usual_folder)
+        with sweep.opened(folder, options.force) as results:
+            tally = sweep.complete(results, options.workers, options.scheduler)
+    if options.json:
+        print_json({"out": str(folder)} | vars(tally))
+    else:
+        print(f"{sweep.first.label}: {tally.runs:,} runs, {tally.done_now:,} of them done now\n")
+        print_table(((status, f"{n:,}") for status, n in tally.statuses.most_common()), right=[1])
+        print(f"\nThe results are in {folder / TABLE}.")
+    if not tally.statuses["ok"]:
+        raise RunError(f"no run ended well; {folder / TABLE} gives the reasons")

@@ -1,0 +1,131 @@
+"""A behaviour's attributes as JSON and back, exactly, with no pickle.
+
+Numbers, text, lists and tables with text keys are stored as they are. Any other kind is a table
+whose one key starts with `$`. What cannot be stored is marked, not dropped.
+"""
+
+import math
+import random
+from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+NOT_STORED = "not_stored"
+
+_DEEPEST = 12
+_SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in (tuple, set, frozenset)}
+_MAPPINGS: dict[str, Any] = {kind.__name__: kind for kind in (dict, OrderedDict, Counter)}
+_FACTORIES: dict[str, Any] = {kind.__name__: kind for kind in (int, float, list, dict, set, deque)}
+
+
+class _Lost(Exception):
+    pass
+
+
+def stored_state(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return attributes as JSON can hold them."""
+    stored = {}
+    for name, value in attributes.items():
+        try:
+            stored[name] = _stored(value, 0)
+        except _Lost:
+            stored[name] = {NOT_STORED: type(value).__name__}
+    return stored
+
+
+def restore_state(behaviour: object, stored: Mapping[str, Any]) -> list[str]:
+    """Give a new behaviour its stored attributes. Return the names of those that were lost."""
+    lost = []
+    for name, value in stored.items():
+        try:
+            vars(behaviour)[name] = _restored(value)
+        except _Lost:
+            lost.append(name)
+    return lost
+
+
+def _stored(value: Any, depth: int) -> Any:
+    kind, tag = type(value), f"${type(value).__name__}"
+    if depth > _DEEPEST:
+        raise _Lost
+
+    def each(values: Any) -> list[Any]:
+        return [_stored(item, depth + 1) for item in values]
+
+    if value is None or kind in (str, int, bool):
+        return value
+    if kind is float:
+        return value if math.isfinite(value) else {tag: repr(value)}
+    if kind is list:
+        return each(value)
+    if kind is dict and all(map(_is_plain_key, value)):
+        return dict(zip(value, each(value.values()), strict=True))
+    if kind in _MAPPINGS.values():
+        return {tag: [each(pair) for pair in value.items()]}
+    if kind in _SEQUENCES.values():
+        return {tag: each(value if kind is tuple else sorted(value, key=repr))}
+    if kind is deque:
+        return {tag: [each(value), value.maxlen]}
+    if kind is defaultdict and value.default_factory in _FACTORIES.values():
+        return {tag: [value.default_factory.__name__, _stored(dict(value), depth)]}
+    if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in "biufU":
+        tag = "$array" if kind is np.ndarray else "$scalar"
+        return {tag: [value.dtype.str, list(value.shape), each(value.ravel().tolist())]}
+    if kind is np.random.Generator and type(value.bit_generator) is np.random.PCG64:
+        return {tag: value.bit_generator.state}
+    if kind is random.Random:
+        return {tag: _stored(value.getstate(), depth)}
+    raise _Lost
+
+
+def _is_plain_key(key: object) -> bool:
+    return type(key) is str and key != NOT_STORED and not key.startswith("$")
+
+
+def _restored(stored: Any) -> Any:
+    if isinstance(stored, list):
+        return [_restored(item) for item in stored]
+    if not isinstance(stored, dict):
+        return stored
+    if all(map(_is_plain_key, stored)):
+        return {key: _restored(item) for key, item in stored.items()}
+    tag, content = next(iter(stored.items()))
+    if tag[1:] not in _MAKERS:
+        raise _Lost
+    return _MAKERS[tag[1:]](_restored(content))
+
+
+def _array(parts: list[Any]) -> Any:
+    dtype, shape, values = parts
+    return np.array(values, dtype).reshape(shape)
+
+
+def _generator(state: Any) -> np.random.Generator:
+    generator = np.random.Generator(np.random.PCG64(0))
+    generator.bit_generator.state = state
+    return generator
+
+
+def _random(state: Any) -> random.Random:
+    generator = random.Random(0)
+    generator.setstate(state)
+    return generator
+
+
+def _mapping(kind: Any) -> Callable[[Any], Any]:
+    return lambda pairs: kind(dict(pairs))
+
+
+_MAKERS: dict[str, Callable[[Any], Any]] = {
+    **_SEQUENCES,
+    **{name: _mapping(kind) for name, kind in _MAPPINGS.items()},
+    "float": float,
+    "deque": lambda parts: deque(*parts),
+    "defaultdict": lambda parts: defaultdict(_FACTORIES[parts[0]], parts[1]),
+    "array": _array,
+    "scalar": lambda parts: _array(parts)[()],
+    "Generator": _generator,
+    "Random": _random,
+}

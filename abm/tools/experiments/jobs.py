@@ -1,0 +1,61 @@
+"""A plan as a worker receives it, and the two things done with one: solve it and run it."""
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from abm.core.economy import Economy
+from abm.core.equilibrium import Equilibrium, already_solved, source_version
+from abm.core.loading import Plan
+from abm.errors import WorkerError
+from abm.tools.experiments.parcels import Original, Parcel, packed
+
+
+@dataclass(frozen=True)
+class Job:
+    """`version` is the digest of the sender's code, and `solved` the rules that it needs."""
+
+    plan: Plan
+    behaviours: Parcel | Original
+    version: str
+    solved: Sequence[Equilibrium] = ()
+
+    @classmethod
+    def of(cls, plan: Plan, travelling: bool) -> "Job":
+        """Pack a plan, for this process or for others."""
+        return cls(replace(plan, named={}), packed(plan.named, travelling), _version(plan))
+
+    def start(self, seed: int) -> Economy:
+        """Return the economy at period 0. Step it inside `already_solved(job.solved)`."""
+        self.check_version()
+        plan = replace(self.plan.varied({}, seed=seed), named=self.behaviours.opened())
+        with already_solved(self.solved):
+            economy = plan.start()
+        economy.warns = False
+        return economy
+
+    def run(self, seed: int) -> Economy:
+        """Return the economy at the end."""
+        economy = self.start(seed)
+        with already_solved(self.solved):
+            economy.run(self.plan.periods)
+        return economy
+
+    def check_version(self) -> None:
+        """Refuse to give results that the sender's own code would not."""
+        if _version(self.plan) != self.version:
+            raise WorkerError(
+                "a worker runs other code than this program; install the same banking-abm "
+                "everywhere, and restart the workers"
+            )
+
+
+def solve(job: Job) -> list[Equilibrium]:
+    """Return the rules of every regime in a job."""
+    job.check_version()
+    return [job.plan.kind.declaration.solve(each) for each in job.plan.regimes]
+
+
+def _version(plan: Plan) -> str:
+    return source_version(Path(inspect.getfile(plan.kind)).parent)

@@ -1,0 +1,157 @@
+"""A sweep's folder: a journal that gains a line a run, and the table that is made from it."""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from abm.core.output_folder import (
+    SWEEP_MANIFEST,
+    claimed,
+    staged,
+    staged_file,
+    stored_file,
+    storing,
+    sweep_up,
+)
+from abm.errors import InputError
+from abm.tools.markup import spreadsheet_text
+
+FORMAT_VERSION = 1
+TABLE, _JOURNAL = "results.csv", "results.log"
+CRASHED = "crashed"  # the one status that a repeated sweep tries again
+
+Key = tuple[Any, ...]  # a point's values, and then the seed
+
+
+class Results:
+    """The journal is the record: a spreadsheet that saves the table again would lose digits."""
+
+    def __init__(self, folder: Path, names: Sequence[str], columns: Sequence[str]) -> None:
+        self._folder, self._keyed, self.columns = folder, [*names, "seed"], list(columns)
+        self._places: dict[Key, int] = {}  # where each run's line starts
+        self.status: dict[Key, str] = {}
+        self._read_journal()
+
+    def missing(self, key: Key) -> bool:
+        """Say whether a run has yet to be done."""
+        return self.status.get(key, CRASHED) == CRASHED
+
+    def add(self, row: Mapping[str, Any]) -> None:
+        """Record a run on disk, in the journal and at the end of the table."""
+        content = json.dumps(row, allow_nan=False).encode()
+        with storing(self._folder):
+            with (self._folder / _JOURNAL).open("ab") as journal:
+                self._note(row, journal.tell())
+                journal.write(b"%08x %s\n" % (zlib.crc32(content), content))
+                journal.flush()
+                os.fsync(journal.fileno())
+            with (self._folder / TABLE).open("ab") as table:
+                table.write(self._line(row))
+
+    def rows(self, keys: Iterable[Key]) -> Iterator[dict[str, Any]]:
+        """Read some runs back."""
+        with (self._folder / _JOURNAL).open("rb") as journal:
+            for key in keys:
+                journal.seek(self._places[key])
+                yield _parsed(journal.readline())
+
+    def write_table(self) -> None:
+        """Write the table in an order that does not depend on who finished first."""
+        with staged_file(self._folder / TABLE, force=True) as file, file.open("wb") as table:
+            table.write(self._line({name: name for name in self.columns}))
+            table.writelines(map(self._line, self.rows(sorted(self._places))))
+
+    def _line(self, row: Mapping[str, Any]) -> bytes:
+        text = io.StringIO()
+        cells = (row.get(name) for name in self.columns)
+        csv.writer(text, lineterminator="\n").writerow(
+            spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in cells
+        )
+        return text.getvalue().encode(errors="replace")
+
+    def _note(self, row: Mapping[str, Any], place: int) -> None:
+        key = tuple(row[name] for name in self._keyed)
+        self._places[key], self.status[key] = place, row["status"]
+
+    def _read_journal(self) -> None:
+        damaged = place = 0
+        with storing(self._folder), (self._folder / _JOURNAL).open("a+b") as journal:
+            journal.seek(0)
+            for line in journal:
+                if not line.endswith(b"\n"):  # its writer was killed
+                    journal.truncate(place)
+                    break
+                try:
+                    self._note(_parsed(line), place)
+                except (ValueError, KeyError):
+                    damaged += 1
+                place += len(line)
+        if damaged:
+            warnings.warn(
+                f"{damaged:,} of the lines in {self._folder / _JOURNAL} are damaged, so their runs "
+                "are done again if they are missing",
+                stacklevel=1,
+            )
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    checksum, _, content = line.rstrip(b"\r\n").partition(b" ")
+    if int(checksum, 16) != zlib.crc32(content):
+        raise ValueError("wrong checksum")
+    return {name: tuple(v) if isinstance(v, list) else v for name, v in json.loads(content).items()}
+
+
+@contextlib.contextmanager
+def opened_results(
+    folder: Path, force: bool, design: Mapping[str, Any], columns: Sequence[str]
+) -> Iterator[Results]:
+    """Hold a sweep's folder. `design` is all that its runs have in common."""
+    repeated = os.path.isfile(stored_file(folder, SWEEP_MANIFEST))  # noqa: PTH113 (never raises)
+    with claimed(folder, force or repeated):
+        if repeated and not force:
+            _check_design(folder, design)
+            sweep_up(folder)
+        else:
+            manifest = {"format_version": FORMAT_VERSION, "package_version": version("banking-abm")}
+            with staged(folder, True, ()) as stage:
+                (stage / _JOURNAL).touch()
+                text = json.dumps(manifest | dict(design), indent=2)
+                (stage / SWEEP_MANIFEST).write_bytes(text.encode() + b"\n")
+        results = Results(folder, design["varied"], columns)
+        results.write_table()
+        yield results
+
+
+def _check_design(folder: Path, design: Mapping[str, Any]) -> None:
+    try:
+        stored = json.loads(stored_file(folder, SWEEP_MANIFEST).read_bytes())
+        newer = stored["format_version"] > FORMAT_VERSION
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder / SWEEP_MANIFEST} is cut short or unreadable; copy it again, or start "
+            "afresh with --force"
+        ) from None
+    if newer:
+        raise InputError(
+            f"the sweep {folder} has format {stored['format_version']} and this version reads up "
+            f"to {FORMAT_VERSION}, so upgrade banking-abm"
+        )
+    if other := [n for n, v in json.loads(json.dumps(design)).items() if stored.get(n) != v]:
+        raise InputError(
+            f"the sweep in {folder} differs from this one in its {' and '.join(other)}; choose "
+            "another folder, or replace it with --force"
+        )
+    if stored.get("package_version") != version("banking-abm"):
+        warnings.warn(
+            f"the sweep in {folder} was begun by version {stored.get('package_version')}; "
+            "--force would run all of it with this one",
+            stacklevel=1,
+        )

@@ -1,0 +1,226 @@
+"""Run a scenario at many points and seeds, keeping each result as it arrives."""
+
+import contextlib
+import hashlib
+import json
+import os
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from abm.core.behaviour_state import stored_state
+from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
+from abm.core.plugins import BehaviourSpec, economy_type
+from abm.core.scenario import seed_range, whole_number
+from abm.core.shocks import ShockSpec
+from abm.errors import InputError, SolveError, WorkerError
+from abm.interrupts import tidied
+from abm.progress import counted
+from abm.tools.experiments.batch import Order, carried_out
+from abm.tools.experiments.jobs import Job
+from abm.tools.experiments.moments import moment_names, moments
+from abm.tools.experiments.parcels import sources_of
+from abm.tools.experiments.points import MOST_RUNS, SETTINGS, Point, points
+from abm.tools.experiments.results import CRASHED, Key, Results, opened_results
+from abm.tools.experiments.workers import Outcome, WorkerLost, Workers, hired
+
+
+def sweep(
+    scenario: ScenarioSpec,
+    /,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    samples: int | None = None,
+    seeds: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    agents: int | None = None,
+    periods: int | None = None,
+    seed: int | None = None,
+    shocks: ShockSpec | None = None,
+    behaviour: BehaviourSpec | None = None,
+    **parameters: Any,
+) -> pd.DataFrame:
+    """Return a row for each point and seed, with the moments of every aggregate.
+
+    `vary` gives the values of a grid, and `ranges` the ends of a Sobol sample of `samples`
+    points. With `out`, results are kept there, and a repeated call does only what is missing.
+    """
+    sizes = {"agents": agents, "periods": periods, "seed": seed}
+    settings = sizes | {"shocks": shocks, "behaviour": behaviour}
+    design = Sweep(scenario, parameters, settings, vary, ranges, samples, seeds)
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        results = stack.enter_context(design.opened(folder, force))
+        design.complete(results, workers, scheduler)
+        table = pd.DataFrame(results.rows(design.keys()), columns=results.columns)
+    return table
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many runs were asked for, how many were done now, and how they ended."""
+
+    runs: int
+    done_now: int
+    statuses: Counter[str]
+
+
+class Sweep:
+    """A sweep whose every input has been checked, before any long work is done."""
+
+    def __init__(
+        self,
+        spec: ScenarioSpec,
+        parameters: Mapping[str, Any],
+        settings: Mapping[str, Any],
+        grid: Mapping[str, Any] | None,
+        ranges: Mapping[str, Any] | None,
+        samples: object,
+        seeds: object,
+    ) -> None:
+        self._scenario, self._settings = find_scenario(spec), settings
+        self._declaration = economy_type(self._scenario.economy).declaration
+        self._parameters, self._plans = dict(parameters), dict[Key, Plan]()
+        for name, given in {"vary": grid, "ranges": ranges}.items():
+            if not isinstance(given, Mapping | None):
+                raise InputError(f"{name} must be a dict by parameter, not {given!r:.40}")
+        count = whole_number("seeds", seeds, 1, MOST_RUNS)
+        self.points = points(self._declaration.parameters, grid or {}, ranges or {}, samples, count)
+        self.names = sorted(self.points[0])  # so that the order of the flags does not matter
+        for name in self.names:
+            if name in parameters or settings.get(name) is not None:
+                raise InputError(f"{name} is both set and varied; give one or the other")
+        self.first = self._first_plan()
+        self.seeds = seed_range(self.first.scenario.seed, count)
+
+    def keys(self) -> Iterator[Key]:
+        """Yield what tells each run from the others."""
+        return (self._key(point, seed) for point in self.points for seed in self.seeds)
+
+    @property
+    def usual_folder(self) -> Path:
+        """Where results go unless the user says, so that the same command finds them again."""
+        return Path("runs", f"sweep-{self._declaration.name}-{_digest(self.design())[:8]}")
+
+    def opened(self, folder: Path, force: bool) -> contextlib.AbstractContextManager[Results]:
+        """Hold the folder of this sweep's results."""
+        notes = ["seed", "status", "reason", "out_of_range_periods"]
+        columns = [*self.names, *notes, *moment_names(self._declaration.series)]
+        return opened_results(folder, force, self.design(), columns)
+
+    def design(self) -> dict[str, Any]:
+        """Describe all that the runs have in common, to tell this sweep from another."""
+        plan, scenario = self.first, self.first.scenario
+        given = {**self._scenario.parameters, **self._parameters}
+        fixed = {n: getattr(plan.parameters, n) for n in given if n not in self.names}
+        code = [text for _, text in sources_of(plan.named).values()]
+        code += [each.source for each in plan.named.values()]
+        states = [stored_state(vars(each.behaviour)) for each in plan.named.values()]
+        common = {
+            "economy": scenario.economy,
+            "varied": self.names,
+            "parameters": _without_defaults(plan, fixed),
+            "changes": [[each.period, each.parameters] for each in scenario.changes],
+            "agents": scenario.agents,
+            "periods": scenario.periods if "shocks" in self.names else plan.periods,
+            "shocks": scenario.shocks,
+            "behaviour": _digest([code, states]),
+        }
+        return common | {name: "varied" for name in SETTINGS if name in self.names}
+
+    def complete(self, results: Results, workers: object, scheduler: str | None) -> Tally:
+        """Do the runs that are missing."""
+        for plan in self._plans.values() if scheduler is None else ():
+            self._declaration.population.blank(plan.scenario.agents)
+        missing = sum(map(results.missing, self.keys()))
+        hint = tidied(lambda: "give the same command again to do the rest")
+        with hint, hired(workers, scheduler, missing) as team:
+            for row in counted(self._rows(results, team), "run", missing):
+                results.add(row)
+        results.write_table()
+        statuses = Counter(results.status[key] for key in self.keys())
+        return Tally(statuses.total(), missing, statuses)
+
+    def _key(self, point: Point, seed: int) -> Key:
+        return *(point[name] for name in self.names), seed
+
+    def _base(self, point: Point) -> Plan:
+        """Return a point's plan without its parameters. Files are read once, not once a point."""
+        varied = {name: point[name] for name in SETTINGS if name in point}
+        if (key := tuple(varied.values())) not in self._plans:
+            self._plans[key] = prepare(self._scenario, {}, **{**self._settings, **varied})
+        return self._plans[key]
+
+    def _plan(self, point: Point) -> Plan:
+        own = {name: value for name, value in point.items() if name not in SETTINGS}
+        return self._base(point).varied(self._parameters | own)
+
+    def _first_plan(self) -> Plan:
+        """Return a point that fits together. If none does, the fault is in what they share."""
+        for point in self.points:
+            self._base(point)
+        for point in self.points[:-1]:
+            with contextlib.suppress(InputError):
+                return self._plan(point)
+        return self._plan(self.points[-1])
+
+    def _rows(self, results: Results, team: Workers) -> Iterator[dict[str, Any]]:
+        alike: dict[Key, list[tuple[Point, Sequence[int]]]] = defaultdict(list)
+        for point in self.points:
+            if seeds := [s for s in self.seeds if results.missing(self._key(point, s))]:
+                alike[tuple(v for n, v in point.items() if n not in SETTINGS)].append(
+                    (point, seeds)
+                )
+        jobs = {id(plan): Job.of(plan, team.travelling) for plan in self._plans.values()}
+        refused: list[dict[str, Any]] = []
+
+        def groups() -> Iterator[list[Order]]:
+            for group in alike.values():
+                try:
+                    yield [Order(p, self._job(p, jobs), seeds) for p, seeds in group]
+                except InputError as error:
+                    fault = {"status": "invalid", "reason": str(error)}
+                    refused.extend(p | {"seed": s} | fault for p, seeds in group for s in seeds)
+
+        for order, seed, outcome in carried_out(groups(), _summary, team):
+            yield order.label | {"seed": seed} | _verdict(outcome)
+        yield from refused
+
+    def _job(self, point: Point, jobs: Mapping[int, Job]) -> Job:
+        return replace(jobs[id(self._base(point))], plan=replace(self._plan(point), named={}))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+
+
+def _without_defaults(plan: Plan, fixed: Mapping[str, Any]) -> dict[str, Any]:
+    declared = plan.parameters.declared()
+    return {name: value for name, value in sorted(fixed.items()) if value != declared[name].default}
+
+
+def _summary(job: Job, seed: int) -> dict[str, Any]:
+    economy = job.run(seed)
+    strayed = len(economy.current_state().out_of_range)
+    return {"out_of_range_periods": strayed} | moments(economy.aggregates)
+
+
+def _verdict(outcome: Outcome) -> dict[str, Any]:
+    error = outcome.error
+    if error is None:
+        return {"status": "ok", "reason": "", **outcome.value}
+    if isinstance(error, WorkerError):
+        raise error
+    if isinstance(error, WorkerLost | MemoryError):
+        return {"status": CRASHED, "reason": str(error) or "out of memory"}
+    status = {SolveError: "no equilibrium", InputError: "invalid"}.get(type(error), "failed")
+    return {"status": status, "reason": " ".join(str(error).split())}
