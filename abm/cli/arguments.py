@@ -187,7 +187,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     | {
         "required": True,
         "metavar": "VARIABLE=VALUE",
-        "help": "a steady-state value, or a moment such as loans_sd; can be repeated",
+        "help": "a steady-state value, or a moment such as sd_loans; can be repeated",
     },
     "free": _NAMED
     | {

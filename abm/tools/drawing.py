@@ -132,12 +132,13 @@ def _draw(chart: Chart, axes: Axes) -> None:
     counts = all((curve.y % 1.0 == 0.0).all() for curve in chart.curves)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=counts))
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    if len(chart.curves) + len(chart.marks) > 1:
-        labels = axes.get_legend_handles_labels()[1]
+    if (entries := len(axes.get_legend_handles_labels()[1])) <= 1:
+        axes.ticklabel_format(axis="y", scilimits=(-4, 6))  # the power takes the legend's place
+    else:
         axes.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=max(len(labels), 1),
+            ncols=entries,
             frameon=False,
             fontsize=8,
             borderaxespad=0.2,

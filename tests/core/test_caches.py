@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -14,7 +15,8 @@ from abm.core.parameters import Parameters
 from abm.scenarios.probe.equilibrium import Probe
 said = []
 with watching(said.append):
-    print(solved(Probe, Parameters()).table[0], "solved" if said else "cached")
+    print(solved(Probe, Parameters()).table[0], "solved" if said else "cached", end=" ")
+print("after compiling" * any("Compiling" in line for line in said))
 """
 PROBE = """
 from dataclasses import dataclass
@@ -71,11 +73,11 @@ def edit(file, old, new):
 
 
 def test_an_edit_to_a_called_kernel_or_to_the_solver_is_seen(installed):
-    assert solve(installed) == "1 solved"
+    assert solve(installed) == "1 solved after compiling"
     assert solve(installed) == "1 cached"
     assert list((installed.parent / "cache/kernels").rglob("*outer*.nbc"))
     edit(installed / "kernels/inner.py", "return 1", "return 2")
-    assert solve(installed) == "2 solved"
+    assert solve(installed) == "2 solved after compiling"
     edit(installed / "scenarios/probe/equilibrium.py", "+ 0", "+ 5")
     assert solve(installed) == "7 solved"
     for entry in (installed.parent / "cache/equilibria").iterdir():
@@ -85,5 +87,18 @@ def test_an_edit_to_a_called_kernel_or_to_the_solver_is_seen(installed):
 
 def test_without_a_writable_cache_nothing_is_cached_anywhere(installed):
     (installed.parent / "file").touch()
-    assert solve(installed, cache="file/cache") == "1 solved"
+    assert solve(installed, cache="file/cache").startswith("1 solved")
     assert not list(installed.rglob("*.nb?"))
+
+
+def test_processes_share_one_cache_and_any_damage_to_it_is_mended(installed):
+    with ThreadPoolExecutor(2) as pool:
+        assert {said[0] for said in pool.map(solve, [installed] * 2)} == {"1"}
+    assert solve(installed) == "1 cached"
+    entries = [file for file in (installed.parent / "cache").rglob("*") if file.is_file()]
+    assert sorted(file.suffix for file in entries) == [".nbc", ".npz"]
+    for file in entries:
+        content = bytearray(file.read_bytes())
+        content[len(content) // 2] ^= 0xFF
+        file.write_bytes(content)
+    assert solve(installed) == "1 solved after compiling"

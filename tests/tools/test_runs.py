@@ -98,7 +98,7 @@ def test_a_behaviour_is_stored_but_never_run_on_opening(small, tmp_path):
     ran.unlink()
     (stored,) = json.loads((tmp_path / "run/run.json").read_text())["behaviours"]
     assert stored["source"] == code.read_text()
-    assert stored["state"] == {"seen": [2, {"not_stored": "{1}"}]}
+    assert stored["state"] == {"seen": [2, {"$set": [1]}]}
 
     opened = abm.open_run(tmp_path / "run")
     assert opened.history(1).equals(economy.history(1))

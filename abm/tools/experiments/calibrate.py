@@ -60,7 +60,7 @@ def calibrate(
 ) -> Calibration:
     """Find values within the `free` ranges that meet the targets, or raise `SolveError`.
 
-    A target is a steady-state value, such as `loans`, or a moment of a run, such as `loans_sd`.
+    A target is a steady-state value, such as `loans`, or a moment of a run, such as `sd_loans`.
     With `out`, the fitted scenario is written there.
     """
     sizes = {"agents": agents, "periods": periods, "seed": seed}
@@ -185,10 +185,10 @@ class _Trial:
     def _picked(self, values: Mapping[str, float]) -> dict[str, float]:
         for name in self.targets:
             if name not in values:
-                if f"{name}_mean" in self._moments:
-                    raise InputError(f"{name} has no steady-state value; target {name}_mean")
+                if f"mean_{name}" in self._moments:
+                    raise InputError(f"{name} has no steady-state value; target mean_{name}")
                 way_out = (
-                    "`abm solve` lists steady-state values; or add _mean or _sd to an aggregate"
+                    "`abm solve` lists steady-state values; or put mean_ or sd_ before an aggregate"
                 )
                 raise unknown("target", name, [*values, *self._moments], way_out)
         return {name: float(values[name]) for name in self.targets}

@@ -11,7 +11,7 @@ import pandas as pd
 from abm.core.declaration import Declaration
 from abm.core.display import Chart, Curve, Quantity
 from abm.core.loading import Plan
-from abm.tools.charts import unit_of
+from abm.tools.charts import PALETTE, unit_of
 from abm.tools.drawing import figures
 from abm.tools.experiments.paired import Comparison
 from abm.tools.experiments.wording import difference_rows, gap, leading_series, outcome_of
@@ -48,16 +48,27 @@ def report_html(
         *(tag("p", f"{caution}.", "warning") for caution in cautions),
         table(("Scenario", "How it differs"), ((n, _differs(p, first)) for n, p in plans.items())),
         tag("h2", f"Differences from {base}"),
+        _key(plans, 1),
         figures(_difference_chart(result, declaration, name) for name in drawn),
         tag("h2", "Each scenario's range of luck"),
         tag("p", "The median, and the band that holds 80% of seeds.", "muted"),
+        _key(plans, 0),
         figures(_fan_chart(result, declaration, name) for name in drawn),
-        *_winners_and_losers(result, declaration, seeds[0]),
+        *_winners_and_losers(result, declaration, seeds[0], _key(plans, 1)),
         tag("h2", f"Means over all {declaration.period}s"),
         *_means(result, declaration, base),
         tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
     ]
     return document(title, body)
+
+
+def _key(plans: Mapping[str, Plan], first: int) -> str:
+    """Scenarios' names are too long for a legend in each figure."""
+    entries = (
+        f'<span style="border-color:{colour}">{tag("span", label)}</span>'
+        for label, colour in list(zip(plans, PALETTE, strict=False))[first:]
+    )
+    return f'<p class="key">{" ".join(entries)}</p>'
 
 
 def _differs(plan: Plan, first: Plan) -> str:
@@ -77,9 +88,9 @@ def _gap_unit(quantity: Quantity, declaration: Declaration) -> str:
 
 def _interval_curves(rows: pd.DataFrame, x: str, scale: float) -> tuple[Curve, ...]:
     curves = []
-    for at, (label, own) in enumerate(rows.groupby("scenario", sort=False), 1):
+    for at, (_, own) in enumerate(rows.groupby("scenario", sort=False), 1):
         mean, low, high = (scale * own[name].to_numpy() for name in ("difference", "low", "high"))
-        curve = Curve(label, own[x].to_numpy(float), mean, colour=at)
+        curve = Curve("", own[x].to_numpy(float), mean, colour=at)
         curves.append(curve if np.isnan(low).any() else replace(curve, band=(low, high)))
     return *curves, Curve("", curves[0].x, np.zeros(curves[0].x.size), "limit")
 
@@ -93,15 +104,17 @@ def _difference_chart(result: Comparison, declaration: Declaration, name: str) -
 
 def _fan_chart(result: Comparison, declaration: Declaration, name: str) -> Chart:
     quantity, curves = declaration.series[name], []
-    for label, own in result.runs.groupby("scenario", sort=False):
+    for _, own in result.runs.groupby("scenario", sort=False):
         paths = quantity.scale * own[name].to_numpy(float).reshape(own["seed"].nunique(), -1)
         low, median, high = np.quantile(paths, _FAN, axis=0)
-        curves.append(Curve(label, np.arange(median.size, dtype=float), median, band=(low, high)))
+        curves.append(Curve("", np.arange(median.size, dtype=float), median, band=(low, high)))
     unit, period = unit_of(quantity, declaration), declaration.period.capitalize()
     return Chart(quantity.label, period, unit, tuple(curves), over_time=True)
 
 
-def _winners_and_losers(result: Comparison, declaration: Declaration, seed: int) -> Iterator[str]:
+def _winners_and_losers(
+    result: Comparison, declaration: Declaration, seed: int, key: str
+) -> Iterator[str]:
     outcome, rank = outcome_of(declaration)
     yield tag("h2", "Winners and losers")
     yield tag(
@@ -113,15 +126,16 @@ def _winners_and_losers(result: Comparison, declaration: Declaration, seed: int)
     tenths, unit = f"Tenth by opening {rank}", _gap_unit(outcome, declaration)
     gains = _interval_curves(result.deciles, "decile", outcome.scale)
     shares = tuple(
-        Curve(name, own["decile"].to_numpy(float), 100.0 * own[side].to_numpy(), style, colour=at)
-        for at, (label, own) in enumerate(result.deciles.groupby("scenario", sort=False), 1)
-        for name, (side, style) in zip((label, ""), _SIDES.items(), strict=True)
+        Curve("", own["decile"].to_numpy(float), 100.0 * own[side].to_numpy(), style, colour=at)
+        for at, (_, own) in enumerate(result.deciles.groupby("scenario", sort=False), 1)
+        for side, style in _SIDES.items()
     )
     agents = list(result.agents.groupby("scenario", sort=False))
     spread = tuple(
-        Curve(label, _PERCENTILES, np.percentile(own["difference"], _PERCENTILES), colour=at)
-        for at, (label, own) in enumerate(agents, 1)
+        Curve("", _PERCENTILES, np.percentile(own["difference"], _PERCENTILES), colour=at)
+        for at, (_, own) in enumerate(agents, 1)
     )
+    yield key
     yield figures(
         [
             Chart("Mean gain", tenths, unit, gains, over_time=True),

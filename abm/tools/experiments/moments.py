@@ -1,4 +1,4 @@
-"""What a run comes to: moments of each aggregate, under names such as `loans_mean`."""
+"""What a run comes to: moments of each aggregate, under names such as `mean_loans`."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -20,7 +20,7 @@ _MOMENTS: dict[str, Callable[[Floats], Any]] = {
 
 def moment_names(series: Iterable[str]) -> list[str]:
     """Return the name of every moment of some aggregates."""
-    return [f"{name}_{moment}" for name in series for moment in _MOMENTS]
+    return [f"{moment}_{name}" for name in series for moment in _MOMENTS]
 
 
 def moments(aggregates: pd.DataFrame) -> dict[str, float]:

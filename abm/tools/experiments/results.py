@@ -25,7 +25,7 @@ from abm.errors import InputError
 from abm.tools.markup import spreadsheet_text
 
 FORMAT_VERSION = 1
-TABLE, _JOURNAL = "results.csv", "results.log"
+TABLE, _JOURNAL = "results.csv", "results.journal"
 CRASHED = "crashed"  # the one status that a repeated sweep tries again
 
 Key = tuple[Any, ...]  # a point's values, and then the seed

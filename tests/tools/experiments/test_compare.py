@@ -1,0 +1,96 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from living import FEW_BANKS, Changing
+from scipy import stats
+
+import abm
+from abm.core.plugins import registered
+
+QUICK = {"agents": 200, "periods": 5, "shocks": "random", "workers": 1, "seeds": 4}
+pytestmark = pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
+
+
+def lived(scenario, seed):
+    economy = abm.load(scenario, agents=200, shocks="random", seed=seed, grid_points=300)
+    economy.run(5)
+    return economy
+
+
+def test_the_tables_are_paired_t_intervals_and_each_agents_own_difference():
+    names = "credit-crunch", "credit-crunch:as-printed"
+    result = abm.compare(*names, grid_points=300, seed=7, **QUICK)
+    base, other = ([lived(name, seed) for seed in range(7, 11)] for name in names)
+    ours, theirs = (np.array([e.aggregates["loans"] for e in each]) for each in (other, base))
+    whole = result.differences.set_index("variable").loc["loans"]
+    interval = stats.ttest_rel(ours.mean(axis=1), theirs.mean(axis=1)).confidence_interval()
+    assert [whole["low"], whole["high"], whole["base"]] == pytest.approx([*interval, theirs.mean()])
+    periods = result.by_period.query("variable == 'loans'")
+    assert periods["low"].tolist() == pytest.approx(
+        stats.ttest_rel(ours, theirs).confidence_interval().low
+    )
+    run = result.runs.query("scenario == 'as-printed' and seed == 9")
+    assert run["loans"].tolist() == ours[2].tolist()
+
+    agents = result.agents.set_index("agent")
+    eaten = [each[0].history(42)["consumption"].mean() for each in (base, other)]
+    assert agents.loc[42, ["base", "difference"]].tolist() == pytest.approx(
+        [eaten[0], eaten[1] - eaten[0]]
+    )
+    assert agents.groupby("decile").size().tolist() == [20] * 10
+    assert agents.groupby("decile")["opening"].mean().is_monotonic_increasing
+    total = result.differences.set_index("variable").loc["consumption", "difference"]
+    assert result.deciles["difference"].mean() == pytest.approx(total)
+    assert (result.deciles["winners"] + result.deciles["losers"]).between(0.9, 1.0 + 1e-12).all()
+
+
+@pytest.mark.parametrize("name", registered("economies"))
+def test_the_same_luck_gives_no_difference_unless_something_differs(name):
+    quick = {"credit-crunch": {"grid_points": 300}, "banking-system": FEW_BANKS}.get(name, {})
+    behaviours = ["optimal", "optimal", Changing(lent=0.98)]
+    result = abm.compare(
+        name, behaviours=behaviours, **QUICK | quick | {"seeds": 2, "agents": 3000}
+    )
+    same, cut = (table for _, table in result.by_period.groupby("scenario", sort=False))
+    assert not same[["difference", "low", "high"]].to_numpy().any()
+    assert cut.query("variable == 'loans' and period == 0")["difference"].item() < 0
+    moved = result.deciles.groupby("scenario", sort=False)[["winners", "losers"]].sum().sum(axis=1)
+    assert moved.iloc[0] == 0 < moved.iloc[1]
+
+
+@pytest.mark.parametrize("seeds", [1, 3])
+def test_the_command_stores_tables_and_a_report_in_which_names_stay_text(command, tmp_path, seeds):
+    name = "=<b>$mine$"
+    (tmp_path / f"{name}.toml").write_text('economy = "maturity"\nbehaviour = "lend-less"')
+    flags = ["--agents", 300, "--periods", 4, "--workers", 1, "--seeds", seeds, "--out", "c"]
+    status, output, errors = command(
+        "compare", "maturity", f"{name}.toml", *flags, *["--json"] * (seeds == 1)
+    )
+    assert (status, errors) == (0, "")
+    if seeds == 1:
+        assert {row["low"] for row in json.loads(output)["differences"]} == {None}
+    else:
+        assert f"{name} against benchmark" in output
+    page = (tmp_path / "c/report.html").read_text()
+    assert "<b>" not in page and "&lt;b&gt;$mine$" in page and page.count("<svg") == 15
+    assert set(pd.read_csv(tmp_path / "c/agents.csv")["scenario"]) == {f"'{name}"}
+    assert "already holds files" in command("compare", "maturity", "maturity", *flags)[2]
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "fault"),
+    [
+        ("maturity", 2, "add --behaviour"),
+        ("maturity interbank", 2, "share no luck"),
+        ("maturity " * 7, 2, "use a sweep"),
+        ("maturity maturity --agents 5", 2, "tenths"),
+        ("maturity maturity --seeds 1000 --periods 9999", 2, "at most 2,000,000"),
+        ("firm-leverage --behaviour lend-less --set retention_rate=0.95", 1, "in optimal, "),
+    ],
+)
+def test_what_cannot_be_compared_is_refused(command, tmp_path, words, status, fault):
+    done = command("compare", *words.split(), "--workers", 1)
+    assert done[0] == status and fault in done[2]
+    assert not list(tmp_path.iterdir())

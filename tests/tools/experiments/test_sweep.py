@@ -1,0 +1,213 @@
+import json
+import shutil
+import sys
+import tracemalloc
+
+import pandas as pd
+import pytest
+from living import FEW_BANKS
+
+import abm
+from abm.core import equilibrium
+from abm.core.output_folder import claimed
+from abm.core.plugins import economy_type, registered
+from abm.tools.experiments import batch
+from abm.tools.experiments.jobs import Job
+from abm.tools.experiments.moments import moment_names
+
+QUICK = {"agents": 200, "periods": 4, "shocks": "random", "workers": 1}
+FLAGS = ["--agents", 200, "--periods", 4, "--shocks", "random", "--workers", 1]
+
+
+def sweep(vary=None, **settings):
+    return abm.sweep("maturity", vary, **QUICK | settings)
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """The seeds of the runs that are really done."""
+    done, run = [], Job.run
+    monkeypatch.setattr(Job, "run", lambda job, seed: done.append(seed) or run(job, seed))
+    return done
+
+
+def test_a_row_holds_the_moments_of_that_very_run():
+    table = sweep({"discount_factor": [0.95, 0.96], "behaviour": ["optimal", "lend-less"]}, seeds=2)
+    assert len(table) == 8 and set(table["status"]) == {"ok"}
+    row = table.query("discount_factor == 0.95 and behaviour == 'lend-less' and seed == 1").iloc[0]
+    economy = abm.load(
+        "maturity", agents=200, shocks="random", seed=1, behaviour="lend-less", discount_factor=0.95
+    )
+    economy.run(4)
+    loans = economy.aggregates["loans"]
+    expected = [loans.mean(), loans.std(ddof=0), loans.min(), loans.max(), loans[3]]
+    moments = [row[f"{each}_loans"] for each in ("mean", "sd", "min", "max", "last")]
+    assert moments == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", registered("economies"))
+def test_no_moment_has_the_name_of_a_parameter_or_an_aggregate(name):
+    declared = economy_type(name).declaration
+    assert not set(moment_names(declared.series)) & {
+        *declared.parameters.declared(),
+        *declared.series,
+    }
+
+
+def test_each_equilibrium_is_solved_once_even_with_no_cache(monkeypatch):
+    solves = []
+
+    def uncached(kind, parameters):
+        solves.append(parameters.discount_factor)
+        return equilibrium.solve_afresh(kind, parameters)
+
+    monkeypatch.setattr(equilibrium, "_remembered", uncached)
+    sweep({"discount_factor": [0.95, 0.96], "agents": [50, 60]}, seeds=3, agents=None)
+    assert solves == [0.95, 0.96]
+
+
+def test_a_sobol_sample_fills_each_range_evenly_and_extends(tmp_path, runs):
+    ranges = {"capital_requirement": (0.06, 0.10), "merchant_banks": (3, 6)}
+    settings = QUICK | {"periods": 1, "ranges": ranges, "out": tmp_path}
+    few, more = (abm.sweep("interbank", samples=count, **settings) for count in (2, 4))
+    assert sorted(more["capital_requirement"]) == [0.06, 0.07, 0.08, 0.09]
+    assert sorted(more["merchant_banks"]) == [3, 4, 5, 6]
+    assert more[:2].equals(few) and len(runs) == 4
+
+
+def test_a_point_that_cannot_be_solved_or_run_is_a_row(command, tmp_path):
+    (tmp_path / "bad.py").write_text(
+        "import abm\nclass Bad(abm.BankBehaviour):\n"
+        "    def lend(self, bank, offer):\n        return 1 / (1 - bank.model.seed) and offer\n"
+    )
+    vary = ["--vary", "retention_rate=0.5,0.95", "--behaviour", "bad.py:Bad", "--seeds", 2]
+    status, output, _ = command("sweep", "firm-leverage", *vary, *FLAGS, "--out", "s", "--json")
+    table = pd.read_csv(tmp_path / "s/results.csv")
+    assert status == 0 and json.loads(output)["runs"] == 4
+    assert table["status"].tolist() == ["ok", "failed", "no equilibrium", "no equilibrium"]
+    assert "ZeroDivisionError" in table["reason"][1] and "residual" in table["reason"][2]
+    assert table["mean_loans"].notna().tolist() == [True, False, False, False]
+
+
+def test_values_that_do_not_fit_together_are_a_row():
+    lists = [(0.84, 0.04, 0.1, 0.02), (0.5, 0.5, 0.5, 0.5)]
+
+    table = abm.sweep("banking-system", {"from_normal": lists}, **QUICK | FEW_BANKS)
+    assert table["status"].tolist() == ["ok", "invalid"]
+    assert table["from_normal"].tolist() == lists and table["out_of_range_periods"][0] == 4
+
+
+def test_a_repeated_sweep_does_only_what_is_missing(tmp_path, runs, monkeypatch):
+    vary = {"discount_factor": [0.96, 0.95]}
+    whole = sweep(vary, seeds=3, out=tmp_path / "whole")
+    collect = batch.carried_out
+
+    def cut_off(*arguments):
+        for count, each in enumerate(collect(*arguments)):
+            if count == 3:
+                raise KeyboardInterrupt
+            yield each
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(sys.modules["abm.tools.experiments.sweep"], "carried_out", cut_off)
+        sweep(vary, seeds=2, out=tmp_path / "parts")
+    assert len(pd.read_csv(tmp_path / "parts/results.csv")) == 3
+    journal = tmp_path / "parts/results.journal"
+    journal.write_bytes(journal.read_bytes()[:-40])  # killed in mid-line
+    (tmp_path / "parts/results.csv").write_text("saved;again;by;a;spreadsheet")
+    runs.clear()
+    assert sweep(vary, seeds=3, out=tmp_path / "parts").equals(whole)
+    assert len(runs) == 4
+    tables = [(tmp_path / each / "results.csv").read_bytes() for each in ("whole", "parts")]
+    assert tables[0] == tables[1]
+
+    journal.write_bytes(journal.read_bytes().replace(b"0.96", b"0.97", 1))
+    with pytest.warns(UserWarning, match="1 of the lines"):
+        assert sweep(vary, seeds=3, out=tmp_path / "parts").equals(whole)
+
+
+def test_another_sweep_is_never_mixed_in(tmp_path, command):
+    code = tmp_path / "mine.py"
+    code.write_text("import abm\nclass Mine(abm.BankBehaviour): pass\n")
+    same = {"out": tmp_path / "s", "behaviour": f"{code}:Mine"}
+    sweep(**same)
+    for other in ({"agents": 50}, {"periods": 3}, {"discount_factor": 0.95}, {"shocks": "none"}):
+        with pytest.raises(abm.InputError, match="differs from this one"):
+            sweep(**same | other)
+    code.write_text("import abm\nclass Mine(abm.BankBehaviour): edited = True\n")
+    with pytest.raises(abm.InputError, match="in its behaviour"):
+        sweep(**same)
+    assert len(sweep(**same, force=True)) == 1
+    with claimed(tmp_path / "s", True), pytest.raises(abm.InputError, match="another process"):
+        sweep(**same)
+    manifest = tmp_path / "s/sweep.json"
+    for text, fault in (('{"format_version": 2}', "upgrade"), ('{"form', "cut short")):
+        manifest.write_text(text)
+        with pytest.raises(abm.InputError, match=fault):
+            sweep(**same)
+
+
+def test_without_a_folder_the_same_command_finds_its_own(command):
+    done = [json.loads(command("sweep", "maturity", *FLAGS, "--json")[1]) for _ in range(2)]
+    assert [each["done_now"] for each in done] == [1, 0]
+
+
+def test_a_sweep_of_an_earlier_release_is_extended(root, tmp_path, runs):
+    """The folder was written by version 0.1.0. Never write it again: migrate instead."""
+
+    shutil.copytree(root / "tests/tools/stored_sweeps/format-1", tmp_path / "s")
+    before = (tmp_path / "s/results.csv").read_text().splitlines()
+    sweep({"discount_factor": [0.95, 0.96]}, seeds=2, out=tmp_path / "s")
+    assert runs == [1, 1]
+    assert set(before) < set((tmp_path / "s/results.csv").read_text().splitlines())
+
+
+def test_finished_runs_are_let_go(command):
+    peaks = []
+    for seeds in (2, 2, 12):
+        tracemalloc.start()
+        command(
+            "sweep",
+            "maturity",
+            *FLAGS,
+            "--agents",
+            50_000,
+            "--periods",
+            1,
+            "--seeds",
+            seeds,
+            "--force",
+        )
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.2 * peaks[1]
+
+
+@pytest.mark.parametrize(
+    ("flags", "fault"),
+    [
+        ("--vary discount_facter=0.9", "did you mean discount_factor"),
+        ("--vary discount_factor=0.9,7", "discount_factor must be"),
+        ("--vary discount_factor=", "has no values"),
+        ("--vary discount_factor=0.9:0.95", "--samples"),
+        ("--vary discount_factor=0.95:0.9 --samples 4", "must rise"),
+        ("--vary discount_factor=0.9:0.92:0.95 --samples 4", "a low and a high end"),
+        ("--vary case=a:b --samples 4", "cannot have a range"),
+        ("--samples 4", "drawn from ranges"),
+        ("--vary seed=1,2", "--seeds"),
+        ("--vary discount_factor=0.9 --vary discount_factor=0.95", "twice"),
+        ("--vary discount_factor=0.9 --set discount_factor=0.95", "both set and varied"),
+        ("--vary behaviour=optimal,lendless", "did you mean lend-less"),
+        ("--vary discount_factor=0.9,0.95 --seeds 1000000", "2,000,000 runs"),
+        ("--set nothing=1", "unknown parameter"),
+        ("--seeds 0", "seeds must be"),
+        ("--seeds 2 --seed 9223372036854775807", "seeds must be"),
+        ("--workers 0", "workers must be"),
+        ("--agents 1000000000", "would not fit"),
+        ("--scheduler tcp://127.0.0.1:1", "not both"),
+    ],
+)
+def test_bad_input_is_refused_before_any_run(command, runs, tmp_path, flags, fault):
+    status, _, errors = command("sweep", "maturity", *FLAGS, *flags.split())
+    assert (status, runs) == (2, []) and fault in errors
+    assert not list(tmp_path.iterdir())
