@@ -1,24 +1,21 @@
 """Banks: a balance sheet, and decisions that pass through the user's behaviour."""
 
-from typing import Any
-
-import numpy as np
-
 from abm.core.agent import RowAgent
 from abm.core.behaviour import Consultation, Funding, LoanOffer, Payout, Repayment
-from abm.core.display import Quantity, largest
+from abm.core.display import Panel, Quantity
+from abm.core.group import in_goods
 
 # A limit is a ceiling and may pass what the bank can fund, but this far past it is a mistake.
 _LIMIT_OVER_ASSETS = 100.0
+
+CAPITAL_PANEL = Panel("Capital", ("capital_ratio",), limit="capital_requirement")
+EARNINGS_PANEL = Panel("Earnings", ("profit", "loan_losses", "dividend"))
 
 
 def bank_quantities(ratio_unit: str, default_unit: str) -> dict[str, Quantity]:
     """Return what every economy's banks record, so that one behaviour can serve them all."""
     return {
-        "assets": Quantity("Assets", "goods"),
-        "loans": Quantity("Loans", "goods"),
-        "deposits": Quantity("Deposits", "goods"),
-        "equity": Quantity("Equity", "goods"),
+        **in_goods("assets", "loans", "deposits", "equity"),
         "capital_ratio": Quantity("Capital ratio", ratio_unit),
         "capital_requirement": Quantity("Requirement", ratio_unit),
         "loan_rate": Quantity("Loan rate", "% a period"),
@@ -30,19 +27,6 @@ def bank_quantities(ratio_unit: str, default_unit: str) -> dict[str, Quantity]:
     }
 
 
-def lone_banks_relations(economy: Any, agent: RowAgent) -> list[tuple[str, int]]:
-    """List the counterparties of an economy's only bank, its household or its supervisor."""
-    if agent is economy.bank:
-        loans = economy.population.columns["loan"]
-        return [
-            ("Owned by", economy.household.unique_id),
-            ("Answers to", economy.supervisor.unique_id),
-            *largest("Lent to", np.arange(1, loans.size + 1), loans),
-        ]
-    relation = {economy.household: "Saves with", economy.supervisor: "Supervises"}.get(agent)
-    return [(relation, economy.bank.unique_id)] if relation else []
-
-
 class Bank(RowAgent):
     """Amounts are the bank's own totals, not means per member of the population.
 
@@ -52,7 +36,6 @@ class Bank(RowAgent):
 
     noun = "Bank"
     is_bank = True
-    rule: Any  # the economy's solved rule for this period
 
     def honours(self, hook: str, field: str) -> bool:
         """Say whether this economy lets a hook change a field."""

@@ -40,3 +40,9 @@ def firm_sheet(held: Mapping[str, Any]) -> BalanceSheet:
     if abs(written) > 1e-9 * held["assets"]:
         assets[BY_HAND] = written
     return BalanceSheet(assets, {"loans": held["loan"]}, held["net_worth"])
+
+
+def saver_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    """Return the sheet of one household standing for all, with `deposits` and any `bank_shares`."""
+    shares = {"bank shares": held["bank_shares"]} if "bank_shares" in held else {}
+    return BalanceSheet.balancing({"deposits": held["deposits"]} | shares, {})

@@ -2,20 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from abm.agents.households import Entrepreneur, Household
 from abm.agents.mutual_fund import FUND_SHARES
+from abm.core.arrays import picked, summed
 from abm.core.display import Panel, Quantity
-from abm.core.ledger import BalanceSheet
+from abm.core.ledger import CASH, BalanceSheet
 from abm.core.parameters import Parameters, parameter
-from abm.core.population import Column, Occupation, PopulationKind
+from abm.core.population import Column, Columns, Occupation, PopulationKind
+from abm.kernels.compilation import Floats
 from abm.kernels.household_problem import Preferences
-from abm.kernels.household_step import EVENTS, ROLES
+from abm.kernels.household_step import (
+    EVENTS,
+    ROLES,
+    Households,
+    Terms,
+    apply_for_loans,
+    draw_members,
+)
+from abm.markets.loans import LoanMarket
 
 PROJECTS = "projects"
+ACTIVE, RETIRED = range(2)  # the kinds of household in solved tables
 
 
 # fmt: off
@@ -74,6 +86,17 @@ class LifeCycle(Parameters):
             np.array([[1.0 - retire, retire], [0.0, 1.0 - die]]),
         )
 
+    @property
+    def household_terms(self) -> dict[str, Any]:
+        """What these parameters put into each year's `Terms`."""
+        return {
+            "leverage": self.leverage,
+            "minimum_consumption": self.minimum_consumption,
+            "unemployment_chance": self.unemployment_probability,
+            "retirement_chance": self.retirement_probability,
+            "death_chance": self.death_probability,
+        }
+
 
 def balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
     """Return the balance sheet during a year, of one household or of their sums."""
@@ -109,3 +132,38 @@ HOUSEHOLDS = PopulationKind(
     balance_sheet=balance_sheet,
     occupation=Occupation(Entrepreneur, "role", "entrepreneur"),
 )
+
+
+def cash_sheet(cash: float) -> BalanceSheet:
+    """Return a balance sheet between years, when every claim has ended."""
+    return BalanceSheet({CASH: cash}, {}, cash)
+
+
+def wealth_nodes(top: float, points: int, wage: float = 1.0) -> Floats:
+    """Return a grid up to `top` wages, closest among the poor."""
+    return np.asarray(0.5 * wage * np.expm1(np.linspace(0.0, np.log1p(2.0 * top), points)))
+
+
+def approval(log_wealth: Floats, log_threshold: float, noise: float) -> Floats:
+    """Return the chance of a loan at each wealth, from a screen that reads it with noise."""
+    return np.asarray(expit((log_wealth - log_threshold) / noise))
+
+
+def draw_from(masses: Floats, wealth: Floats, first_row: int, columns: Columns, seed: int) -> None:
+    """Fill `columns` with draws from a histogram over kind and wealth."""
+    cumulative = np.cumsum(np.maximum(masses, 0.0))  # against rounding at node 0
+    draw_members(first_row, seed, wealth, cumulative, picked(Households, columns))
+
+
+class Applications(NamedTuple):
+    """Sums over households as the year opens."""
+
+    wealth: float
+    applicants: float
+    asked: float
+
+
+def take_applications(columns: Columns, terms: Terms, market: LoanMarket) -> Applications:
+    """Enter an order for every active household with anything to stake."""
+    orders = picked(Households, columns), terms, market.scores, market.requests
+    return summed(Applications, apply_for_loans, market.scores.size, *orders)

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from abm.core.agent import RowAgent
 from abm.core.display import Panel, Quantity
-from abm.core.group import GroupKind
+from abm.core.group import GroupKind, in_goods
 from abm.core.ledger import BalanceSheet
 
 FUND_SHARES = "fund shares"
@@ -34,9 +34,7 @@ MUTUAL_FUND = GroupKind(
     "mutual fund",
     MutualFund,
     {
-        "assets": Quantity("Assets", "goods"),
-        "deposits": Quantity("Deposits", "goods"),
-        "bank_shares": Quantity("Bank shares", "goods"),
+        **in_goods("assets", "deposits", "bank_shares"),
         "equity_share": Quantity("Share of assets in bank equity", "%"),
         "fund_return": Quantity("Return to savers", "% a period"),
     },

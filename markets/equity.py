@@ -13,7 +13,6 @@ Demand = Callable[[float], float]
 class EquityMarket(Market):
     """An investor's demand meets a bank that names either its price or its quantity."""
 
-    claim = "bank shares"
     premium = 0.0
     share = 0.0
 

@@ -15,10 +15,8 @@ class LoanMarket(Market):
     Applicants write their orders into `scores` and `requests`; minus infinity is no order.
     """
 
-    claim = "loans"
-
     def __init__(self, issuer: str, holder: str, places: int) -> None:
-        super().__init__(issuer, holder)
+        super().__init__("loans", issuer, holder)
         self.scores: Floats = np.empty(places)
         self.requests: Floats = np.empty(places)
         self.cutoff = Cutoff(math.inf, 0, 0.0, 0)

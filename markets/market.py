@@ -1,17 +1,13 @@
 """What all markets share: one claim, sold now and redeemed later, through the ledger."""
 
-from typing import ClassVar
-
 from abm.core.ledger import Ledger
 
 
 class Market:
     """The market in one claim between an issuing and a holding account."""
 
-    claim: ClassVar[str]
-
-    def __init__(self, issuer: str, holder: str) -> None:
-        self.issuer, self.holder = issuer, holder
+    def __init__(self, claim: str, issuer: str, holder: str) -> None:
+        self.claim, self.issuer, self.holder = claim, issuer, holder
         self.volume = 0.0
 
     def settle(self, ledger: Ledger, volume: float) -> None:
@@ -26,7 +22,7 @@ class Market:
 
 
 class FixedRateMarket(Market):
-    """A safe claim whose issuer posts a rate and takes any amount, so nobody is rationed."""
+    """A safe claim whose issuer posts a rate and takes any amount, such as deposits or bonds."""
 
     rate = 0.0
 

@@ -18,20 +18,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from abm.core.declaration import Finding, Status
 
 _MOVE, _UNCHANGED, _MARKED = 0.02, 0.1, 1.0
 _MOVE_BASIS_POINTS, _UNCHANGED_BASIS_POINTS = 0.1, 1.0
 
 
-def judge_claims(file: Path, values: Mapping[str, float | None]) -> list[Finding]:
+def judge_claims(file: Path, values: Mapping[str, Any]) -> list[Finding]:
     """Return a finding for each claim in `file`. A value of None cannot bear a claim out."""
     findings = []
     for key, claim in tomllib.loads(file.read_text("utf-8")).items():
         status: Status
         value, criterion, status = None, "", "unchecked"
         if claim.get("checked", True):
-            value = values[key]
+            value = np.asarray(values[key]).item()  # as JSON can hold it
             criterion, status = judge(claim, value)
         described = {name: claim[name] for name in ("where", "quantity", "printed")}
         described["reason"] = claim.get("reason", "")

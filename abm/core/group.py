@@ -9,11 +9,16 @@ import numpy as np
 import pandas as pd
 
 from abm.core.agent import RowAgent
-from abm.core.display import Panel, Quantity
+from abm.core.display import Panel, Quantity, in_words
 from abm.core.ledger import BalanceSheet
 from abm.core.population import EVENTS
 from abm.core.tape import Records
 from abm.kernels.compilation import Floats
+
+
+def in_goods(*names: str) -> dict[str, Quantity]:
+    """Return the quantities of amounts that need no other label than their names."""
+    return {name: Quantity(in_words(name), "goods") for name in names}
 
 
 def _holds_nothing(_: Mapping[str, Any]) -> BalanceSheet:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.agents.households import Entrepreneur, firm_sheet
+from abm.core.arrays import summed
 from abm.core.display import Panel, Quantity
 from abm.core.population import Column, Columns, PopulationKind, recorded
 from abm.kernels import entrepreneur_step
@@ -89,10 +90,7 @@ def draw_luck(first_row: int, opening: Columns, closing: Columns, terms: Terms) 
 def live(opening: Columns, closing: Columns, terms: Terms) -> Totals:
     """Take entrepreneurs whose luck is drawn through the quarter, and return their sums."""
     arguments = Entrepreneurs(**opening), Entrepreneurs(**closing), terms
-    sums = over_blocks(
-        entrepreneur_step.live, opening["loan"].size, len(Totals._fields), *arguments
-    )
-    return Totals(*sums.tolist())
+    return summed(Totals, entrepreneur_step.live, opening["loan"].size, *arguments)
 
 
 def advance_entrepreneurs(

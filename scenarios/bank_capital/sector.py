@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from abm.agents import CapitalProducer, CentralBank, Household, MerchantBank, Retailer, Supervisor
-from abm.agents.banks import bank_quantities
+from abm.agents.banks import CAPITAL_PANEL, bank_quantities
+from abm.agents.households import saver_sheet
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind
+from abm.core.group import Group, GroupKind, in_goods
 from abm.core.ledger import BalanceSheet
 from abm.scenarios.bank_capital.equilibrium import BankCapitalEquilibrium
 from abm.scenarios.bank_capital.series import SERIES
@@ -16,11 +17,6 @@ from abm.scenarios.bank_capital.series import SERIES
 GOODS, CAPITAL_GOODS = "goods market", "capital market"
 
 _RATIO = "% of loans"
-_CAPITAL = Panel("Capital", ("capital_ratio",), limit="capital_requirement")
-
-
-def _amounts(*names: str) -> dict[str, Quantity]:
-    return {name: Quantity(name.replace("_", " ").capitalize(), "goods") for name in names}
 
 
 def _prices(*names: str) -> dict[str, Quantity]:
@@ -37,10 +33,10 @@ BANK = GroupKind(
     "bank",
     MerchantBank,
     bank_quantities(_RATIO, "% of borrowers")
-    | _amounts("loan_surprise", "written_off", "shares_sold")
+    | in_goods("loan_surprise", "written_off", "shares_sold")
     | _prices("funding_rate", "bank_default_probability"),
     (
-        _CAPITAL,
+        CAPITAL_PANEL,
         Panel("Loan losses, and what was not expected", ("loan_losses", "loan_surprise")),
         Panel("Rates", ("loan_rate", "funding_rate", "deposit_rate")),
     ),
@@ -49,23 +45,23 @@ BANK = GroupKind(
 HOUSEHOLD = GroupKind(
     "household",
     Household,
-    _amounts("consumption", "deposits", "wages", "other_income"),
+    in_goods("consumption", "deposits", "wages", "other_income"),
     (
         Panel("Income and consumption", ("consumption", "wages", "other_income")),
         Panel("Deposits", ("deposits",)),
     ),
-    lambda held: BalanceSheet.balancing({"deposits": held["deposits"]}, {}),
+    saver_sheet,
 )
 CAPITAL_PRODUCER = GroupKind(
     "capital producer",
     CapitalProducer,
-    _amounts("investment", "profit") | _prices("capital_price"),
+    in_goods("investment", "profit") | _prices("capital_price"),
     (Panel("Investment", ("investment",)), Panel("Price of capital", ("capital_price",))),
 )
 RETAILER = GroupKind(
     "retailer",
     Retailer,
-    _amounts("sales", "profit") | _prices("inflation"),
+    in_goods("sales", "profit") | _prices("inflation"),
     (Panel("Sales and profit", ("sales", "profit")), Panel("Inflation", ("inflation",))),
 )
 CENTRAL_BANK = GroupKind(
@@ -78,7 +74,7 @@ SUPERVISOR = GroupKind(
     "supervisor",
     Supervisor,
     _prices("capital_requirement", "capital_ratio", "bank_default_probability"),
-    (_CAPITAL, Panel("Chance of bank default", ("bank_default_probability",))),
+    (CAPITAL_PANEL, Panel("Chance of bank default", ("bank_default_probability",))),
 )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.agents.banks import lone_banks_relations
+from abm.agents.views import lone_banks_relations, point, shocks_in_words
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, in_words
 from abm.core.equilibrium import solved
@@ -32,10 +32,8 @@ class BankCapitalViews(Views):
 
     def state_name(self, economy: MonetarySector) -> str:
         """Give the last quarter's shocks in standard deviations."""
-        sizes = zip(
-            ("technology", "rate", "bank loss"), SHOCKS.sizes(economy.shocks[-1]), strict=True
-        )
-        return ", ".join(f"{name} {size:+z.1f}" for name, size in sizes if size) or "no shock"
+        names = "technology", "rate", "bank loss"
+        return shocks_in_words(names, SHOCKS.sizes(economy.shocks[-1]))
 
     def distributions(self, economy: MonetarySector) -> list[Chart]:
         """Draw net worth and, once there have been any, the last draws against the threshold."""
@@ -113,14 +111,10 @@ class BankCapitalViews(Views):
 
 def _against(economy: MonetarySector, x: str, xs: Floats, y: str, ys: Floats) -> Chart:
     """Draw one aggregate against another, with a point where they last stood."""
-    last, across, up = (
-        economy.standing,
-        SERIES[x],
-        SERIES[y],
-    )
+    last, across, up = (economy.standing, SERIES[x], SERIES[y])
     curves = (
         Curve("Rule", across.scale * xs, up.scale * ys),
-        Curve("Now", np.array([across.scale * last[x]]), np.array([up.scale * last[y]]), "point"),
+        point("Now", across.scale * last[x], up.scale * last[y]),
     )
     return Chart(up.label, f"{across.label} ({across.unit})", up.unit, curves)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from abm.core.arrays import between
 from abm.errors import SolveError
 from abm.kernels.bank_problem import Problem, chances_below, improve
 from abm.kernels.compilation import Floats
@@ -105,7 +106,7 @@ def _problem(setting: Setting, forecasts: Forecasts, kind: int) -> Problem:
         weights / weights.sum(),
         (_merchant_returns if kind == MERCHANT else _lender_returns)(setting, forecasts),
         setting.transition,
-        *setting.margin_place(forecasts.ahead(setting, s, t, setting.margins[x])[..., 0]),
+        *between(setting.margins, forecasts.ahead(setting, s, t, setting.margins[x])[..., 0]),
         1.0 + setting.funding_rate,
         1.0 / (1.0 + setting.normal_earnings),
         np.array(p.issue_costs),

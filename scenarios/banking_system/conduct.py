@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from abm.core.arrays import shares
 from abm.core.behaviour import HOOKS, Funding, LoanOffer, Payout, Repayment, overrides
 from abm.kernels.compilation import Flags
 from abm.scenarios.banking_system.parameters import SystemParameters
@@ -32,7 +33,7 @@ def show_plans(economy: BankSector, year: BankYear) -> None:
         loans=size * loans,
         deposits=size * (assets - year.capital - year.p.wholesale_share * loans),
         equity=size * year.capital,
-        capital_ratio=np.divide(year.capital, weighted, out=0.0 * weighted, where=weighted > 0.0),
+        capital_ratio=shares(year.capital, weighted),
         capital_requirement=setting.regime.capital_requirement,
         loan_rate=year.loan_rate,
         deposit_rate=year.bond_rate - year.p.deposit_spread,

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from abm.agents.life_cycle import take_applications
+from abm.core.arrays import between
 from abm.errors import InputError
 from abm.kernels import graded_step, household_step
 from abm.kernels.blocks import over_blocks
 from abm.kernels.graded_step import FAILED, Lending
 from abm.policy import CreditGapGuide
 from abm.scenarios.banking_system.cycle import NORMAL, SHOCKS
-from abm.scenarios.banking_system.households import advance_households, as_households, known_terms
+from abm.scenarios.banking_system.households import advance_households, known_terms
 from abm.scenarios.banking_system.parameters import STATES
 from abm.scenarios.banking_system.reckoning import Reckoning
 from abm.scenarios.banking_system.sector import BankSector
@@ -48,11 +50,8 @@ class Dealings:
 
     def take_applications(self) -> None:
         """Households apply, and the loan market finds the margin at their wealth."""
-        market, members = self.economy.loan_market, as_households(self.economy.population.columns)
-        orders = members, self.terms, market.scores, market.requests
-        self.net_worth = (
-            over_blocks(household_step.apply_for_loans, self.size, 3, *orders)[0] / self.size
-        )
+        columns, market = self.economy.population.columns, self.economy.loan_market
+        self.net_worth = take_applications(columns, self.terms, market).wealth / self.size
         self.year.clear(self.net_worth)
 
     def lend(self) -> None:
@@ -76,6 +75,8 @@ class Dealings:
         )
         # By bank, grade and outcome. The banks learn the last only after they are funded.
         self.lent, self.borrowers = graded_step.books(rows, loans, last, self.terms, self.lending)
+        self.loans = self.lent.sum(axis=(1, 2))
+        self.projects = self.p.project_scale / self.p.leverage * float(self.loans.sum())
 
     def fund_banks(self) -> None:
         """Deposit banks choose their borrowers, and the central bank lends the rest."""
@@ -85,13 +86,14 @@ class Dealings:
         """Projects end, failures spread and are resolved, and savers and taxpayers get the bill."""
         p, population = self.p, self.economy.population
         self.end = Reckoning(self.year, self.outcome, self.lent[..., FAILED] / self.size)
+        owners = (self.lent.sum(axis=0) * self.lending.left_per_stake).sum() / p.leverage
+        self.repaid = self.size * self.end.repaid
+        self.proceeds = float(owners + self.repaid.sum())
         counted = population.columns["retired"], self.terms, self.economy.loan_market.scores
         jobless = over_blocks(household_step.count_jobless, self.size, 1, *counted).item()
         self.bankrupt = float(self.borrowers[..., FAILED].sum())
-        self.wages, self.benefits = (
-            p.labour_income * (self.size - jobless - self.bankrupt),
-            p.benefit * jobless,
-        )
+        self.wages = p.labour_income * (self.size - jobless - self.bankrupt)
+        self.benefits = p.benefit * jobless
         self.savings = self.net_worth - float(self.year.loans.sum()) / p.leverage
         self.end.share_out(self.savings, (self.wages + self.benefits) / self.size)
 
@@ -101,7 +103,7 @@ class Dealings:
         ahead = self.rules.forecasts.ahead(
             year.setting, year.state, self.outcome.state, year.margin
         )
-        node, share = year.setting.margin_place(ahead[0])
+        node, share = between(year.setting.margins, ahead[0])
         self.margin_ahead = int(node), float(share)
         terms = self.terms._replace(
             labour_income=(1.0 - end.levy) * p.labour_income,

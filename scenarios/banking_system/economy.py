@@ -17,6 +17,7 @@ from abm.scenarios.banking_system.dealings import Dealings
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.households import HOUSEHOLDS, advance_households, draw_households
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
+from abm.scenarios.banking_system.records import YearRecord
 from abm.scenarios.banking_system.sector import BankSector
 from abm.scenarios.banking_system.series import MARKETS, NETWORK_PANELS, PANELS, SERIES
 from abm.scenarios.banking_system.views import SystemViews
@@ -65,12 +66,12 @@ class BankingSystem(BankSector):
         dealings.pay_households()
         dealings.check_range()
 
-        books = Books(dealings)
-        books.record()
+        record, books = YearRecord(dealings), Books(dealings)
+        record.update_institutions()
         books.post_new_claims()
         books.post_repayments()
         books.close()
-        self.publish(dealings.tape_entry, books.aggregates(), books.links())
+        self.publish(dealings.tape_entry, record.aggregates(), record.links())
 
     def random_shock(self, last: str) -> str:
         """Draw the year's outcome from the chain."""

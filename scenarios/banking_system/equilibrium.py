@@ -1,6 +1,6 @@
 """The solved banking system: everyone's rules, the forecasts behind them, and their errors."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from abm.core.equilibrium import Equilibrium, solved
-from abm.kernels.compilation import Floats
+from abm.core.arrays import Named
+from abm.core.equilibrium import solved
+from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.scenarios.banking_system.bank_rules import BankRules
 from abm.scenarios.banking_system.cycle import SHOCKS
 from abm.scenarios.banking_system.forecasts import BURN_IN, FORECAST, Forecasts, regression_on
@@ -24,20 +25,10 @@ ERRORS = ("bias", "root_mean_square", "r2", "mean_many_step_error")
 
 
 @dataclass(frozen=True, eq=False)
-class SystemEquilibrium(Equilibrium):
+class SystemEquilibrium(TabledEquilibrium):
     """`tables` holds each part's fields under names such as `banks.value`."""
 
     parameters: SystemParameters
-    tables: Mapping[str, Any]
-
-    def arrays(self) -> dict[str, Floats]:
-        """Return every table, by name."""
-        return dict(self.tables)
-
-    @classmethod
-    def from_arrays(cls, parameters: Any, arrays: Mapping[str, Floats]) -> Self:
-        """Rebuild an equilibrium from stored tables."""
-        return cls(parameters, dict(arrays))
 
     @classmethod
     def solve(cls, parameters: SystemParameters, progress: Callable[[str], None]) -> Self:
@@ -48,11 +39,8 @@ class SystemEquilibrium(Equilibrium):
         setting = Setting(parameters)
         found = learn(setting, progress)
         tables = {"wealth": setting.wealth, "cash": setting.cash} | _summary(setting, found)
-        for part in ("forecasts", "households", "banks", "opening"):
-            tables |= {
-                f"{part}.{name}": table for name, table in getattr(found, part)._asdict().items()
-            }
-        return cls(parameters, tables)
+        parts = ("forecasts", "households", "banks", "opening")
+        return cls(parameters, tables | as_tables({name: getattr(found, name) for name in parts}))
 
     @cached_property
     def setting(self) -> Setting:
@@ -62,22 +50,22 @@ class SystemEquilibrium(Equilibrium):
     @cached_property
     def forecasts(self) -> Forecasts:
         """What everyone expects."""
-        return Forecasts(*self._part("forecasts", Forecasts._fields))
+        return self.part("forecasts", Forecasts)
 
     @cached_property
     def households(self) -> HouseholdRules:
         """The households' values and saving rules."""
-        return HouseholdRules(*self._part("households", HouseholdRules._fields))
+        return self.part("households", HouseholdRules)
 
     @cached_property
     def banks(self) -> BankRules:
         """The banks' values, capital and books."""
-        return BankRules(*self._part("banks", BankRules._fields))
+        return self.part("banks", BankRules)
 
     @cached_property
     def opening(self) -> Opening:
         """The mean start of a normal year."""
-        return Opening(*self._part("opening", Opening._fields))
+        return self.part("opening", Opening)
 
     @property
     def steady_state(self) -> dict[str, float]:
@@ -114,9 +102,9 @@ class SystemEquilibrium(Equilibrium):
         ]
         return pd.DataFrame({name: each for name, each in lived.items() if each.ndim == 1})
 
-    def _part(self, part: str, fields: Iterable[str]) -> list[Any]:
-        # Writable copies, so that kernels are compiled for one kind of array.
-        return [np.array(self.tables[f"{part}.{name}"]) for name in fields]
+    def part(self, name: str, kind: type[Named]) -> Named:
+        """Return writable copies, so that kernels are compiled for one kind of array."""
+        return kind(*map(np.array, super().part(name, kind)))
 
 
 def _summary(setting: Setting, found: Solution) -> dict[str, Any]:

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit
 
+from abm.agents.life_cycle import ACTIVE, RETIRED, approval
+from abm.core.arrays import between
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.saving import best_savings
 from abm.scenarios.banking_system.forecasts import Forecasts
 from abm.scenarios.banking_system.setting import Setting
 
-ACTIVE, RETIRED = range(2)
 _SWEEPS, _MOST_MAXIMISATIONS = 25, 400
 
 
@@ -47,21 +47,14 @@ def outcomes_of(setting: Setting, chances: Floats, left: Floats, levy: float) ->
     return np.array(rows)
 
 
-def approval(setting: Setting, log_threshold: float) -> Floats:
-    """Return the chance of a loan at each wealth."""
-    return np.asarray(expit((setting.log_wealth - log_threshold) / setting.p.screening_noise))
-
-
 def solve_households(
     setting: Setting, forecasts: Forecasts, start: HouseholdRules | None, tolerance: float
 ) -> HouseholdRules:
     """Maximise globally, and evaluate each rule for some sweeps. `tolerance` is relative."""
     wealth, cash, liking = setting.wealth, setting.cash, setting.p.preferences
     shape = setting.bond_rate.size, setting.margins.size, 2
-    expected, value = (
-        _expectation(setting, forecasts),
-        start.value if start else np.zeros((*shape, wealth.size)),
-    )
+    expected = _expectation(setting, forecasts)
+    value = start.value if start else np.zeros((*shape, wealth.size))
     saving, worth = np.zeros((2, *shape, cash.size))
     node = np.zeros(saving.shape, np.int64)
     first = wealth.size * np.arange(np.prod(shape)).reshape(*shape, 1)
@@ -82,10 +75,8 @@ def solve_households(
         residual = float(np.abs(improved - value).max() / max(unit, np.abs(improved).max()))
         if not residual > tolerance:
             break
-        below, share = (
-            (first + node).ravel(),
-            ((saving - wealth[node]) / np.diff(wealth)[node]).ravel(),
-        )
+        below = (first + node).ravel()
+        share = ((saving - wealth[node]) / np.diff(wealth)[node]).ravel()
         value, before = improved, later
         for _ in range(_SWEEPS):
             gain = (saved(value) - before).ravel()
@@ -102,28 +93,24 @@ def solve_households(
 def _expectation(setting: Setting, forecasts: Forecasts) -> sparse.csr_array:
     """Return the matrix that takes the value of cash to the value of wealth a year before."""
     wealth, cash, margins = setting.wealth, setting.cash, setting.margins
-    rows, columns, weights = [], [], []
+    rows, columns, weights, noise = [], [], [], setting.p.screening_noise
     for s, t in zip(*np.nonzero(setting.transition), strict=True):
-        approved = approval(setting, forecasts.log_threshold[s])
+        approved = approval(setting.log_wealth, forecasts.log_threshold[s], noise)
         for x, (margin, earned, levy) in enumerate(forecasts.ahead(setting, s, t, margins)):
             left = setting.left_per_stake(t, setting.grade_rates(s, margins[x]))
             table = outcomes_of(setting, setting.default_chances[t], left, levy)
             kind, borrows, chance, kept, income = table.T[..., None]
             chance = chance * np.where(kind, 1.0, np.where(borrows, approved, 1.0 - approved))
             staked = borrows * setting.stake
-            place = np.interp(
-                (1.0 + earned) * (wealth - staked) + kept * staked + income,
-                cash,
-                np.arange(cash.size),
-            )
-            below = np.minimum(place.astype(np.int64), cash.size - 2)
-            node, share = setting.margin_place(margin)
+            held = (1.0 + earned) * (wealth - staked) + kept * staked + income
+            below, along = between(cash, held)
+            node, share = between(setting.margins, margin)
             row = ((s * margins.size + x) * 2 + kind.astype(int)) * wealth.size + np.arange(
                 wealth.size
             )
             for up, later in enumerate((1.0 - share, share)):
                 table_start = ((t * margins.size + node + up) * 2 + kind.astype(int)) * cash.size
-                for right, near in enumerate((1.0 - (place - below), place - below)):
+                for right, near in enumerate((1.0 - along, along)):
                     rows.append(row)
                     columns.append(table_start + below + right)
                     weights.append(setting.transition[s, t] * later * near * chance)

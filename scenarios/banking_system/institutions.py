@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from abm.agents import CentralBank, DepositBank, MerchantBank, MutualFund, Supervisor
-from abm.agents.banks import bank_quantities
+from abm.agents.banks import CAPITAL_PANEL, bank_quantities
 from abm.agents.mutual_fund import FUND_SHARES
 from abm.core.display import Panel, Quantity
 from abm.core.group import GroupKind
@@ -38,7 +38,7 @@ _BANK = bank_quantities(_RATIO, "% of claims") | {
     "value": Quantity("Solved value at year's end", _GOODS),
 }
 _PANELS = (
-    Panel("Capital", ("capital_ratio",), limit="capital_requirement"),
+    CAPITAL_PANEL,
     Panel("Equity and dividends", ("closing_equity", "dividend", "shares_sold")),
 )
 _LOSSES = ("securities_losses", "interbank_losses", "fire_sale_losses", "other_losses")

@@ -70,10 +70,8 @@ class Reckoning:
         lender, borrower = np.nonzero(year.links)
         due = (1.0 + year.interbank_rate) * year.links[lender, borrower]
         claims = claims_among(self.equity.size, lender + p.merchant_banks, borrower, due)
-        system, no_more = (
-            System(self.owned, self.owed, self.securities, claims),
-            np.zeros(self.equity.size),
-        )
+        system = System(self.owned, self.owed, self.securities, claims)
+        no_more = np.zeros(self.equity.size)
         sold = p.resolution == "liquidation"
         kept = 1.0 - (p.liquidation_cost if sold else p.restructuring_cost)
         spared = p.resolution == "bail-out" or p.interbank_guarantee

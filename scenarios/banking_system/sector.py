@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from abm.agents.life_cycle import cash_sheet
 from abm.core.economy import Economy
 from abm.core.group import Group
-from abm.core.ledger import CASH, BalanceSheet
+from abm.core.ledger import BalanceSheet
 from abm.core.tape import Links
 from abm.kernels.clearing import STANDING
 from abm.kernels.compilation import Floats
@@ -49,23 +50,13 @@ class BankSector(Economy):
 
     def closing_sheets(self, net_worth: float) -> dict[str, BalanceSheet]:
         """Return the sheets once a year's claims have ended. The public account must be empty."""
-        accounts = (
-            PUBLIC,
-            self.fund.table.account,
-            *(group.account for group, _ in self.bank_groups),
-        )
-        empty = dict.fromkeys(accounts, BalanceSheet({CASH: 0.0}))
-        return empty | {HOUSEHOLDS.account: BalanceSheet({CASH: net_worth}, {}, net_worth)}
+        empty = PUBLIC, kinds.FUND.account, *(group.account for group, _ in self.bank_groups)
+        return dict.fromkeys(empty, cash_sheet(0.0)) | {HOUSEHOLDS.account: cash_sheet(net_worth)}
 
     @property
     def state(self) -> int:
         """The state of the cycle in which the next year's loans are made."""
-        return SHOCKS.outcome(self.current_shocks[-1]).state if self.period else NORMAL
-
-    @property
-    def current_shocks(self) -> list[str]:
-        """The tape's own list of shocks, which `shocks` would copy."""
-        return self._state.tape.shocks
+        return SHOCKS.outcome(self._state.tape.shocks[-1]).state if self.period else NORMAL
 
     def of_banks(self, name: str) -> Floats:
         """Return one attribute of every bank."""
@@ -84,10 +75,8 @@ class BankSector(Economy):
     def carried(self) -> Banks:
         """Return what the banks bring into the next year, per household."""
         p, size, (lender, borrower, _) = self.parameters, self.population.size, self.links()
-        linked, bank = (
-            np.zeros((p.deposit_banks, p.merchant_banks), bool),
-            lender != self.central_bank.unique_id,
-        )
+        linked = np.zeros((p.deposit_banks, p.merchant_banks), bool)
+        bank = lender != self.central_bank.unique_id
         linked[
             lender[bank] - self.first_bank - p.merchant_banks, borrower[bank] - self.first_bank
         ] = True

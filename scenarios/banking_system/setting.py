@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from abm.agents.life_cycle import wealth_nodes
 from abm.errors import InputError
 from abm.kernels.compilation import Floats, Integers
 from abm.kernels.saving import table_nodes
@@ -30,9 +31,7 @@ class Setting:
         self._price_loans()
         self._price_securities()
         self._size_banks()
-        self.wealth: Floats = 0.5 * np.expm1(
-            np.linspace(0.0, np.log1p(2.0 * p.grid_top), p.grid_points)
-        )
+        self.wealth = wealth_nodes(p.grid_top, p.grid_points)
         self.largest_stake = p.loan_limit / p.leverage
         self.stake = np.minimum(self.wealth, self.largest_stake)
         self.log_wealth = np.append(-np.inf, np.log(self.wealth[1:]))
@@ -137,9 +136,3 @@ class Setting:
         return float(
             p.loan_share * np.exp(p.demand_sensitivity * (p.reference_loan_rate - loan_rate))
         )
-
-    def margin_place(self, margin: Any) -> tuple[Integers, Floats]:
-        """Return the node below a margin and the share of the way to the next, within the grid."""
-        place = np.interp(margin, self.margins, np.arange(self.margins.size))
-        node = np.minimum(np.asarray(place).astype(np.int64), self.margins.size - 2)
-        return node, place - node

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.agents.life_cycle import ACTIVE
+from abm.core.arrays import between
 from abm.kernels import wealth_histogram
 from abm.kernels.compilation import Floats
 from abm.scenarios.banking_system.bank_rules import BankRules
 from abm.scenarios.banking_system.cycle import NORMAL, Outcome
 from abm.scenarios.banking_system.forecasts import BURN_IN, Forecasts
-from abm.scenarios.banking_system.household_rules import ACTIVE, outcomes_of, saving_after
+from abm.scenarios.banking_system.household_rules import outcomes_of, saving_after
 from abm.scenarios.banking_system.reckoning import Reckoning
 from abm.scenarios.banking_system.setting import Setting
 from abm.scenarios.banking_system.year import Banks, BankYear
@@ -84,7 +86,7 @@ class Continuum:
         """Save and age; return consumption."""
         setting = self.setting
         ahead = self._margins[move] + self.forecasts.rule[-1, 0] * (margin - setting.usual_margin)
-        node, share = setting.margin_place(ahead)
+        node, share = between(setting.margins, ahead)
         rules = saving_after(self.saving, move[1], int(node), float(share))
         self.mass, consumption = wealth_histogram.advance(
             self.mass,

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.agents.life_cycle import ACTIVE
 from abm.errors import InputError, RunError, SolveError
 from abm.kernels.compilation import Floats
 from abm.scenarios.banking_system.bank_rules import BankRules, solve_banks
 from abm.scenarios.banking_system.cycle import NORMAL, Outcome, random_history
 from abm.scenarios.banking_system.forecasts import BURN_IN, Forecasts, regression_on
 from abm.scenarios.banking_system.household_rules import (
-    ACTIVE,
     HouseholdRules,
     outcomes_of,
     solve_households,

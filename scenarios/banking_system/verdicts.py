@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.agents.life_cycle import ACTIVE, RETIRED, approval
+from abm.core.arrays import between
 from abm.errors import InputError
 from abm.kernels.clearing import STANDING
 from abm.kernels.compilation import Floats
 from abm.scenarios.banking_system.cycle import NORMAL
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
-from abm.scenarios.banking_system.household_rules import ACTIVE, RETIRED, approval
 from abm.scenarios.banking_system.parameters import UNSOLVED, SystemParameters
 from abm.scenarios.banking_system.sector import BankSector
 
@@ -56,8 +57,8 @@ def welfare(rules: SystemEquilibrium, base: SystemEquilibrium) -> pd.DataFrame:
             np.eye(2) - liking.discount_factor * liking.ageing, liking.weights
         )
         gain = np.expm1((own - other) / lifetime[:, None])
-    mass = np.maximum(base.opening.histogram, 0.0)
-    approved = approval(base.setting, base.forecasts.log_threshold[NORMAL])
+    mass, threshold = np.maximum(base.opening.histogram, 0.0), base.forecasts.log_threshold[NORMAL]
+    approved = approval(base.setting.log_wealth, threshold, base.parameters.screening_noise)
     weights = np.array([mass[ACTIVE] * (1.0 - approved), mass[ACTIVE] * approved, mass[RETIRED]])
     # A node that straddles two deciles is shared between them.
     reached = np.append(0.0, mass.sum(axis=0).cumsum()) / mass.sum()
@@ -72,7 +73,7 @@ def welfare(rules: SystemEquilibrium, base: SystemEquilibrium) -> pd.DataFrame:
 
 
 def _normal_value(rules: SystemEquilibrium, wealth: Floats) -> Floats:
-    node, share = rules.setting.margin_place(rules.tables["normal_margin"][0])
+    node, share = between(rules.setting.margins, rules.tables["normal_margin"][0])
     low, high = rules.households.value[NORMAL, node : node + 2]
     return np.array(
         [np.interp(wealth, rules.setting.wealth, each) for each in low + share * (high - low)]

@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from abm.agents.life_cycle_views import wealth_charts, wealth_inequality
+from abm.agents.views import (
+    interbank_relations,
+    on_saving_rule,
+    point,
+    saving_curves,
+    wealth_charts,
+    wealth_inequality,
+)
+from abm.core.arrays import between
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, Table, histogram, in_words, largest
 from abm.core.equilibrium import solved
 from abm.policy import BASEL1
 from abm.scenarios.banking_system.cycle import SHOCKS
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
-from abm.scenarios.banking_system.household_rules import ACTIVE, RETIRED, saving_after
+from abm.scenarios.banking_system.household_rules import saving_after
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
 from abm.scenarios.banking_system.sector import BankSector
 from abm.scenarios.banking_system.setting import DEPOSIT, MERCHANT
@@ -75,31 +84,16 @@ class SystemViews(Views):
     def place_on_rule(self, economy: BankSector, agent: Any) -> Chart | None:
         """Draw a household's saving rule, or the capital that a bank holds at each equity."""
         if agent.is_member:
-            cash = agent.fund_holding + agent.stake + agent.income
-            chart = _saving_rule(
-                economy, min(max(_TOP_WEALTH, 1.1 * cash), economy.last_rules.setting.cash[-1])
-            )
-            own, point = (
-                chart.curves[RETIRED if agent.role == "retired" else ACTIVE],
-                (cash, cash - agent.consumption),
-            )
-        elif agent.is_bank:
-            chart = _bank_rule(
-                economy,
-                MERCHANT if agent.table is economy.bank_groups[0][0] else DEPOSIT,
-                "capital",
-            )
-            opening = agent.equity + agent.dividend - agent.shares_sold
-            own, point = (
-                chart.curves[0],
-                (100.0 * opening / agent.capacity, 100.0 * agent.equity / agent.capacity),
-            )
-        else:
+            most = economy.last_rules.setting.cash[-1]
+            return on_saving_rule(agent, partial(_saving_rule, economy), _TOP_WEALTH, most)
+        if not agent.is_bank:
             return None
-        spot = Curve(
-            f"This {agent.title.lower()}", np.array(point[:1]), np.array(point[1:]), "point"
-        )
-        return replace(chart, curves=(own, spot) if economy.period else (own,))
+        kind = MERCHANT if agent.table is economy.bank_groups[0][0] else DEPOSIT
+        chart = _bank_rule(economy, kind, "capital")
+        opening = agent.equity + agent.dividend - agent.shares_sold
+        x, y = (100.0 * each / agent.capacity for each in (opening, agent.equity))
+        spot = point(f"This {agent.title.lower()}", x, y)
+        return replace(chart, curves=(*chart.curves, spot)) if economy.period else chart
 
     def contract(self, economy: BankSector, agent: Any) -> dict[Quantity, float]:
         """Give a borrower's loan, and what its grade paid and risked at its bank."""
@@ -119,13 +113,12 @@ class SystemViews(Views):
 
     def counterparties(self, economy: BankSector, agent: Any) -> list[tuple[str, int]]:
         """List an agent's lenders and borrowers, the largest first."""
-        links, own, fund = economy.links(), agent.unique_id, economy.fund.unique_id
+        own, fund = agent.unique_id, economy.fund.unique_id
         if agent.is_member:
             return [("Owes" if agent.loan else "Last borrowed from", agent.bank)] * bool(
                 agent.bank
             ) + [("Saves with", fund)]
-        found = largest("Owes", links.lender, links.amount * (links.borrower == own), 6)
-        found += largest("Lent to", links.borrower, links.amount * (links.lender == own), 6)
+        found = interbank_relations(economy.links(), own, shown=6)
         banks = economy.first_bank + np.arange(len(economy.banks))
         if agent.is_bank:
             held = economy.population.columns
@@ -200,24 +193,18 @@ class SystemViews(Views):
 def _saving_rule(economy: BankSector, top: float) -> Chart:
     rules, terms = economy.last_rules, economy.last_terms
     where = (terms["margin_node"], terms["margin_share"]) if terms else (2, 0.5)
-    cash, tables = (
-        np.linspace(0.0, top, 200),
-        saving_after(rules.households.saving, economy.state, *where),
-    )
-    curves = tuple(
-        Curve(label, cash, np.interp(cash, rules.setting.cash, table))
-        for label, table in zip(("Active", "Retired"), tables, strict=True)
-    )
+    tables = saving_after(rules.households.saving, economy.state, *where)
+    curves = saving_curves(rules.setting.cash, tables, top)
     return Chart(
         f"Saving after a {STATES[economy.state]} year", "Cash on hand (goods)", "goods", curves
     )
 
 
 def _bank_rule(economy: BankSector, kind: int, name: str) -> Chart:
-    rules, shocks = economy.last_rules, economy.current_shocks
+    rules, shocks = economy.last_rules, economy.shocks
     state = SHOCKS.outcome(shocks[-2]).state if len(shocks) > 1 else 0
-    node, share = rules.setting.margin_place(
-        economy.last_aggregates.get("margin", rules.setting.usual_margin)
+    node, share = between(
+        rules.setting.margins, economy.last_aggregates.get("margin", rules.setting.usual_margin)
     )
     low, high = 100.0 * getattr(rules.banks, name)[state, kind, node : node + 2]
     equity = 100.0 * rules.banks.equity_step[kind] * np.arange(low.size)

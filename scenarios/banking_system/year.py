@@ -54,10 +54,8 @@ class BankYear:
         with the rest of its equity, and borrowers pay for the locked part.
         """
         setting, rules, s = self.setting, self.rules, self.state
-        self.surprise_buffer, locked = (
-            surprise_buffer,
-            surprise_buffer * setting.weight[setting.kind, s],
-        )
+        self.surprise_buffer = surprise_buffer
+        locked = surprise_buffer * setting.weight[setting.kind, s]
         free = self.banks.equity - locked * self.banks.last_book
         place = free / (self.capacity * rules.equity_step[setting.kind])
         own = setting.kind, place, self.capacity * ~self.banks.closed
@@ -72,10 +70,8 @@ class BankYear:
     def clear(self, net_worth: float) -> None:
         """Find the margin. At an end of its grid, the short side of the market rules."""
         setting, slopes = self.setting, self.setting.rate_slopes[self.state]
-        at_zero, slope = (
-            float(setting.grade_shares @ self._rates_at_zero),
-            float(setting.grade_shares @ slopes),
-        )
+        at_zero = float(setting.grade_shares @ self._rates_at_zero)
+        slope = float(setting.grade_shares @ slopes)
         supply = self.books[setting.merchants].sum(axis=0)
         demand = net_worth * setting.demand(at_zero), self.p.demand_sensitivity * slope
         node, share = self.margin_place = bank_markets.clearing_margin(
@@ -84,10 +80,8 @@ class BankYear:
         self.margin = float(
             setting.margins[node] + share * (setting.margins[node + 1] - setting.margins[node])
         )
-        self.rates, self.loan_rate = (
-            self._rates_at_zero + slopes * self.margin,
-            at_zero + slope * self.margin,
-        )
+        self.rates = self._rates_at_zero + slopes * self.margin
+        self.loan_rate = at_zero + slope * self.margin
         self.book = (1.0 - share) * self.books[:, node] + share * self.books[:, node + 1]
         self.capital = (1.0 - share) * self.capitals[:, node] + share * self.capitals[:, node + 1]
         self.demand = net_worth * setting.demand(self.loan_rate)
@@ -123,12 +117,10 @@ class BankYear:
 
     def fund(self, loans: Floats) -> None:
         """Given the loans made, by bank and grade, find the interbank links and the deposits."""
-        p, setting, merchants, lenders = (
-            self.p,
-            self.setting,
-            self.setting.merchants,
-            self.setting.lenders,
-        )
+        p = self.p
+        setting = self.setting
+        merchants = self.setting.merchants
+        lenders = self.setting.lenders
         self.loans, self.book[merchants] = loans, loans.sum(axis=1)
         self.securities = setting.securities * self.book
         self.crowding = self.capacity * setting.crowding(self.book / self.capacity)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit
 
+from abm.agents.life_cycle import ACTIVE, RETIRED, approval, wealth_nodes
 from abm.errors import InputError, SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.household_problem import Choices, Lottery
@@ -15,9 +15,8 @@ from abm.scenarios.credit_crunch.finance import BankRule, Book, solved_funding
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 from abm.scenarios.credit_crunch.states import STATES
 
-ACTIVE, RETIRED = 0, 1
-# The outcomes of a year, in the order of the lottery. The retired have only the last.
-EMPLOYED, UNEMPLOYED, LOWEST, MIDDLE, TOP, PENSION = range(6)
+# The outcomes of a year, in the order of the lottery. The retired have only a sixth, a pension.
+EMPLOYED, UNEMPLOYED, LOWEST, MIDDLE, TOP = range(5)
 _KIND = np.array([ACTIVE] * 5 + [RETIRED])
 
 
@@ -34,16 +33,14 @@ class Continuum:
 
     def __init__(self, parameters: CrunchParameters) -> None:
         self.parameters = p = parameters
-        even = np.linspace(0.0, np.log1p(2.0 * p.grid_top), p.grid_points)
-        self.wealth: Floats = 0.5 * p.wage * np.expm1(even)
+        self.wealth = wealth_nodes(p.grid_top, p.grid_points, p.wage)
         self.stake = np.minimum(self.wealth, p.largest_stake)
         self._log_wealth = np.concatenate(([-np.inf], np.log(self.wealth[1:])))
         self.preferences = p.preferences
 
     def approval(self, log_threshold: float) -> Floats:
         """Return the chance of a loan at each wealth."""
-        noise = self.parameters.screening_noise
-        return np.asarray(expit((self._log_wealth - log_threshold) / noise))
+        return approval(self._log_wealth, log_threshold, self.parameters.screening_noise)
 
     def cash(self, state: int, prices: Prices, wealth: Floats) -> Floats:
         """Return cash on hand after each outcome (rows) at each opening wealth (columns)."""

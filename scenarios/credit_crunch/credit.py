@@ -1,26 +1,16 @@
 """The first half of a year: applications, funding and loans clear together, and are settled."""
 
 import math
-from typing import NamedTuple
 
+from abm.agents.life_cycle import Applications, take_applications
 from abm.core.behaviour import Funding, LoanOffer
 from abm.core.ledger import Balances
 from abm.errors import RunError
-from abm.kernels.blocks import over_blocks
-from abm.kernels.household_step import Terms, apply_for_loans
+from abm.kernels.household_step import Terms
 from abm.scenarios.credit_crunch.finance import BankRule, Book, FundingTerms, FundRule
-from abm.scenarios.credit_crunch.households import as_households
 from abm.scenarios.credit_crunch.sector import FinancialSector
 
 _LOG_THRESHOLD_SPREAD = 0.5
-
-
-class Applications(NamedTuple):
-    """Sums over households as the year opens."""
-
-    wealth: float
-    applicants: float
-    asked: float
 
 
 class CreditRound:
@@ -35,7 +25,7 @@ class CreditRound:
     def __init__(self, economy: FinancialSector, terms: Terms) -> None:
         self.economy, self.terms = economy, terms
         self.planned = economy.equilibrium.planned(terms.state)
-        self.rule = economy.bank.rule = BankRule(economy.parameters, terms.state)
+        self.rule = BankRule(economy.parameters, terms.state)
         economy.fund.rule = FundRule(economy.parameters, terms.state)
 
     def set_policy(self) -> None:
@@ -47,10 +37,8 @@ class CreditRound:
 
     def take_applications(self) -> None:
         """Every active household with anything to stake asks for a loan."""
-        population, market = self.economy.population, self.economy.loan_market
-        orders = (as_households(population.columns), self.terms, market.scores, market.requests)
-        sums = over_blocks(apply_for_loans, population.size, len(Applications._fields), *orders)
-        self.applications = Applications(*sums.tolist())
+        columns, market = self.economy.population.columns, self.economy.loan_market
+        self.applications = take_applications(columns, self.terms, market)
         lowest = math.log(self.economy.parameters.lowest_threshold)
         market.rank(lowest, self.planned.log_threshold, _LOG_THRESHOLD_SPREAD)
 

@@ -10,11 +10,12 @@ from statistics import median
 
 import numpy as np
 
+from abm.agents.life_cycle import ACTIVE
 from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
 from abm.kernels.saving import best_savings
-from abm.scenarios.credit_crunch.continuum import ACTIVE, EMPLOYED, LOWEST, TOP, UNEMPLOYED
+from abm.scenarios.credit_crunch.continuum import EMPLOYED, LOWEST, TOP, UNEMPLOYED
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.finance import BankRule, Book
 from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters

@@ -4,18 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from abm.agents import CentralBank, MerchantBank, Supervisor
-from abm.agents.banks import bank_quantities
-from abm.agents.life_cycle import HOUSEHOLDS, PROJECTS
+from abm.agents.banks import CAPITAL_PANEL, EARNINGS_PANEL, bank_quantities
+from abm.agents.life_cycle import HOUSEHOLDS, PROJECTS, cash_sheet
 from abm.agents.mutual_fund import FUND_SHARES, MUTUAL_FUND
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
 from abm.core.group import Group, GroupKind
 from abm.core.ledger import CASH, BalanceSheet
-from abm.markets.bonds import BondMarket
-from abm.markets.deposits import DepositMarket
 from abm.markets.equity import EquityMarket
 from abm.markets.loans import LoanMarket
-from abm.markets.market import Market
+from abm.markets.market import FixedRateMarket, Market
 
 # The accounts of what the paper leaves outside the model.
 EMPLOYERS, GOVERNMENT, SHOPS = "employers", "government", "goods market"
@@ -46,8 +44,8 @@ BANK = GroupKind(
     },
     (
         Panel("Loans and deposits", ("loans", "deposits")),
-        Panel("Capital", ("capital_ratio",), limit="capital_requirement"),
-        Panel("Earnings", ("profit", "loan_losses", "dividend")),
+        CAPITAL_PANEL,
+        EARNINGS_PANEL,
         Panel("Rates", ("loan_rate", "deposit_rate")),
     ),
     _bank_sheet,
@@ -73,18 +71,6 @@ SUPERVISOR = GroupKind(
 )
 
 
-class Savings(Market):
-    """Households buy the fund's shares at par."""
-
-    claim = FUND_SHARES
-
-
-class Investment(Market):
-    """Entrepreneurs put their stakes and loans into projects."""
-
-    claim = PROJECTS
-
-
 class FinancialSector(Economy):
     """One bank, one fund, the two authorities, and the markets between them and households."""
 
@@ -95,11 +81,11 @@ class FinancialSector(Economy):
         )
         households, bank, fund = HOUSEHOLDS.account, BANK.account, MUTUAL_FUND.account
         self.loan_market = LoanMarket(households, bank, self.population.size)
-        self.deposit_market = DepositMarket(bank, fund)
-        self.equity_market = EquityMarket(bank, fund)
-        self.bond_market = BondMarket(CENTRAL_BANK.account, bank)
-        self.savings = Savings(fund, households)
-        self.investment = Investment(PROJECTS, households)
+        self.deposit_market = FixedRateMarket("deposits", bank, fund)
+        self.equity_market = EquityMarket("bank shares", bank, fund)
+        self.bond_market = FixedRateMarket("bonds", CENTRAL_BANK.account, bank)
+        self.savings = Market(FUND_SHARES, fund, households)
+        self.investment = Market(PROJECTS, PROJECTS, households)
 
     def open_books(self) -> None:
         """Only households hold anything between years."""
@@ -109,4 +95,4 @@ class FinancialSector(Economy):
         """Return the sheets between years: cash, `saved` by households or kept by the bank."""
         held = dict.fromkeys((group.account for group in self.groups), 0.0)
         held |= {HOUSEHOLDS.account: saved, BANK.account: self.bank.retained_earnings}
-        return {account: BalanceSheet({CASH: cash}, {}, cash) for account, cash in held.items()}
+        return {account: cash_sheet(cash) for account, cash in held.items()}

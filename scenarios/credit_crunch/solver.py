@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.agents.life_cycle import ACTIVE
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.household_problem import invariant_histogram, solve_values
 from abm.kernels.markov import reversed_chain
-from abm.scenarios.credit_crunch.continuum import ACTIVE, Continuum, Prices
+from abm.scenarios.credit_crunch.continuum import Continuum, Prices
 from abm.scenarios.credit_crunch.finance import BankRule, solved_funding
 from abm.scenarios.credit_crunch.states import STATES
 

@@ -1,15 +1,15 @@
 """Figures of the credit-crunch economy: who holds what, and the rules that they follow."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from abm.agents.life_cycle_views import wealth_charts, wealth_inequality
+from abm.agents.life_cycle import ACTIVE, RETIRED
+from abm.agents.views import on_saving_rule, point, saving_curves, wealth_charts, wealth_inequality
 from abm.core.declaration import Views
-from abm.core.display import Chart, Curve, Quantity
-from abm.kernels.compilation import Floats
-from abm.scenarios.credit_crunch.continuum import ACTIVE, RETIRED
+from abm.core.display import Chart, Curve, Quantity, largest
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.finance import FundRule
 from abm.scenarios.credit_crunch.sector import FinancialSector
@@ -62,11 +62,8 @@ class CrunchViews(Views):
         """Draw a household's saving rule, the fund's demand for equity or the bank's screen."""
         rules, state = economy.last_rules, _state(economy)
         if agent.is_member:
-            cash = agent.fund_holding + agent.stake + agent.income
-            chart = _saving_rule(rules, state, min(max(_top(rules), 1.1 * cash), rules.cash[-1]))
-            own = chart.curves[RETIRED if agent.role == "retired" else ACTIVE]
-            point = _point("This household", cash, cash - agent.consumption)
-            return replace(chart, curves=(own, point) if economy.period else (own,))
+            drawn_to = partial(_saving_rule, rules, state)
+            return on_saving_rule(agent, drawn_to, _top(rules), rules.cash[-1])
         if agent is economy.fund and economy.period:
             year = economy.last_aggregates
             premium = year["equity_return"] - year["deposit_rate"]
@@ -77,7 +74,7 @@ class CrunchViews(Views):
                 f"Demand for bank equity in {STATES[state]}",
                 "Premium over deposits (% a year)",
                 "% of the fund's assets",
-                (demand, _point("The fund", 100.0 * premium, 100.0 * agent.equity_share)),
+                (demand, point("The fund", 100.0 * premium, 100.0 * agent.equity_share)),
             )
         if agent is economy.bank:
             return _screen(economy)
@@ -96,16 +93,17 @@ class CrunchViews(Views):
             asked = "Borrowed from" if agent.loan else "Refused by"
             applied = agent.loan or "loan refused" in agent.events
             return [("Saves with", fund), *([(asked, bank)] if applied else [])]
+        ids = np.arange(1, economy.population.size + 1)
         if agent is economy.bank:
             return [
                 ("Funded by", fund),
                 ("Buys bonds from", economy.central_bank.unique_id),
                 ("Supervised by", economy.supervisor.unique_id),
-                *(("Lent to", each) for each in _largest(columns["loan"])),
+                *largest("Lent to", ids, columns["loan"], _LARGEST_SHOWN),
             ]
         if agent is economy.fund:
-            savers = _largest(columns["fund_holding"])
-            return [("Invests in", bank), *(("Large saver", each) for each in savers)]
+            savers = largest("Large saver", ids, columns["fund_holding"], _LARGEST_SHOWN)
+            return [("Invests in", bank), *savers]
         return [("Sells bonds to" if agent is economy.central_bank else "Supervises", bank)]
 
 
@@ -126,16 +124,8 @@ def _top(rules: CrunchEquilibrium) -> float:
     return float(np.ceil(1.1 * rich / unit) * unit)
 
 
-def _point(label: str, x: float, y: float) -> Curve:
-    return Curve(label, np.array([x]), np.array([y]), "point")
-
-
 def _saving_rule(rules: CrunchEquilibrium, state: int, top: float) -> Chart:
-    cash = np.linspace(0.0, top, _POINTS)
-    curves = tuple(
-        Curve(_KINDS[kind], cash, np.interp(cash, rules.cash, rule))
-        for kind, rule in enumerate(rules.saving_rules[state])
-    )
+    curves = saving_curves(rules.cash, rules.saving_rules[state], top)
     return Chart(
         f"Saving rule in {STATES[state]}", "Cash on hand (goods)", "Savings (goods)", curves
     )
@@ -156,16 +146,6 @@ def _screen(economy: FinancialSector) -> Chart:
 def _policy_rule(name: str, unit: str, levels: tuple[float, ...], state: int) -> Chart:
     high, low = 100.0 * np.reshape(levels, (2, -1))
     counters = np.arange(1.0, high.size + 1)
-    now = _point("This year", counters[state % high.size], 100.0 * levels[state])
+    now = point("This year", counters[state % high.size], 100.0 * levels[state])
     curves = (Curve("High shock", counters, high), Curve("Low shock", counters, low), now)
     return Chart(f"{name} by state", "Counter of Low shocks", unit, curves)
-
-
-def _largest(amounts: Floats) -> list[int]:
-    """Return the ids of the few members with the largest positive amounts."""
-    left = amounts.copy()
-    ids: list[int] = []
-    while len(ids) < _LARGEST_SHOWN and left[row := int(left.argmax())] > 0.0:
-        ids.append(row + 1)
-        left[row] = 0.0
-    return ids

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from scipy.special import ndtr
 
+from abm.core.arrays import between
 from abm.kernels.blocks import over_blocks
 from abm.kernels.compilation import Floats, Integers
 from abm.kernels.leveraged_firm import bank_terms
@@ -20,7 +21,7 @@ from abm.kernels.price_rule import (
     split,
 )
 from abm.scenarios.firm_leverage.bidding import Bidding
-from abm.scenarios.firm_leverage.grid import Grid, between
+from abm.scenarios.firm_leverage.grid import Grid
 from abm.scenarios.firm_leverage.series import bank_figures, leverage_shares
 from abm.scenarios.firm_leverage.shocks import Times
 
@@ -80,10 +81,8 @@ def path(
     for now in quarters:
         if not before is last is now:  # once a shock has died out, only the distribution moves
             ends = live(bidding, last, now)
-            by_node, moves = (
-                node_means(bidding.grid, last, now.times, ends),
-                Moves(bidding.grid, ends),
-            )
+            by_node = node_means(bidding.grid, last, now.times, ends)
+            moves = Moves(bidding.grid, ends)
         yield aggregates(bidding.grid, mass, now.times, by_node)
         mass, before, last = moves.applied(mass), last, now
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from abm.agents.households import Entrepreneur, firm_sheet
+from abm.core.arrays import picked, summed
 from abm.core.display import Panel, Quantity
 from abm.core.population import Column, Columns, PopulationKind, recorded
 from abm.kernels import leveraged_step
-from abm.kernels.blocks import over_blocks
 from abm.kernels.compilation import Floats
 from abm.kernels.leveraged_step import EVENTS, Firms, Terms, Totals
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
@@ -70,8 +70,6 @@ def advance_firms(
     """Take firms through the quarter that `terms` describes, and return their sums."""
     deviations = [terms[name] for name in DEVIATION_NAMES]
     funding = rules.times(deviations).funding._replace(spread=terms["spread"])
-    own = Terms(*(terms[name] for name in Terms._fields))
-    arguments = first_row, Firms(**opening), Firms(**closing), own, _tables(rules, deviations)
-    size, width = opening["loan"].size, len(Totals._fields)
-    sums = over_blocks(leveraged_step.live, size, width, *arguments, funding, rules.grid.setting)
-    return Totals(*sums.tolist())
+    firms = first_row, Firms(**opening), Firms(**closing), picked(Terms, terms)
+    solved = _tables(rules, deviations), funding, rules.grid.setting
+    return summed(Totals, leveraged_step.live, opening["loan"].size, *firms, *solved)

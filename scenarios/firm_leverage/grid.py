@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.compilation import Floats
 from abm.kernels.leveraged_firm import Setting
 from abm.policy.rules import LeverageWeight
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
@@ -100,10 +100,3 @@ class Grid:
             p.leverage_cap,
             *self.logs,
         )
-
-
-def between(nodes: Floats, values: Floats) -> tuple[Integers, Floats]:
-    """Return the node below each value, and the share of the one above that keeps its mean."""
-    place = np.interp(values, nodes, np.arange(nodes.size))
-    below = np.minimum(place.astype(np.int64), nodes.size - 2)
-    return below, place - below

@@ -76,8 +76,7 @@ def replicate() -> list[Finding]:
     solved = [Solution(regulation) for regulation in REGULATIONS]
     parts = (_tables, _steady_state, _by_size, _contracts, _technology, _dearer_funding)
     values = {name: value for part in parts for name, value in part(*solved).items()}
-    plain = {name: np.asarray(value).item() for name, value in values.items()}
-    return judge_claims(Path(__file__).with_name("published.toml"), plain)
+    return judge_claims(Path(__file__).with_name("published.toml"), values)
 
 
 def _gross(values: Values) -> Values:

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from abm.agents import Household, MerchantBank, Supervisor
-from abm.agents.banks import bank_quantities
+from abm.agents.banks import CAPITAL_PANEL, bank_quantities
+from abm.agents.households import saver_sheet
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind
+from abm.core.group import Group, GroupKind, in_goods
 from abm.core.ledger import BalanceSheet
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 
@@ -21,10 +22,6 @@ _GOODS, _RATE, _RATIO = "goods", "% a quarter", "% of weighted loans"
 def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
     funding = {"deposits": held["deposits"], SHARES: held["shares"]}
     return BalanceSheet({"loans": held["loans"]}, funding, held["retained"], "retained earnings")
-
-
-def _household_sheet(held: Mapping[str, Any]) -> BalanceSheet:
-    return BalanceSheet.balancing({"deposits": held["deposits"], SHARES: held["bank_shares"]}, {})
 
 
 BANK = GroupKind(
@@ -41,7 +38,7 @@ BANK = GroupKind(
     },
     (
         Panel("Balance sheet", ("loans", "deposits", "equity")),
-        Panel("Capital", ("capital_ratio",), limit="capital_requirement"),
+        CAPITAL_PANEL,
         Panel("Profit, and the losses that are made good", ("profit", "loan_losses")),
     ),
     _bank_sheet,
@@ -49,13 +46,9 @@ BANK = GroupKind(
 HOUSEHOLD = GroupKind(
     "household",
     Household,
-    {
-        "consumption": Quantity("Consumption", _GOODS),
-        "deposits": Quantity("Deposits", _GOODS),
-        "bank_shares": Quantity("Bank shares", _GOODS),
-    },
+    in_goods("consumption", "deposits", "bank_shares"),
     (Panel("Consumption", ("consumption",)), Panel("Savings", ("deposits", "bank_shares"))),
-    _household_sheet,
+    saver_sheet,
 )
 SUPERVISOR = GroupKind(
     "supervisor",
@@ -67,7 +60,7 @@ SUPERVISOR = GroupKind(
     },
     (
         Panel("Risk weight of the bank's loans", ("risk_weight",)),
-        Panel("Capital", ("capital_ratio",), limit="capital_requirement"),
+        CAPITAL_PANEL,
     ),
 )
 

@@ -54,10 +54,8 @@ class Times(NamedTuple):
     ) -> Self:
         """Return the times at some deviations, given the normal gross return on deposits."""
         output, deposits, equity = map(float, deviations)
-        deposit_return, equity_return = (
-            normal_return * (1.0 + deposits),
-            (1.0 + equity) / p.patience,
-        )
+        deposit_return = normal_return * (1.0 + deposits)
+        equity_return = (1.0 + equity) / p.patience
         expected = p.productivity * (1.0 + p.shock_persistence * output)
         equity_cost = p.capital_requirement * (equity_return - deposit_return)
         funding = Funding(expected, deposit_return, equity_cost, 0.0)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.agents.banks import lone_banks_relations
+from abm.agents.views import lone_banks_relations, point
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, in_words
 from abm.core.equilibrium import solved
@@ -85,9 +85,7 @@ class FirmLeverageViews(Views):
         if not agent.is_member:
             return None
         chart = _contracts(economy, agent.capital, agent.capital_price, agent.leverage)[0]
-        own = Curve(
-            "This firm", np.array([agent.leverage]), np.array([agent.default_threshold]), "point"
-        )
+        own = point("This firm", agent.leverage, agent.default_threshold)
         return replace(chart, title="Its contract", curves=(*chart.curves, own))
 
     def contract(self, economy: LendingSector, agent: Any) -> dict[Quantity, float]:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from abm.core.declaration import Declaration
 from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
-from abm.scenarios.interbank.banks import consult_behaviour, pay_dividends, record_banks
+from abm.scenarios.interbank.banks import record_banks
+from abm.scenarios.interbank.conduct import consult_behaviour, pay_dividends
 from abm.scenarios.interbank.equilibrium import SHOCKS, InterbankEquilibrium
 from abm.scenarios.interbank.firms import FIRMS, advance_firms, draw_firms, firm_opening_terms
 from abm.scenarios.interbank.parameters import InterbankParameters

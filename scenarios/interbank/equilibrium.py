@@ -10,6 +10,7 @@ import numpy as np
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
 from abm.core.shocks import Innovations
+from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.linear import Conditions, linearise, solve_dynamics, steady_state
@@ -81,7 +82,7 @@ _SHARES = ("firm_repayment", "bank_repayment", "hours")
 
 
 @dataclass(frozen=True, eq=False)
-class InterbankEquilibrium(LinearEquilibrium):
+class InterbankEquilibrium(LinearEquilibrium, TabledEquilibrium):
     """`tables` holds, over `VARIABLES`: `steady`, `transition`, and `impact` per unit innovation.
 
     The market conditions are `clearing` @ now + `clearing_lag` @ last = 0, in deviations. Each
@@ -90,16 +91,6 @@ class InterbankEquilibrium(LinearEquilibrium):
 
     shocks = SHOCKS
     parameters: InterbankParameters
-    tables: Mapping[str, Floats]
-
-    def arrays(self) -> dict[str, Floats]:
-        """Return every table, by name."""
-        return dict(self.tables)
-
-    @classmethod
-    def from_arrays(cls, parameters: Any, arrays: Mapping[str, Floats]) -> Self:
-        """Rebuild an equilibrium from stored tables."""
-        return cls(parameters, dict(arrays))
 
     @classmethod
     def solve(cls, parameters: InterbankParameters, progress: Callable[[str], None]) -> Self:
@@ -122,16 +113,13 @@ class InterbankEquilibrium(LinearEquilibrium):
             own = problem._replace(conditions=partial(problem.conditions, p))
             sds = {"push": push, "stigma": p.bank_stigma_sd}
             schedule = solve_schedule(own, steady, dynamics.transition, sds)
-            tables |= {f"{kind}.{name}": table for name, table in schedule._asdict().items()}
+            tables |= as_tables({kind: schedule})
         return cls(parameters, {name: np.ascontiguousarray(each) for name, each in tables.items()})
 
     @cached_property
     def schedules(self) -> dict[str, Schedule]:
         """Each type's linear rule."""
-        fields: list[Any] = [
-            [self.tables[f"{k}.{name}"] for name in Schedule._fields] for k in PROBLEMS
-        ]
-        return {kind: Schedule(*tables) for kind, tables in zip(PROBLEMS, fields, strict=True)}
+        return {kind: self.part(kind, Schedule) for kind in PROBLEMS}
 
     @cached_property
     def steady(self) -> dict[str, float]:

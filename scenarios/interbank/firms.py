@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from abm.agents import Entrepreneur
+from abm.core.arrays import picked, summed
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import BalanceSheet
 from abm.core.population import Column, Columns, PopulationKind
 from abm.kernels import firm_step
-from abm.kernels.blocks import over_blocks
 from abm.kernels.draws import exponentials
 from abm.kernels.firm_step import EVENTS, Firms, Terms, Totals
 from abm.scenarios.interbank import opening
@@ -60,11 +60,9 @@ def draw_firms(
 ) -> None:
     """Fill `columns` with firms' opening states."""
     size, states, luck = opening.draw("firm", first_row, columns["size"].size, terms, rules)
-    columns["size"][:], columns["luck"][:], columns["productivity"][:] = (
-        size,
-        luck,
-        exponentials(luck),
-    )
+    columns["size"][:] = size
+    columns["luck"][:] = luck
+    columns["productivity"][:] = exponentials(luck)
     columns["capital"][:], columns["loan"][:], columns["unpaid"][:] = size * states
 
 
@@ -76,7 +74,5 @@ def advance_firms(
     rules: InterbankEquilibrium,
 ) -> Totals:
     """Take firms through the quarter that `terms` describes, and return their sums."""
-    own = Terms(*(terms[name] for name in Terms._fields))
-    arguments = (first_row, Firms(**opening), Firms(**closing), own, rules.schedules["firm"])
-    sums = over_blocks(firm_step.live, opening["size"].size, len(Totals._fields), *arguments)
-    return Totals(*sums.tolist())
+    firms = first_row, Firms(**opening), Firms(**closing), picked(Terms, terms)
+    return summed(Totals, firm_step.live, opening["size"].size, *firms, rules.schedules["firm"])

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from abm.agents import CentralBank, DepositBank, Household, MerchantBank, Supervisor
-from abm.agents.banks import bank_quantities
+from abm.agents.banks import CAPITAL_PANEL, EARNINGS_PANEL, bank_quantities
+from abm.agents.households import saver_sheet
 from abm.core.display import Panel, Quantity
-from abm.core.group import GroupKind
+from abm.core.group import GroupKind, in_goods
 from abm.core.ledger import CASH, BalanceSheet
 from abm.markets.interbank import INTERBANK_LOANS
 
@@ -21,8 +22,6 @@ _BANK = bank_quantities(_RATIO, "% of claims") | {
     "luck": Quantity("Own part of the log return"),
     "size": Quantity("Size", "firms"),
 }
-_CAPITAL = Panel("Capital", ("capital_ratio",), limit="capital_requirement")
-_EARNINGS = Panel("Earnings", ("profit", "loan_losses", "dividend"))
 
 
 # Own funds are a reserve of cash. As in the paper they are not assets less liabilities, so net
@@ -37,10 +36,6 @@ def _merchant_sheet(held: Mapping[str, Any]) -> BalanceSheet:
 def _deposit_bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
     assets = {INTERBANK_LOANS: held["interbank_loans"], MARKET_BOOK: held["market_book"]}
     return BalanceSheet.balancing(assets | {CASH: held["equity"]}, {"deposits": held["deposits"]})
-
-
-def _household_sheet(held: Mapping[str, Any]) -> BalanceSheet:
-    return BalanceSheet.balancing({"deposits": held["deposits"]}, {})
 
 
 def _central_bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
@@ -59,8 +54,8 @@ MERCHANT_BANKS = GroupKind(
     },
     (
         Panel("Lending and borrowing", ("loans", "interbank_borrowing")),
-        _CAPITAL,
-        _EARNINGS,
+        CAPITAL_PANEL,
+        EARNINGS_PANEL,
         Panel("Debt repaid to banks", ("repayment",)),
     ),
     _merchant_sheet,
@@ -71,8 +66,8 @@ DEPOSIT_BANKS = GroupKind(
     _BANK | {"interbank_loans": Quantity("Lent to banks", "goods")},
     (
         Panel("Deposits and lending", ("deposits", "interbank_loans")),
-        _CAPITAL,
-        _EARNINGS,
+        CAPITAL_PANEL,
+        EARNINGS_PANEL,
         Panel("Lost on its own borrowers", ("default_rate",)),
     ),
     _deposit_bank_sheet,
@@ -80,17 +75,12 @@ DEPOSIT_BANKS = GroupKind(
 HOUSEHOLD = GroupKind(
     "household",
     Household,
-    {
-        "consumption": Quantity("Consumption", "goods"),
-        "deposits": Quantity("Deposits", "goods"),
-        "wages": Quantity("Wages", "goods"),
-        "dividends": Quantity("Dividends", "goods"),
-    },
+    in_goods("consumption", "deposits", "wages", "dividends"),
     (
         Panel("Income and consumption", ("consumption", "wages", "dividends")),
         Panel("Deposits", ("deposits",)),
     ),
-    _household_sheet,
+    saver_sheet,
 )
 CENTRAL_BANK = GroupKind(
     "central bank",

@@ -91,8 +91,7 @@ def replicate() -> list[Finding]:
     """Solve every experiment, and judge each of the paper's claims."""
     base = Solution()
     values = _calibration(base) | _cycles() | _default_and_regulation(base) | _liquidity(base)
-    plain = {key: np.asarray(value).item() for key, value in values.items()}
-    return judge_claims(Path(__file__).with_name("published.toml"), plain)
+    return judge_claims(Path(__file__).with_name("published.toml"), values)
 
 
 def _more(after: Any, before: Any) -> Any:

@@ -162,10 +162,8 @@ class Trading:
         levels = self.rules.tables["steady"] + deviations
         self.market = dict(zip(VARIABLES, levels.tolist(), strict=True))
         # Against the borrowers' own mean, a gap is right before the market's mean has caught up.
-        firms, banks = (
-            self.firms.mean_choices[REPAYMENT],
-            self.merchants.mean_choices[BANK_REPAYMENT],
-        )
+        firms = self.firms.mean_choices[REPAYMENT]
+        banks = self.merchants.mean_choices[BANK_REPAYMENT]
         from_firms = self.firm_loans.recovery(self.firm_shares, firms) - firms
         from_banks = self.bank_loans.recovery(self.bank_shares, banks)[:-1] - banks
         return max(

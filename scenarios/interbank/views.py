@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.agents.views import interbank_relations, point, shocks_in_words
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, largest
 from abm.kernels.inequality import Lorenz
@@ -49,10 +50,7 @@ class InterbankViews(Views):
     def state_name(self, economy: BankingSector) -> str:
         """Give the last quarter's shocks in standard deviations, with good ones positive."""
         productivity, book = SHOCKS.sizes(economy.shocks[-1])
-        sizes = {"productivity": productivity, "book": -book}
-        return (
-            ", ".join(f"{name} {size:+z.1f}" for name, size in sizes.items() if size) or "no shock"
-        )
+        return shocks_in_words(("productivity", "book"), (productivity, -book))
 
     def distributions(self, economy: BankingSector) -> list[Chart]:
         """Draw firms' debt, and banks' capital against the requirement."""
@@ -112,11 +110,8 @@ class InterbankViews(Views):
 
     def counterparties(self, economy: BankingSector, agent: Any) -> list[tuple[str, int]]:
         """List an agent's lenders and borrowers, the largest first."""
-        links, own = economy.links(), agent.unique_id
-        found = [
-            *largest("Owes", links.lender, links.amount * (links.borrower == own)),
-            *largest("Lent to", links.borrower, links.amount * (links.lender == own)),
-        ]
+        own = agent.unique_id
+        found = interbank_relations(economy.links(), own)
         household, banks = economy.household.unique_id, economy.merchant_banks.ids
         if agent.is_member or agent.table is economy.merchant_banks:
             book = economy.firm_loans()
@@ -137,11 +132,11 @@ class InterbankViews(Views):
 
 
 def _through(
-    economy: BankingSector, rule: _Rule, label: str, point: tuple[float, float] | None = None
+    economy: BankingSector, rule: _Rule, label: str, at: tuple[float, float] | None = None
 ) -> Chart:
     schedule = economy.last_rules.schedules[rule.kind]
     row = PROBLEMS[rule.kind].variables.index(rule.choice)
-    x, y = point or (schedule.steady_features[rule.feature], schedule.steady[row])
+    x, y = at or (schedule.steady_features[rule.feature], schedule.steady[row])
     around = np.linspace(-rule.reach, rule.reach, 41)
     line = y + schedule.on_features[row, rule.feature] * around
     limits = PROBLEMS[rule.kind].choices[rule.choice]
@@ -149,6 +144,6 @@ def _through(
         Curve(
             "Rule", rule.x.scale * (x + around), rule.y.scale * line.clip(limits.low, limits.high)
         ),
-        Curve(label, np.array([rule.x.scale * x]), np.array([rule.y.scale * y]), "point"),
+        point(label, rule.x.scale * x, rule.y.scale * y),
     )
     return Chart(rule.title, f"{rule.x.label} ({rule.x.unit})", rule.y.unit, curves)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from abm.agents import Entrepreneur, Household
+from abm.core.arrays import summed
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.population import Column, Columns, Occupation, PopulationKind
 from abm.errors import InputError
 from abm.kernels import borrower_step
-from abm.kernels.blocks import over_blocks
 from abm.kernels.borrower_step import EVENTS, ROLES, Borrowers, Holdings, Production, Terms
 from abm.kernels.compilation import Floats
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
@@ -96,8 +96,7 @@ def produce(
     members = first_row, Borrowers(**opening), Borrowers(**closing)
     table = rules.thresholds_by_rate(terms.state, terms.opening_gap)
     given = (*members, terms, rules.projects, rules.rates, table, ideas)
-    sums = over_blocks(borrower_step.produce, ideas.size, len(Production._fields), *given)
-    return Production(*sums.tolist())
+    return summed(Production, borrower_step.produce, ideas.size, *given)
 
 
 def enter_and_save(
@@ -110,8 +109,7 @@ def enter_and_save(
 ) -> Holdings:
     """Finish the year that `produce` began, on the terms that the bank has settled since."""
     given = first_row, Borrowers(**opening), Borrowers(**closing), terms, rules.projects, ideas
-    sums = over_blocks(borrower_step.enter_and_save, ideas.size, len(Holdings._fields), *given)
-    return Holdings(*sums.tolist())
+    return summed(Holdings, borrower_step.enter_and_save, ideas.size, *given)
 
 
 def advance_households(

@@ -7,35 +7,24 @@ import numpy as np
 
 from abm.agents import MerchantBank
 from abm.agents.banks import bank_quantities
-from abm.core.display import Panel, Quantity
+from abm.core.display import Panel
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind
+from abm.core.group import Group, GroupKind, in_goods
 from abm.core.ledger import BalanceSheet
-from abm.markets.deposits import DepositMarket
 from abm.markets.loans import LoanMarket
 from abm.markets.market import FixedRateMarket
 from abm.scenarios.maturity.households import HOUSEHOLDS, PROJECTS, balance_sheet
 
 # The accounts of what the paper leaves outside the model.
 OWNERS, SUPPLIERS, MONEY_MARKET = "bank's owners", "suppliers", "money market"
-
-
-class OutsideBorrowing(FixedRateMarket):
-    """The bank borrows for a year, at its deposit rate, what deposits do not fund."""
-
-    claim = "borrowed outside"
-
-
-class OutsideLending(FixedRateMarket):
-    """The bank lends for a year, at its deposit rate, the funds that it has not lent on."""
-
-    claim = "lent outside"
+# For a year, at its deposit rate: what deposits do not fund, or the funds that it has not lent on
+_BORROWED, _LENT = "borrowed outside", "lent outside"
 
 
 def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
     return BalanceSheet(
-        {"loans": held["loans"], OutsideLending.claim: held["lent_outside"]},
-        {"deposits": held["deposits"], OutsideBorrowing.claim: held["borrowed_outside"]},
+        {"loans": held["loans"], _LENT: held["lent_outside"]},
+        {"deposits": held["deposits"], _BORROWED: held["borrowed_outside"]},
         held["equity"],
         "retained earnings",
     )
@@ -45,11 +34,7 @@ BANK = GroupKind(
     "bank",
     MerchantBank,
     bank_quantities("% of loans", "% of opening loans")
-    | {
-        "new_loans": Quantity("New loans", "goods"),
-        "lent_outside": Quantity("Lent outside", "goods"),
-        "borrowed_outside": Quantity("Borrowed outside", "goods"),
-    },
+    | in_goods("new_loans", "lent_outside", "borrowed_outside"),
     (
         Panel("Loans and deposits", ("loans", "deposits")),
         Panel("Rates", ("loan_rate", "deposit_rate")),
@@ -85,9 +70,9 @@ class BankingSector(Economy):
         households, bank = HOUSEHOLDS.account, BANK.account
         self.loan_market = LoanMarket(households, bank, self.population.size)
         self.loan_market.requests[:] = 1.0  # every loan is of one unit
-        self.deposit_market = DepositMarket(bank, households)
-        self.outside_borrowing = OutsideBorrowing(bank, MONEY_MARKET)
-        self.outside_lending = OutsideLending(MONEY_MARKET, bank)
+        self.deposit_market = FixedRateMarket("deposits", bank, households)
+        self.outside_borrowing = FixedRateMarket(_BORROWED, bank, MONEY_MARKET)
+        self.outside_lending = FixedRateMarket(_LENT, MONEY_MARKET, bank)
 
     def open_books(self) -> None:
         """Enter the opening loans, deposits and projects."""
@@ -95,9 +80,7 @@ class BankingSector(Economy):
             HOUSEHOLDS.account: balance_sheet(self._holdings()),
             BANK.account: self.bank.balance_sheet(),
             # With an odd number of households, there is one loan more than deposits.
-            MONEY_MARKET: BalanceSheet.balancing(
-                {OutsideBorrowing.claim: self.bank.borrowed_outside}, {}
-            ),
+            MONEY_MARKET: BalanceSheet.balancing({_BORROWED: self.bank.borrowed_outside}, {}),
         }
         self.ledger.open(sheets, {PROJECTS: PROJECTS})
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from abm.agents.views import point
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, in_words
 from abm.core.equilibrium import solved
@@ -107,7 +108,7 @@ class MaturityViews(Views):
             chart = _deposit_rule(rules)
             if not terms:
                 return chart
-            now = _point("This year", 100.0 * terms["opening_gap"], 100.0 * terms["deposit_rate"])
+            now = point("This year", 100.0 * terms["opening_gap"], 100.0 * terms["deposit_rate"])
             return replace(chart, curves=(*chart.curves, now))
         p, shock = rules.parameters, terms.get("shock", 0.0)
         on_offer = economy.last_aggregates.get("loan_rate", rules.rule.loan_rate)
@@ -120,7 +121,7 @@ class MaturityViews(Views):
         curves = (
             Curve("Net profit", nodes[:2], profit[:2]),
             Curve("Covenant", nodes[:2], np.full(2, p.covenant_profit), "limit"),
-            _point("This household", nodes[2], profit[2]),
+            point("This household", nodes[2], profit[2]),
         )
         return Chart(
             f"Net profit on {'its' if agent.loan else 'a new'} loan, at {rate:.2%}",
@@ -155,10 +156,6 @@ class MaturityViews(Views):
             order = np.argpartition(columns["profitability"][rows], _WEAKEST_SHOWN)
             rows = rows[order[:_WEAKEST_SHOWN]]
         return [("Weakest borrower:", row + 1) for row in rows.tolist()]
-
-
-def _point(label: str, x: float, y: float) -> Curve:
-    return Curve(label, np.array([x]), np.array([y]), "point")
 
 
 def _shown_nodes(rules: MaturityEquilibrium) -> Floats:

@@ -34,7 +34,6 @@ class Year:
         self.economy, self.bank, self.ledger = economy, economy.bank, economy.ledger
         self.rules: MaturityEquilibrium = economy.equilibrium
         self.opening = {name: getattr(self.bank, name) for name in BANK.quantities}
-        self.bank.rule = self.rules.rule
 
     def post_rates(self) -> None:
         """The bank sets its rates by the shock and by the gap that it measured last year."""
