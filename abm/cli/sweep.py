@@ -35,8 +35,8 @@ def main(options: Namespace) -> None:
             options.seeds,
         )
         folder = Path(options.out or sweep.usual_folder)
-        with sweep.opened(folder, options.force) as results:
-            tally = sweep.complete(results, options.workers, options.scheduler)
+        with sweep.completed(folder, options.force, options.workers, options.scheduler) as done:
+            tally = done[1]
     if options.json:
         print_json({"out": str(folder)} | vars(tally))
     else:

@@ -1,7 +1,7 @@
 """Solve each equilibrium once, and then run everything that needs it."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,9 +19,9 @@ class Order:
 
 
 def carried_out(
-    groups: Iterator[Sequence[Order]], task: Callable[[Job, int], Any], workers: Workers
+    groups: Iterator[Sequence[Order]], workers: Workers
 ) -> Iterator[tuple[Order, int, Outcome]]:
-    """Yield the outcome of `task` for each order and seed. A group's orders share their rules.
+    """Yield the outcome of each order and seed. A group's orders share their rules.
 
     The rules travel with each task, so workers need no common cache.
     """
@@ -30,7 +30,7 @@ def carried_out(
         while workers.has_room:
             if ready:
                 if run := next(ready[0], None):
-                    workers.submit(run, task, run[0].job, run[1])
+                    workers.submit(run, Job.run, run[0].job, run[1])
                 else:
                     ready.popleft()
             elif group := next(groups, None):

@@ -21,7 +21,7 @@ from abm.kernels.compilation import Floats
 from abm.progress import prefixed, progress
 from abm.tools.experiments.fitting import Search
 from abm.tools.experiments.jobs import Job
-from abm.tools.experiments.moments import moment_names, moments
+from abm.tools.experiments.moments import moment_names
 from abm.tools.experiments.points import checked_range
 
 # For steady states and for simulated moments: the relative gap that counts as a hit, and the
@@ -178,7 +178,7 @@ class _Trial:
         values = dict(solved[0].steady_state)
         if self.simulates:
             job = replace(self._job, plan=plan, solved=solved)
-            runs = pd.DataFrame([moments(job.run(seed).aggregates) for seed in self._seeds])
+            runs = pd.DataFrame([job.run(seed)[0] for seed in self._seeds])
             values = runs.mean().to_dict() | values
         return values
 

@@ -17,9 +17,10 @@ from abm.core.scenario import seed_range
 from abm.core.shocks import ShockSpec
 from abm.errors import AbmError, InputError, OutOfRangeWarning
 from abm.progress import counted
+from abm.tools.experiments.hiring import hired
 from abm.tools.experiments.jobs import Job, solve
 from abm.tools.experiments.paired import TENTHS, Comparison, Pairing, paired, summarised
-from abm.tools.experiments.workers import Workers, hired
+from abm.tools.experiments.workers import Workers
 from abm.tools.markup import spreadsheet_text
 
 SEEDS = 10

@@ -1,7 +1,8 @@
 """A plan as a worker receives it, and the two things done with one: solve it and run it."""
 
+import contextlib
 import inspect
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from abm.core.economy import Economy
 from abm.core.equilibrium import Equilibrium, already_solved, source_version
 from abm.core.loading import Plan
 from abm.errors import WorkerError
+from abm.tools.experiments.moments import moments
 from abm.tools.experiments.parcels import Original, Parcel, packed
 
 
@@ -26,21 +28,26 @@ class Job:
         """Pack a plan, for this process or for others."""
         return cls(replace(plan, named={}), packed(plan.named, travelling), _version(plan))
 
-    def start(self, seed: int) -> Economy:
-        """Return the economy at period 0. Step it inside `already_solved(job.solved)`."""
+    @contextlib.contextmanager
+    def started(self, seed: int) -> Iterator[Economy]:
+        """Yield the economy at period 0, and take it apart afterwards."""
         self.check_version()
         plan = replace(self.plan.varied({}, seed=seed), named=self.behaviours.opened())
         with already_solved(self.solved):
             economy = plan.start()
-        economy.warns = False
-        return economy
+            economy.warns = False
+            try:
+                yield economy
+            finally:
+                # A model and its agents refer to each other, and would wait for the collector.
+                vars(economy.population).clear()
+                economy.__dict__.clear()
 
-    def run(self, seed: int) -> Economy:
-        """Return the economy at the end."""
-        economy = self.start(seed)
-        with already_solved(self.solved):
+    def run(self, seed: int) -> tuple[dict[str, float], int]:
+        """Return the moments of a whole run, and its number of periods out of range."""
+        with self.started(seed) as economy:
             economy.run(self.plan.periods)
-        return economy
+            return moments(economy.aggregates), len(economy.current_state().out_of_range)
 
     def check_version(self) -> None:
         """Refuse to give results that the sender's own code would not."""

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from abm.core.equilibrium import already_solved
 from abm.errors import AbmError
 from abm.kernels.compilation import Floats
 from abm.tools.experiments.jobs import Job
@@ -72,19 +71,18 @@ def paired(jobs: Sequence[Job], labels: Sequence[str], seed: int, every_agent: b
 
 def _lived(job: Job, label: str, seed: int) -> tuple[Any, Any, Any, Any]:
     try:
-        economy = job.start(seed)
-        population, kind = economy.population, economy.population.kind
-        rank = population.columns[kind.rank or kind.wealth].copy()
-        outcome = np.zeros(population.size)
-        with already_solved(job.solved):
+        with job.started(seed) as economy:
+            population, kind = economy.population, economy.population.kind
+            rank = population.columns[kind.rank or kind.wealth].copy()
+            outcome = np.zeros(population.size)
             for _ in range(job.plan.periods):
                 economy.step()
                 outcome += population.columns[kind.outcome or kind.wealth]
+            strayed = len(economy.current_state().out_of_range)
+            return economy.aggregates, strayed, rank, outcome / economy.period
     except AbmError as error:
         error.args = (f"in {label} with seed {seed}, {error}",)
         raise
-    strayed = len(economy.current_state().out_of_range)
-    return economy.aggregates, strayed, rank, outcome / economy.period
 
 
 def summarised(pairings: Sequence[Pairing], labels: Sequence[str], seeds: range) -> Comparison:

@@ -22,12 +22,13 @@ from abm.errors import InputError, SolveError, WorkerError
 from abm.interrupts import tidied
 from abm.progress import counted
 from abm.tools.experiments.batch import Order, carried_out
+from abm.tools.experiments.hiring import hired
 from abm.tools.experiments.jobs import Job
-from abm.tools.experiments.moments import moment_names, moments
+from abm.tools.experiments.moments import moment_names
 from abm.tools.experiments.parcels import sources_of
 from abm.tools.experiments.points import MOST_RUNS, SETTINGS, Point, points
 from abm.tools.experiments.results import CRASHED, Key, Results, opened_results
-from abm.tools.experiments.workers import Outcome, WorkerLost, Workers, hired
+from abm.tools.experiments.workers import Outcome, WorkerLost, Workers
 
 
 def sweep(
@@ -59,8 +60,7 @@ def sweep(
     design = Sweep(scenario, parameters, settings, vary, ranges, samples, seeds)
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        results = stack.enter_context(design.opened(folder, force))
-        design.complete(results, workers, scheduler)
+        results, _ = stack.enter_context(design.completed(folder, force, workers, scheduler))
         table = pd.DataFrame(results.rows(design.keys()), columns=results.columns)
     return table
 
@@ -111,12 +111,6 @@ class Sweep:
         """Where results go unless the user says, so that the same command finds them again."""
         return Path("runs", f"sweep-{self._declaration.name}-{_digest(self.design())[:8]}")
 
-    def opened(self, folder: Path, force: bool) -> contextlib.AbstractContextManager[Results]:
-        """Hold the folder of this sweep's results."""
-        notes = ["seed", "status", "reason", "out_of_range_periods"]
-        columns = [*self.names, *notes, *moment_names(self._declaration.series)]
-        return opened_results(folder, force, self.design(), columns)
-
     def design(self) -> dict[str, Any]:
         """Describe all that the runs have in common, to tell this sweep from another."""
         plan, scenario = self.first, self.first.scenario
@@ -137,18 +131,25 @@ class Sweep:
         }
         return common | {name: "varied" for name in SETTINGS if name in self.names}
 
-    def complete(self, results: Results, workers: object, scheduler: str | None) -> Tally:
-        """Do the runs that are missing."""
+    @contextlib.contextmanager
+    def completed(
+        self, folder: Path, force: bool, workers: object, scheduler: str | None
+    ) -> Iterator[tuple[Results, Tally]]:
+        """Do the runs that are missing from a folder, and yield its results."""
         for plan in self._plans.values() if scheduler is None else ():
             self._declaration.population.blank(plan.scenario.agents)
-        missing = sum(map(results.missing, self.keys()))
-        hint = tidied(lambda: "give the same command again to do the rest")
-        with hint, hired(workers, scheduler, missing) as team:
-            for row in counted(self._rows(results, team), "run", missing):
-                results.add(row)
-        results.write_table()
-        statuses = Counter(results.status[key] for key in self.keys())
-        return Tally(statuses.total(), missing, statuses)
+        notes = ["seed", "status", "reason", "out_of_range_periods"]
+        columns = [*self.names, *notes, *moment_names(self._declaration.series)]
+        with hired(workers, scheduler, len(self.points) * len(self.seeds)) as team:
+            jobs = {id(plan): Job.of(plan, team.travelling) for plan in self._plans.values()}
+            with opened_results(folder, force, self.design(), columns) as results:
+                missing = sum(map(results.missing, self.keys()))
+                with tidied(lambda: "give the same command again to do the rest"):
+                    for row in counted(self._rows(results, jobs, team), "run", missing):
+                        results.add(row)
+                results.write_table()
+                statuses = Counter(results.status[key] for key in self.keys())
+                yield results, Tally(statuses.total(), missing, statuses)
 
     def _key(self, point: Point, seed: int) -> Key:
         return *(point[name] for name in self.names), seed
@@ -173,14 +174,15 @@ class Sweep:
                 return self._plan(point)
         return self._plan(self.points[-1])
 
-    def _rows(self, results: Results, team: Workers) -> Iterator[dict[str, Any]]:
+    def _rows(
+        self, results: Results, jobs: Mapping[int, Job], team: Workers
+    ) -> Iterator[dict[str, Any]]:
         alike: dict[Key, list[tuple[Point, Sequence[int]]]] = defaultdict(list)
         for point in self.points:
             if seeds := [s for s in self.seeds if results.missing(self._key(point, s))]:
                 alike[tuple(v for n, v in point.items() if n not in SETTINGS)].append(
                     (point, seeds)
                 )
-        jobs = {id(plan): Job.of(plan, team.travelling) for plan in self._plans.values()}
         refused: list[dict[str, Any]] = []
 
         def groups() -> Iterator[list[Order]]:
@@ -191,7 +193,7 @@ class Sweep:
                     fault = {"status": "invalid", "reason": str(error)}
                     refused.extend(p | {"seed": s} | fault for p, seeds in group for s in seeds)
 
-        for order, seed, outcome in carried_out(groups(), _summary, team):
+        for order, seed, outcome in carried_out(groups(), team):
             yield order.label | {"seed": seed} | _verdict(outcome)
         yield from refused
 
@@ -208,16 +210,11 @@ def _without_defaults(plan: Plan, fixed: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in sorted(fixed.items()) if value != declared[name].default}
 
 
-def _summary(job: Job, seed: int) -> dict[str, Any]:
-    economy = job.run(seed)
-    strayed = len(economy.current_state().out_of_range)
-    return {"out_of_range_periods": strayed} | moments(economy.aggregates)
-
-
 def _verdict(outcome: Outcome) -> dict[str, Any]:
     error = outcome.error
     if error is None:
-        return {"status": "ok", "reason": "", **outcome.value}
+        moments, strayed = outcome.value
+        return {"status": "ok", "reason": "", "out_of_range_periods": strayed, **moments}
     if isinstance(error, WorkerError):
         raise error
     if isinstance(error, WorkerLost | MemoryError):

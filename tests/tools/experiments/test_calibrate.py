@@ -53,9 +53,9 @@ def test_too_many_and_too_few_targets_are_said():
     both = {"output": 1.02 * values["output"], "loans": 0.98 * values["loans"]}
     with pytest.warns(UserWarning, match="more targets than free parameters"):
         assert (abm.calibrate("bank-capital", both, free).targets["gap"].abs() > 1e-3).all()
-    with pytest.warns(UserWarning, match="do not pin down depreciation,"):
+    with pytest.warns(UserWarning, match="do not pin down depreciation and discount_factor"):
         free |= {"discount_factor": (0.98, 0.995)}
-        abm.calibrate("bank-capital", {"deposit_rate": 0.012}, free)
+        abm.calibrate("bank-capital", {"deposit_rate": 0.01}, free)
 
 
 @pytest.mark.parametrize("rough", [False, True])

@@ -43,7 +43,9 @@ def test_the_tables_are_paired_t_intervals_and_each_agents_own_difference():
     assert agents.groupby("decile")["opening"].mean().is_monotonic_increasing
     total = result.differences.set_index("variable").loc["consumption", "difference"]
     assert result.deciles["difference"].mean() == pytest.approx(total)
-    assert (result.deciles["winners"] + result.deciles["losers"]).between(0.9, 1.0 + 1e-12).all()
+    one = abm.compare(*names, grid_points=300, seed=7, **QUICK | {"seeds": 1}).deciles
+    for side, gain in (("winners", agents["difference"]), ("losers", -agents["difference"])):
+        assert one[side].tolist() == (gain > 1e-12).groupby(agents["decile"]).mean().tolist()
 
 
 @pytest.mark.parametrize("name", registered("economies"))

@@ -18,7 +18,7 @@ import pytest
 import abm
 from abm.core.loading import plan_for
 from abm.core.plugins import find_behaviour
-from abm.tools.experiments import workers
+from abm.tools.experiments import processes
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.parcels import Parcel
 
@@ -76,10 +76,10 @@ def test_local_processes_give_the_serial_bytes_though_one_is_killed(folder, seri
 
 
 def test_a_run_that_kills_every_worker_is_a_row_and_is_tried_again(folder, serial, monkeypatch):
-    monkeypatch.setattr(workers, "_TRIES", 1)
+    monkeypatch.setattr(processes, "_TRIES", 1)
     (folder / "lives").write_text("x")
     assert swept(folder, "crash", workers=2).count(b",crashed,") == 1
-    assert swept(folder, "crash", workers=2) == serial
+    assert swept(folder, "crash", workers=1) == serial
 
 
 @pytest.fixture(scope="module")
@@ -136,7 +136,7 @@ def test_a_class_from_a_notebook_reaches_the_cluster(cluster):
 
 
 def test_a_missing_scheduler_is_named(monkeypatch, tmp_path):
-    monkeypatch.setattr(workers, "_SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("abm.tools.experiments.cluster._SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as silent, pytest.raises(abm.InputError, match="no Dask scheduler"):
         silent.bind(("127.0.0.1", 0))
         abm.sweep("maturity", scheduler=f"127.0.0.1:{silent.getsockname()[1]}")
