@@ -32,6 +32,11 @@ if hasattr(os, "register_at_fork"):
 
 def over_blocks(work: Callable[..., None], size: int, width: int, *arguments: Any) -> Floats:
     """Call `work(first_block, end_block, sums, *arguments)`; return `width` sums over blocks."""
+    return np.asarray(by_block(work, size, width, *arguments).sum(axis=0))
+
+
+def by_block(work: Callable[..., None], size: int, width: int, *arguments: Any) -> Floats:
+    """Do as `over_blocks`, but return each block's own row of sums."""
     blocks = -(-size // BLOCK)
     sums = np.zeros((blocks, width))
     threads = min(numba.get_num_threads(), blocks // 2) if blocks > 3 else 1
@@ -43,13 +48,20 @@ def over_blocks(work: Callable[..., None], size: int, width: int, *arguments: An
         wait(pending)  # nothing may still be writing when an interrupted step is tried again
     for future in pending:
         future.result()
-    return np.asarray(sums.sum(axis=0))
+    return sums
 
 
 @inlined
 def block_rows(block: int, size: int) -> tuple[int, int]:
     """Return the first row of a block and the row after its last."""
     return block * BLOCK, min((block + 1) * BLOCK, size)
+
+
+@inlined
+def unsigned_rows(block: int, size: int) -> tuple[np.uint64, np.uint64]:
+    """Return a block's bounds unsigned, which spares a check on every index."""
+    start, stop = block_rows(block, size)
+    return np.uint64(start), np.uint64(stop)
 
 
 @inlined

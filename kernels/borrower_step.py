@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.kernels.blocks import BLOCK, block_rows, total
+from abm.kernels.blocks import BLOCK, total, unsigned_rows
 from abm.kernels.compilation import Floats, inlined, kernel
 from abm.kernels.diffusion import CENTRE
 from abm.kernels.draws import stream_key, uniform
@@ -161,13 +161,6 @@ def _as_judged(index: float, key: np.uint64, agent: int, cell: float) -> float:
 
 
 @inlined
-def _rows(block: int, size: int) -> tuple[np.uint64, np.uint64]:
-    """Return a block's bounds unsigned, which spares a check on every index."""
-    start, stop = block_rows(block, size)
-    return np.uint64(start), np.uint64(stop)
-
-
-@inlined
 def _draw_luck(
     rows: tuple[np.uint64, np.uint64],
     first_row: int,
@@ -211,7 +204,7 @@ def produce(
     repricing = terms.shock if terms.floating else 0.0
     entrepreneurs = np.empty(min(ideas.size, BLOCK), np.uint64)
     for block in range(first, end):
-        rows, producers = _rows(block, ideas.size), 0
+        rows, producers = unsigned_rows(block, ideas.size), 0
         _draw_luck(rows, first_row, opening, closing, terms, projects)
         # Everyone closes as an inventor, unless the loop over entrepreneurs says otherwise.
         for i in range(*rows):
@@ -274,7 +267,7 @@ def enter_and_save(
 ) -> None:
     """Start the projects that get a loan, deposit the rest, settle in cash, and sum `Holdings`."""
     for block in range(first, end):
-        start, stop = rows = _rows(block, ideas.size)
+        start, stop = rows = unsigned_rows(block, ideas.size)
         entrants_return, refused = 0.0, 0
         for i in range(*rows):
             if ideas[i] < terms.entry_threshold:

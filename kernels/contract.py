@@ -26,13 +26,41 @@ class Shares(NamedTuple):
     premium: Any  # s: the return on capital over the lender's at which the threshold is the best
 
 
+class Score(NamedTuple):
+    """A threshold as a standard normal score, the density there, and its `tails`.
+
+    `seized` and `spared` are the tails one standard deviation lower.
+    """
+
+    z: float
+    height: float
+    default: float
+    solvent: float
+    seized: float
+    spared: float
+
+
 @inlined
-def shares(threshold: float, sd: float, monitoring_cost: float) -> tuple[Shares, Shares]:
-    """Return the shares at a positive threshold, and their derivatives with respect to it."""
-    z = log(threshold) / sd + 0.5 * sd
+def standardised(threshold: float, sd: float) -> float:
+    """Return the standard normal draw at which a project is worth a positive threshold."""
+    return log(threshold) / sd + 0.5 * sd
+
+
+@inlined
+def score_of(threshold: float, sd: float) -> Score:
+    """Return all that the shares need of the normal distribution."""
+    z = standardised(threshold, sd)
     height = density(z)
     default, solvent = tails(z, height)
     seized, spared = tails(z - sd, height * threshold)
+    return Score(z, height, default, solvent, seized, spared)
+
+
+@inlined
+def _shares(
+    threshold: float, score: Score, sd: float, monitoring_cost: float
+) -> tuple[Shares, Shares]:
+    z, height, default, solvent, seized, spared = score
     gross = seized + threshold * solvent
     net = gross - monitoring_cost * seized
     borrower = spared - threshold * solvent
@@ -50,6 +78,12 @@ def shares(threshold: float, sd: float, monitoring_cost: float) -> tuple[Shares,
     )
 
 
+@inlined
+def shares(threshold: float, sd: float, monitoring_cost: float) -> tuple[Shares, Shares]:
+    """Return the shares at a positive threshold, and their derivatives with respect to it."""
+    return _shares(threshold, score_of(threshold, sd), sd, monitoring_cost)
+
+
 class Step(NamedTuple):
     """The error at a threshold, Newton's move from it, and the premium after that move."""
 
@@ -62,6 +96,7 @@ class Step(NamedTuple):
 @inlined
 def newton_step(
     threshold: float,
+    score: Score,
     debt_share: float,
     on_premium: float,
     constant: float,
@@ -69,7 +104,7 @@ def newton_step(
     monitoring_cost: float,
 ) -> Step:
     """Take one step of `best_threshold`."""
-    at, slope = shares(threshold, sd, monitoring_cost)
+    at, slope = _shares(threshold, score, sd, monitoring_cost)
     returned = on_premium * at.premium + constant
     gap = at.net * returned - debt_share
     move = -gap / (slope.net * returned + on_premium * at.net * slope.premium)
@@ -95,7 +130,13 @@ def best_threshold(
     threshold = start if start > 0.0 else debt_share
     for _ in range(_MOST_STEPS):
         gap, move, premium, rising = newton_step(
-            threshold, debt_share, on_premium, constant, sd, monitoring_cost
+            threshold,
+            score_of(threshold, sd),
+            debt_share,
+            on_premium,
+            constant,
+            sd,
+            monitoring_cost,
         )
         if rising and abs(move) <= LAST_STEP * threshold:
             return threshold + move, premium

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.kernels.blocks import block_rows, total
-from abm.kernels.compilation import Floats, inlined, kernel
-from abm.kernels.draws import exp, stratified, stream_key, uniform
-from abm.kernels.normal import quantile
+from abm.kernels.blocks import block_rows, total, unsigned_rows
+from abm.kernels.compilation import Floats, kernel
+from abm.kernels.draws import exp, fill_stratified, stream_key, uniform
+from abm.kernels.normal import fill_quantiles
 from abm.kernels.writes import stake_and_cash
 
 # Bit k of the events column stands for EVENTS[k].
@@ -87,17 +87,21 @@ class Totals(NamedTuple):
     net_worth_squared: float
 
 
-@inlined
-def _chance(key: np.uint64, agent: int, strata: int) -> float:
-    return stratified(key, agent, strata) if strata else uniform(key, agent)
+@kernel
+def _fill_chances(draws: Floats, key: np.uint64, first_agent: int, strata: int) -> None:
+    if strata:
+        fill_stratified(key, first_agent, strata, draws)
+    else:
+        for i in range(draws.size):
+            draws[i] = uniform(key, first_agent + i)
 
 
-@inlined
+@kernel
 def _fill_luck(luck: Floats, key: np.uint64, first_agent: int, sd: float, strata: int) -> None:
+    _fill_chances(luck, key, first_agent, strata)
+    fill_quantiles(luck)
     for i in range(luck.size):
-        luck[i] = _chance(key, first_agent + i, strata)
-    for i in range(luck.size):  # apart, so that this loop is vectorised
-        luck[i] = exp(sd * (quantile(luck[i]) - 0.5 * sd))
+        luck[i] = exp(sd * (luck[i] - 0.5 * sd))
 
 
 @kernel
@@ -137,12 +141,11 @@ def draw_luck(
     )
     for block in range(first, end):
         start, stop = block_rows(block, capital.size)
-        luck = into.luck[start:stop]
-        _fill_luck(luck, key, first_row + start + 1, terms.sd, terms.strata)
-        for i in range(start, stop):
-            into.events[i] = _LEFT * (
-                _chance(leaving, first_row + i + 1, terms.strata) >= terms.survival
-            )
+        luck, events, agent = into.luck[start:stop], into.events[start:stop], first_row + start + 1
+        _fill_chances(luck, leaving, agent, terms.strata)  # the column serves as scratch first
+        for i in range(luck.size):
+            events[i] = _LEFT * (luck[i] >= terms.survival)
+        _fill_luck(luck, key, agent, terms.sd, terms.strata)
         sums[block, 0], sums[block, 1] = (
             total(capital[start:stop]),
             total(capital[start:stop] * luck),
@@ -156,7 +159,7 @@ def tally(
     """Sum the `Sums` of those who default, and of those who do not, at `terms.cutoff`."""
     for block in range(first, end):
         defaults = seized = solvent_debt = kept_units = kept_debt = kept_cash = 0.0
-        for i in range(*block_rows(block, held.capital.size)):
+        for i in range(*unsigned_rows(block, held.capital.size)):
             units = terms.luck_scale * drawn.luck[i] * held.capital[i]
             debt = (1.0 + held.loan_rate[i]) * held.loan[i]
             stake, cash = stake_and_cash(held.net_worth[i], held.assets[i] - held.loan[i])
@@ -186,7 +189,7 @@ def live(
     """Take entrepreneurs through a quarter and sum their `Totals`. Their luck is drawn already."""
     t = terms
     for block in range(first, end):
-        for i in range(*block_rows(block, opening.capital.size)):
+        for i in range(*unsigned_rows(block, opening.capital.size)):
             luck = t.luck_scale * closing.luck[i]
             units, debt = luck * opening.capital[i], (1.0 + opening.loan_rate[i]) * opening.loan[i]
             value, defaulted = t.payoff * units, t.cutoff * units < debt

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.kernels.blocks import block_rows
-from abm.kernels.compilation import Floats, inlined, kernel
-from abm.kernels.draws import exp, log, normal, stream_key
+from abm.kernels.blocks import BLOCK, batches
+from abm.kernels.compilation import Floats, kernel
+from abm.kernels.draws import exp, fill_polar_normals, log, stream_key
 from abm.kernels.schedules import Schedule, pin, within
 
 # Bit k of the events column stands for EVENTS[k].
@@ -22,9 +22,8 @@ FEATURES = 5
 
 _LUCK = 1
 
-# One firm's size, luck, capital, loan and unpaid debt. Passing the columns themselves to a
-# helper would cost more in reference counts than all the arithmetic.
-Held = tuple[float, float, float, float, float]
+# Firms are taken a batch at a time, in short loops that the compiler vectorises.
+_BATCH = 1024
 
 
 class Firms(NamedTuple):
@@ -74,38 +73,34 @@ class Totals(NamedTuple):
     search_costs: float
 
 
-@inlined
-def _features(
-    draw: float, held: Held, terms: Terms, rest: Floats
-) -> tuple[float, float, tuple[float, float, float, float, float]]:
-    """Return a firm's new luck and productivity, and its features per unit of size."""
-    size, luck, capital, loan, unpaid = held
-    luck = terms.persistence * luck + terms.luck_sd * draw
+@kernel
+def _look(
+    first_row: int, start: int, count: int, firms: Firms, terms: Terms, schedule: Schedule
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return a batch's luck, productivity, features per unit of size, and steady-market choices."""
+    luck, productivity = np.empty(count), np.empty(count)
+    features, own = np.empty((FEATURES, count)), np.empty((3, count))
+    fill_polar_normals(stream_key(terms.seed, terms.period, _LUCK), first_row + start + 1, luck)
     variance = terms.luck_sd * terms.luck_sd / (1.0 - terms.persistence * terms.persistence)
-    productivity = exp(terms.log_productivity + luck - 0.5 * variance)
-    each = 1.0 / size
-    unpaid = unpaid * each - rest[2]
-    features = (
-        capital * each - rest[0],
-        loan * each - rest[1],
-        unpaid,
-        productivity - rest[3],
-        -0.5
-        * terms.default_cost
-        * unpaid
-        * unpaid,  # the part of the search cost that is not linear
-    )
-    return luck, productivity, features
-
-
-@inlined
-def _own_choice(
-    features: tuple[float, float, float, float, float], steady: Floats, slopes: Floats, row: int
-) -> float:
-    choice = steady[row]
-    for k in range(FEATURES):
-        choice += slopes[row, k] * features[k]
-    return float(choice)
+    last, size, rest = firms.luck[start:], firms.size[start:], schedule.steady_features
+    for i in range(count):
+        luck[i] = terms.persistence * last[i] + terms.luck_sd * luck[i]
+        productivity[i] = exp(terms.log_productivity + luck[i] - 0.5 * variance)
+    for k, column in enumerate((firms.capital, firms.loan, firms.unpaid)):
+        held, steady = column[start:], rest[k]
+        for i in range(count):
+            features[k, i] = held[i] * (1.0 / size[i]) - steady
+    for i in range(count):
+        features[3, i] = productivity[i] - rest[3]
+    for i in range(count):  # the part of the search cost that is not linear
+        features[4, i] = -0.5 * terms.default_cost * features[2, i] * features[2, i]
+    for k, row in enumerate(schedule.choices):
+        own[k] = schedule.steady[row]
+        for feature in range(FEATURES):
+            slope = schedule.on_features[row, feature]
+            for i in range(count):
+                own[k, i] += slope * features[feature, i]
+    return luck, productivity, features, own
 
 
 @kernel
@@ -113,16 +108,32 @@ def plan(
     first: int, end: int, sums: Floats, firms: Firms, terms: Terms, schedule: Schedule, own: Floats
 ) -> None:
     """Fill `own` with each firm's choices in a steady market, and sum its size times features."""
-    key = stream_key(terms.seed, terms.period, _LUCK)
-    steady, slopes, rest = schedule.steady, schedule.on_features, schedule.steady_features
-    for block in range(first, end):
-        for i in range(*block_rows(block, firms.size.size)):
-            held = (firms.size[i], firms.luck[i], firms.capital[i], firms.loan[i], firms.unpaid[i])
-            features = _features(normal(key, i + 1), held, terms, rest)[2]
+    for start, count in batches(first, end, firms.size.size, _BATCH):
+        _, _, features, choices = _look(0, start, count, firms, terms, schedule)
+        size, planned, into = firms.size[start:], own[start:], sums[start // BLOCK]
+        for i in range(count):
             for k in range(3):
-                own[i, k] = _own_choice(features, steady, slopes, schedule.choices[k])
+                planned[i, k] = choices[k, i]
             for k in range(FEATURES):
-                sums[block, k] += firms.size[i] * features[k]
+                into[k] += size[i] * features[k, i]
+
+
+@kernel
+def _respond(choices: Floats, terms: Terms, schedule: Schedule) -> None:
+    """Move a batch's choices with the market, and hold them within their limits."""
+    free = np.ones(choices.shape[1], np.bool_)
+    for k, shift in enumerate((terms.hours_shift, terms.loan_shift, terms.repayment_shift)):
+        low, high = schedule.low[k], schedule.high[k]
+        for i in range(free.size):
+            choices[k, i] += shift
+            free[i] &= within(choices[k, i], low, high)
+    chosen, wanted, targets = np.empty(3), np.empty(3), np.empty(3)
+    for firm in np.flatnonzero(~free):
+        for k in range(3):
+            wanted[k], targets[k] = choices[k, firm], np.nan
+        pin(wanted, targets, schedule, chosen)
+        for k in range(3):
+            choices[k, firm] = chosen[k]
 
 
 @kernel
@@ -140,41 +151,35 @@ def live(
 
     Choices are read off the schedule. All else follows exactly from them and the prices.
     """
-    key = stream_key(terms.seed, terms.period, _LUCK)
-    steady, slopes, rest = schedule.steady, schedule.on_features, schedule.steady_features
-    shifts = (terms.hours_shift, terms.loan_shift, terms.repayment_shift)
-    choices, low, high = schedule.choices, schedule.low, schedule.high
-    chosen, wanted, targets = np.empty(3), np.empty(3), np.empty(3)
-    for block in range(first, end):
-        for i in range(*block_rows(block, opening.size.size)):
-            size, due = opening.size[i], opening.loan[i]
-            held = (size, opening.luck[i], opening.capital[i], due, opening.unpaid[i])
-            draw = normal(key, first_row + i + 1)
-            luck, productivity, features = _features(draw, held, terms, rest)
-            free = True
-            for k in range(3):
-                chosen[k] = _own_choice(features, steady, slopes, choices[k]) + shifts[k]
-                free &= within(chosen[k], low[k], high[k])
-            if not free:
-                for k in range(3):
-                    wanted[k], targets[k] = chosen[k], np.nan
-                pin(wanted, targets, schedule, chosen)
+    capitals, per_hour = np.empty(_BATCH), np.empty(_BATCH)
+    for start, count in batches(first, end, opening.size.size, _BATCH):
+        luck, productivity, _, chosen = _look(first_row, start, count, opening, terms, schedule)
+        _respond(chosen, terms, schedule)
+        sizes, held = opening.size[start:], opening.capital[start:]
+        for k in range(count):
+            bought = sizes[k] * chosen[LOAN, k] / (1.0 + terms.loan_rate)
+            capitals[k] = (1.0 - terms.depreciation) * held[k] + bought
+        for k in range(count):
+            per_hour[k] = log(capitals[k] / (sizes[k] * chosen[HOURS, k]))
+        for k in range(count):
+            per_hour[k] = exp(terms.capital_share * per_hour[k])
 
-            repayment = chosen[REPAYMENT]
-            hours, loan = size * chosen[HOURS], size * chosen[LOAN]
-            capital = (1.0 - terms.depreciation) * opening.capital[i] + loan / (
-                1.0 + terms.loan_rate
-            )
-            production = 0.0
-            if hours > 0.0 and capital > 0.0:
-                production = productivity * hours * exp(terms.capital_share * log(capital / hours))
+        into = sums[start // BLOCK]
+        for k in range(count):
+            i = np.uint64(start + k)  # unsigned, which spares a check on every index
+            size, due, repayment = sizes[k], opening.loan[i], chosen[REPAYMENT, k]
+            hours, loan, capital = size * chosen[HOURS, k], size * chosen[LOAN, k], capitals[k]
+            works = hours > 0.0 and capital > 0.0
+            production = productivity[k] * hours * per_hour[k] if works else 0.0
             search_cost = 0.5 * terms.default_cost * opening.unpaid[i] * opening.unpaid[i] / size
             profit = production - terms.wage * hours - repayment * due - search_cost
+            unpaid = (1.0 - repayment) * due
 
-            closing.size[i], closing.luck[i], closing.productivity[i] = size, luck, productivity
+            closing.size[i], closing.luck[i] = size, luck[k]
             closing.capital[i], closing.loan[i], closing.hours[i] = capital, loan, hours
-            closing.repayment[i], closing.unpaid[i] = repayment, (1.0 - repayment) * due
-            closing.production[i], closing.profit[i] = production, profit
+            closing.repayment[i], closing.unpaid[i] = repayment, unpaid
+            closing.productivity[i], closing.production[i] = productivity[k], production
+            closing.profit[i] = profit
             closing.events[i] = (
                 (profit < 0.0)
                 | (loan == 0.0) << 1
@@ -182,6 +187,6 @@ def live(
                 | (repayment == 1.0) << 3
                 | (repayment == 0.0) << 4
             )
-            totals = (capital, loan, closing.unpaid[i], hours, production, profit, search_cost)
-            for k in range(len(totals)):
-                sums[block, k] += totals[k]
+            totals = (capital, loan, unpaid, hours, production, profit, search_cost)
+            for field in range(len(totals)):
+                into[field] += totals[field]

@@ -4,13 +4,14 @@
 needs a new format version.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from abm.kernels import household_step as plain
-from abm.kernels.blocks import BLOCK, block_rows
+from abm.kernels.blocks import BLOCK, block_rows, by_block, over_blocks
 from abm.kernels.compilation import Floats, Integers, inlined, kernel
 from abm.kernels.draws import stream_key, uniform
 from abm.kernels.household_step import EMPLOYED, ENTREPRENEUR, Households, Terms
@@ -43,20 +44,40 @@ class Lending(NamedTuple):
 
 
 @kernel
-def queue(terms: Terms, scores: Floats, count: int) -> tuple[Integers, Floats]:
-    """Return the rows of the `count` borrowers, and their queue numbers."""
-    key, rows, found = (
-        stream_key(terms.seed, terms.period, _QUEUE),
-        np.empty(count + 1, np.int64),
-        0,
-    )
-    for i in range(scores.size):
-        rows[found] = i
-        found += is_served(scores[i], i, terms.cutoff_score, terms.cutoff_row)
-    numbers = np.empty(count)
+def _list_borrowers(
+    first: int, end: int, sums: Floats, terms: Terms, scores: Floats, places: NDArray[np.uint16]
+) -> None:
+    """Count each block's borrowers, and list their places within it at the head of its rows."""
+    for block in range(first, end):
+        start, stop = block_rows(block, scores.size)
+        score, listed, found = scores[start:stop], places[start:stop], np.uint64(0)
+        for i in range(score.size):
+            listed[found] = i
+            found += np.uint64(is_served(score[i], start + i, terms.cutoff_score, terms.cutoff_row))
+        sums[block, 0] = found
+
+
+@kernel
+def _numbered(
+    terms: Terms, places: NDArray[np.uint16], counts: Integers, count: int
+) -> tuple[Integers, Floats]:
+    key, found = stream_key(terms.seed, terms.period, _QUEUE), 0
+    rows, numbers = np.empty(count, np.int64), np.empty(count)
+    for block in range(counts.size):
+        listed, into = places[block * BLOCK :], rows[found : found + counts[block]]
+        for k in range(into.size):
+            into[k] = block * BLOCK + listed[k]
+        found += into.size
     for k in range(count):
         numbers[k] = uniform(key, rows[k] + 1)
-    return rows[:count], numbers
+    return rows, numbers
+
+
+def queue(terms: Terms, scores: Floats, count: int) -> tuple[Integers, Floats]:
+    """Return the rows of the `count` borrowers, and their queue numbers."""
+    places = np.empty(scores.size, np.uint16)
+    counts = by_block(_list_borrowers, scores.size, 1, terms, scores, places)
+    return _numbered(terms, places, counts[:, 0].astype(np.int64), count)
 
 
 @kernel
@@ -118,19 +139,33 @@ def _projects(rows: Integers, last_id: Banks, terms: Terms, lending: Lending) ->
 
 
 @kernel
+def _file_projects(
+    first: int,
+    end: int,
+    sums: Floats,
+    rows: Integers,
+    last_id: Banks,
+    terms: Terms,
+    lending: Lending,
+    cells: Integers,
+) -> None:
+    for block in range(first, end):
+        start, stop = block_rows(block, rows.size)
+        found = _projects(rows[start:stop], last_id[start:stop], terms, lending)
+        for k in range(stop - start):
+            cells[start + k] = (found[k, 0] * GRADES + found[k, 1]) * 3 + found[k, 2]
+
+
 def books(
     rows: Integers, loans: Floats, last_id: Banks, terms: Terms, lending: Lending
 ) -> tuple[Floats, Floats]:
     """Return the loans and the number of borrowers, by bank, grade and outcome."""
-    shape = lending.keeps.size, GRADES, 3
-    lent, borrowers, found = (
-        np.zeros(shape),
-        np.zeros(shape),
-        _projects(rows, last_id, terms, lending),
+    cells, shape = np.empty(rows.size, np.int64), (lending.keeps.size, GRADES, 3)
+    over_blocks(_file_projects, rows.size, 0, rows, last_id, terms, lending, cells)
+    lent, borrowers = (
+        np.bincount(cells, weights, math.prod(shape)).astype(float).reshape(shape)
+        for weights in (loans, None)
     )
-    for k in range(rows.size):
-        lent[found[k, 0], found[k, 1], found[k, 2]] += loans[k]
-        borrowers[found[k, 0], found[k, 1], found[k, 2]] += 1.0
     return lent, borrowers
 
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from abm.kernels.blocks import BLOCK, block_rows, total
 from abm.kernels.compilation import Flags, Floats, inlined, kernel
-from abm.kernels.draws import log, logistic, stream_key, uniform
+from abm.kernels.draws import log, stream_key, uniform
 from abm.kernels.ranking import is_served
-from abm.kernels.saving import saved_from
+from abm.kernels.saving import past_top, table_entry, table_place
 
 ROLES = ("employed", "unemployed", "entrepreneur", "retired")
 EMPLOYED, UNEMPLOYED, ENTREPRENEUR, RETIRED = range(4)
@@ -118,7 +118,12 @@ def score_applicants(
     """Score applicants by log net worth plus noise; those who do not apply get minus infinity."""
     key = stream_key(terms.seed, terms.period, _SCREEN)
     for i in range(net_worth.size):
-        seen = log(net_worth[i]) + terms.screening_noise * logistic(key, first_row + i + 1)
+        draw = uniform(key, first_row + i + 1)
+        score[i] = draw / (1.0 - draw)
+    for i in range(net_worth.size):
+        score[i] = log(score[i])  # a logistic draw
+    for i in range(net_worth.size):
+        seen = log(net_worth[i]) + terms.screening_noise * score[i]
         score[i] = seen if (net_worth[i] > 0.0) & (not retired[i]) else -np.inf
 
 
@@ -258,8 +263,13 @@ def add_savings(closing: Households, terms: Terms, cash: Floats) -> None:
 def save(
     opening: Households, closing: Households, terms: Terms, rules: Floats, cash: Floats
 ) -> None:
+    nodes, shares, top = np.empty(opening.role.size, np.uint32), closing.consumption, terms.top_cash
     for i in range(opening.role.size):
-        saved = saved_from(cash[i], rules, int(opening.retired[i]), terms.top_cash)
+        nodes[i], shares[i] = table_place(cash[i], rules.shape[1], top)
+    for i in range(opening.role.size):
+        closing.net_worth[i] = table_entry(rules, int(opening.retired[i]), nodes[i], shares[i])
+    for i in range(opening.role.size):
+        saved = closing.net_worth[i] * past_top(cash[i], top)
         closing.net_worth[i] = saved
         closing.consumption[i] = cash[i] - saved
 

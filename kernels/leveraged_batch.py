@@ -11,7 +11,7 @@ the fields do not overlap.
 import numpy as np
 
 from abm.kernels.compilation import Floats, inlined, kernel
-from abm.kernels.contract import LAST_STEP, newton_step
+from abm.kernels.contract import LAST_STEP, Score, newton_step, standardised
 from abm.kernels.draws import exp, log
 from abm.kernels.leveraged_firm import (
     Contract,
@@ -24,6 +24,7 @@ from abm.kernels.leveraged_firm import (
     read,
     sign,
 )
+from abm.kernels.normal import density, tails
 
 BATCH = 128
 (
@@ -33,8 +34,11 @@ BATCH = 128
     PRICE, CAPITAL, NET_WORTH, REPAID, ROW, COLUMN, NEARER_PRICE,
     # What `negotiate` finds. The threshold is where its search starts, too.
     NEXT_OUTPUT, THRESHOLD, _PREMIUM, _MOVE,
-    _ROW_SLOPE, _COLUMN_SLOPE, _LOW, _HIGH, _END,
-) = range(0, 23 * BATCH, BATCH)  # fmt: skip
+    # What one loop leaves for the next.
+    _LOG_PRICE, _BEND, _ROW_SLOPE, _COLUMN_SLOPE,
+    _PRICED, _EXTRA, _Z, _HEIGHT, _DEFAULT, _SOLVENT, _SEIZED, _SPARED,
+    _LOW, _HIGH, _END,
+) = range(0, 33 * BATCH, BATCH)  # fmt: skip
 
 _NEWTON_STEPS, _MOST_STEPS, _CONTRACT_STEPS = 8, 200, 3
 
@@ -50,6 +54,10 @@ def _supply(batch: Floats, count: int, setting: Setting) -> None:
     """Work out each firm's stocks at its trial price, and how fast the price moves them."""
     elasticity = setting.investment_elasticity
     for i in range(count):
+        batch[_LOG_PRICE + i] = log(batch[PRICE + i])
+    for i in range(count):
+        batch[_BEND + i] = exp((elasticity - 1.0) * batch[_LOG_PRICE + i])
+    for i in range(count):
         price, held, stake = batch[PRICE + i], batch[HELD + i], batch[STAKE + i]
         kept = batch[LUCK + i] * (1.0 - setting.depreciation) * held
         made = batch[LUCK + i] * batch[FULL_OUTPUT + i]
@@ -59,18 +67,19 @@ def _supply(batch: Floats, count: int, setting: Setting) -> None:
         own = stake * (value - repaid) + batch[SAVINGS + i]
         net_worth = setting.retention_rate * (own + setting.endowment)
 
-        log_price = log(price)
-        bend = exp((elasticity - 1.0) * log_price)
+        log_price, bend = batch[_LOG_PRICE + i], batch[_BEND + i]
         invested = log_price if elasticity == 1.0 else (1.0 - bend) / (1.0 - elasticity)
         growth = 1.0 + setting.depreciation * elasticity * invested
-        row, column, rows_per_log = place(held * growth, net_worth, setting)
 
         batch[CAPITAL + i], batch[NET_WORTH + i] = held * growth, net_worth
-        batch[REPAID + i], batch[ROW + i], batch[COLUMN + i] = repaid, row, column
-        made_more = setting.depreciation * elasticity * bend / (price * growth)
+        batch[REPAID + i] = repaid
+        batch[_ROW_SLOPE + i] = setting.depreciation * elasticity * bend / (price * growth)
         kept_more = setting.retention_rate * stake * kept if value > owed else 0.0
-        batch[_ROW_SLOPE + i] = made_more * rows_per_log
         batch[_COLUMN_SLOPE + i] = kept_more / (net_worth * setting.log_worth_step)
+    for i in range(count):
+        row, column, rows_per_log = place(batch[CAPITAL + i], batch[NET_WORTH + i], setting)
+        batch[ROW + i], batch[COLUMN + i] = row, column
+        batch[_ROW_SLOPE + i] *= rows_per_log
 
 
 @kernel
@@ -108,22 +117,37 @@ def trade(
             return
 
 
+@inlined
+def _score(batch: Floats, i: int) -> Score:
+    z, height, default = batch[_Z + i], batch[_HEIGHT + i], batch[_DEFAULT + i]
+    return Score(z, height, default, batch[_SOLVENT + i], batch[_SEIZED + i], batch[_SPARED + i])
+
+
 @kernel
 def negotiate(batch: Floats, count: int, funding: Funding, setting: Setting) -> None:
     """Take the usual few steps towards each firm's threshold. `contract` finishes the rest."""
     sd, cost = setting.sd, setting.monitoring_cost
     for i in range(count):
         batch[NEXT_OUTPUT + i] = full_output(funding.next_productivity, batch[CAPITAL + i], setting)
+    for i in range(count):
+        assets = batch[PRICE + i] * batch[CAPITAL + i]
+        asked = apply_for(assets, batch[NET_WORTH + i], batch[NEXT_OUTPUT + i], funding, setting)
+        batch[_PRICED + i], batch[_EXTRA + i] = asked.priced, asked.extra
     for _ in range(_CONTRACT_STEPS):
         for i in range(count):
-            assets = batch[PRICE + i] * batch[CAPITAL + i]
-            asked = apply_for(
-                assets, batch[NET_WORTH + i], batch[NEXT_OUTPUT + i], funding, setting
-            )
-            start = (
-                batch[THRESHOLD + i] if batch[THRESHOLD + i] > 0.0 else max(asked.priced, 1e-300)
-            )
-            step = newton_step(start, asked.priced, 1.0, asked.extra, sd, cost)
+            last = batch[THRESHOLD + i]
+            batch[THRESHOLD + i] = last if last > 0.0 else max(batch[_PRICED + i], 1e-300)
+            batch[_Z + i] = standardised(batch[THRESHOLD + i], sd)
+        for i in range(count):
+            batch[_HEIGHT + i] = density(batch[_Z + i])
+        for i in range(count):
+            batch[_DEFAULT + i], batch[_SOLVENT + i] = tails(batch[_Z + i], batch[_HEIGHT + i])
+        for i in range(count):
+            lower = batch[_HEIGHT + i] * batch[THRESHOLD + i]
+            batch[_SEIZED + i], batch[_SPARED + i] = tails(batch[_Z + i] - sd, lower)
+        for i in range(count):
+            start, score = batch[THRESHOLD + i], _score(batch, i)
+            step = newton_step(start, score, batch[_PRICED + i], 1.0, batch[_EXTRA + i], sd, cost)
             batch[THRESHOLD + i] = start + step.move if step.rising else 0.0
             batch[_PREMIUM + i], batch[_MOVE + i] = step.premium, step.move
 

@@ -6,6 +6,8 @@ results needs a new format version.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from abm.kernels.compilation import Floats, inlined, kernel
 from abm.kernels.contract import best_threshold
 from abm.kernels.draws import exp, log
@@ -144,9 +146,12 @@ def read(table: Floats, row: float, column: float) -> tuple[float, float, float]
     down = min(row, rows - 1.0) if row > 0.0 else 0.0
     across = min(column, columns - 1.0) if column > 0.0 else 0.0
     i, j = min(int(down), rows - 2), min(int(across), columns - 2)
-    upper_slope, lower_slope = table[i, j + 1] - table[i, j], table[i + 1, j + 1] - table[i + 1, j]
-    upper = table[i, j] + (across - j) * upper_slope
-    lower = table[i + 1, j] + (across - j) * lower_slope
+    # Unsigned, which spares a check on every index.
+    top, bottom, left, right = np.uint64(i), np.uint64(i + 1), np.uint64(j), np.uint64(j + 1)
+    upper_slope = table[top, right] - table[top, left]
+    lower_slope = table[bottom, right] - table[bottom, left]
+    upper = table[top, left] + (across - j) * upper_slope
+    lower = table[bottom, left] + (across - j) * lower_slope
     return (
         upper + (down - i) * (lower - upper),
         (lower - upper) * (down == row),

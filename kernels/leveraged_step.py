@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.kernels import leveraged_batch as firms
-from abm.kernels.blocks import BLOCK, batches
+from abm.kernels.blocks import BLOCK, batches, over_blocks
 from abm.kernels.compilation import Floats, kernel
-from abm.kernels.draws import exp, normal, stream_key, uniform
+from abm.kernels.draws import exp, fill_polar_normals, normals, stream_key, uniform
 from abm.kernels.leveraged_firm import (
     Funding,
     Setting,
@@ -93,7 +93,6 @@ class Totals(NamedTuple):
     off_grid: float
 
 
-@kernel
 def draw(
     first_row: int,
     columns: Firms,
@@ -104,16 +103,35 @@ def draw(
     setting: Setting,
 ) -> None:
     """Draw firms from `opening`, and sign their steady-state contracts."""
+    solved = seed, opening, tables, funding, setting
+    over_blocks(_draw, columns.capital.size, 0, first_row, columns, *solved)
+
+
+@kernel
+def _draw(
+    first: int,
+    end: int,
+    sums: Floats,
+    first_row: int,
+    columns: Firms,
+    seed: int,
+    opening: Floats,
+    tables: Floats,
+    funding: Funding,
+    setting: Setting,
+) -> None:
     prices, expected_prices, thresholds = tables[0], tables[1], tables[2]
     reached, step = np.cumsum(opening[0]), setting.log_worth_step
-    keys = [stream_key(seed, 0, s) for s in (_OPENING_WORTH, _OPENING_SPREAD, _OPENING_CAPITAL)]
-    for i in range(columns.capital.size):
+    keys = [stream_key(seed, 0, s) for s in (_OPENING_WORTH, _OPENING_SPREAD)]
+    begin, stop = first * BLOCK, min(end * BLOCK, columns.capital.size)
+    draws = normals(seed, 0, _OPENING_CAPITAL, first_row + begin + 1, stop - begin)
+    for i in range(begin, stop):
         agent = first_row + i + 1
         node = np.searchsorted(reached[:-1], uniform(keys[0], agent) * reached[-1])
         # Defaulters share the lowest node. The others are spread over the cell around theirs.
         spread = step * (uniform(keys[1], agent) - 0.5) * (node > 0)
         net_worth = exp(setting.lowest_log_worth + step * node) * (1.0 + spread)
-        capital = exp(opening[1, node] + opening[2, node] * normal(keys[2], agent))
+        capital = exp(opening[1, node] + opening[2, node] * draws[i - begin])
         row, column, _ = place(capital, net_worth, setting)
         price, expected = read(prices, row, column)[0], read(expected_prices, row, column)[0]
         start = read(thresholds, row, column)[0]
@@ -159,14 +177,14 @@ def live(
     batch, refusals = firms.new_batch(), np.empty(firms.BATCH)
     for start, count in batches(first, end, opening.capital.size, firms.BATCH):
         for k in range(count):
-            i = start + k
+            i = np.uint64(start + k)  # unsigned, which spares a check on every index
             invested = opening.assets[i] + opening.deposit[i] - opening.loan[i]
             stake, cash = stake_and_cash(opening.net_worth[i], invested)
             batch[firms.SAVINGS + k] = stake * terms.last_deposit_return * opening.deposit[i] + cash
             batch[firms.HELD + k], batch[firms.STAKE + k] = opening.capital[i], stake
             batch[firms.EXPECTED_PRICE + k] = batch[firms.PRICE + k] = opening.expected_price[i]
             batch[firms.DEBT + k] = opening.debt[i]
-            batch[firms.LUCK + k] = normal(key, first_row + i + 1)
+        fill_polar_normals(key, first_row + start + 1, batch[firms.LUCK : firms.LUCK + count])
         for k in range(count):
             batch[firms.LUCK + k] = exp(sd * (batch[firms.LUCK + k] - 0.5 * sd))
             held = batch[firms.HELD + k]
@@ -185,8 +203,9 @@ def live(
             closing.expected_price[start + k] = read(expected_prices, row, column)[0]
         firms.negotiate(batch, count, funding, setting)
 
+        into = sums[start // BLOCK]
         for k in range(count):
-            i, luck, refused = start + k, batch[firms.LUCK + k], refusals[k]
+            i, luck, refused = np.uint64(start + k), batch[firms.LUCK + k], refusals[k]
             price, capital = batch[firms.PRICE + k], batch[firms.CAPITAL + k]
             net_worth, repaid = batch[firms.NET_WORTH + k], batch[firms.REPAID + k]
             row, column = batch[firms.ROW + k], batch[firms.COLUMN + k]
@@ -244,4 +263,4 @@ def live(
                 1.0 * (2.0 * abs(row) > rows - 1.0 or column > columns - 1.0),
             )
             for field in range(len(totals)):
-                sums[start // BLOCK, field] += totals[field]
+                into[field] += totals[field]

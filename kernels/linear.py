@@ -40,7 +40,9 @@ def linearise(conditions: Conditions, *points: Point) -> Linearised:
     spaces = [SimpleNamespace(**{name: next(nudged) for name in point}) for point in points]
     with np.errstate(all="ignore"):  # a point outside the domain shows as a residual that is NaN
         residuals = conditions(*spaces)
-    table = np.array([np.broadcast_to(each, flat.shape) for each in residuals.values()], complex)
+    table = np.empty((len(residuals), flat.size), complex)
+    for row, each in enumerate(residuals.values()):
+        table[row] = each
     slopes = np.split(table.imag / _STEP, ends[:-1], axis=1)
     return Linearised(tuple(residuals), table[:, 0].real, tuple(slopes))
 

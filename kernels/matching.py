@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from abm.kernels.blocks import BLOCK, over_blocks, unsigned_rows
 from abm.kernels.compilation import Floats, Integers, kernel
 
 _SLIVER = 1e-13
+_FEW_TOTALS = 1024
 
 
 @kernel
@@ -33,12 +35,39 @@ def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floa
 
 
 @kernel
-def sum_by(index: Integers, amounts: Floats, count: int) -> Floats:
-    """Do as `np.bincount`, several times faster where equal indices come in runs."""
-    totals, run = np.zeros(count), 0.0
-    for i in range(index.size):
-        run += amounts[i]
-        if i + 1 == index.size or index[i + 1] != index[i]:
-            totals[index[i]] += run
-            run = 0.0
+def _sum_runs(
+    first: int,
+    end: int,
+    sums: Floats,
+    index: Integers,
+    amounts: Floats,
+    shares: Floats,
+    whose: Integers,
+) -> None:
+    """Sum each run of equal indices in the block where it starts, so that none is cut in two."""
+    size, one = np.uint64(index.size), np.uint64(1)  # unsigned, which spares a check on each index
+    for block in range(first, end):
+        (i, stop), into = unsigned_rows(block, index.size), sums[block % len(sums)]
+        while block and i < stop and index[i] == index[i - one]:
+            i += one
+        while i < stop:
+            at, run = index[i], 0.0
+            while i < size and index[i] == at:
+                run += amounts[i] * shares[np.uint64(whose[i])] if shares.size else amounts[i]
+                i += one
+            into[at] += run
+
+
+def sum_by(
+    index: Integers, amounts: Floats, count: int, times: tuple[Floats, Integers] | None = None
+) -> Floats:
+    """Do as `np.bincount`, several times faster where equal indices come in runs.
+
+    `times` is some shares and the place of each amount's own, by which it is multiplied first.
+    """
+    arguments = index, amounts, *(times or (np.empty(0), index))
+    if count <= _FEW_TOTALS:
+        return over_blocks(_sum_runs, index.size, count, *arguments)
+    totals = np.zeros(count)  # too many to keep a row for each block
+    _sum_runs(0, -(-index.size // BLOCK), totals[None], *arguments)
     return totals

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.kernels.compilation import inlined
+from abm.kernels.compilation import Floats, inlined, kernel
 from abm.kernels.draws import exp, log
 
 _PEAK = 0.3989422804014327
@@ -38,16 +38,22 @@ def tails(z: float, density_at_z: float) -> tuple[float, float]:
     return (small, 1.0 - small) if z < 0.0 else (1.0 - small, small)
 
 
-@inlined
-def quantile(chance: float) -> float:
-    """Return the z below which a draw falls with some chance, to about nine digits."""
-    tail = min(chance, 1.0 - chance)
-    t = np.sqrt(-2.0 * log(tail))
+@kernel
+def fill_quantiles(chances: Floats) -> None:
+    """Replace each chance by the z below which a draw falls with it, to about nine digits."""
+    # In short loops, so that the processor can overlap the long chains of several draws.
+    guesses, heights = np.empty(chances.size), np.empty(chances.size)
+    for i in range(chances.size):
+        guesses[i] = -2.0 * log(min(chances[i], 1.0 - chances[i]))
     # Abramowitz and Stegun's 26.2.23 is right to three digits, and Halley's step cubes that.
-    z = (2.515517 + t * (0.802853 + t * 0.010328)) / (
-        1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308))
-    ) - t
-    height = density(z)
-    error = (tails(z, height)[0] - tail) / height
-    z -= error / (1.0 + 0.5 * z * error)
-    return float(z if chance < 0.5 else -z)
+    for i in range(chances.size):
+        t = np.sqrt(guesses[i])
+        above = 2.515517 + t * (0.802853 + t * 0.010328)
+        guesses[i] = above / (1.0 + t * (1.432788 + t * (0.189269 + t * 0.001308))) - t
+    for i in range(chances.size):
+        heights[i] = density(guesses[i])
+    for i in range(chances.size):
+        chance, z, height = chances[i], guesses[i], heights[i]
+        error = (tails(z, height)[0] - min(chance, 1.0 - chance)) / height
+        z -= error / (1.0 + 0.5 * z * error)
+        chances[i] = z if chance < 0.5 else -z

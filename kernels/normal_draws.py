@@ -4,7 +4,7 @@ import numpy as np
 
 from abm.kernels.compilation import Floats, kernel
 from abm.kernels.draws import uniform
-from abm.kernels.normal import quantile
+from abm.kernels.normal import fill_quantiles
 
 # Acklam's rational function gives the quantile to nine digits for all but 2.425% in each tail.
 _MIDDLE = 0.5 - 0.02425
@@ -30,5 +30,9 @@ def fill_normals(key: np.uint64, first_agent: int, draws: Floats) -> None:
     for i in range(draws.size):
         in_tails[count] = i
         count += draws[i] == np.inf
-    for i in in_tails[:count]:
-        draws[i] = quantile(uniform(key, first_agent + i))
+    exact = np.empty(count)
+    for k in range(count):
+        exact[k] = uniform(key, first_agent + in_tails[k])
+    fill_quantiles(exact)
+    for k in range(count):
+        draws[in_tails[k]] = exact[k]

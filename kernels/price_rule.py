@@ -1,12 +1,12 @@
 """The price that firms bid for capital at each node of a grid, and what then becomes of them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.kernels import leveraged_batch as firms
 from abm.kernels.blocks import batches
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.compilation import Floats, Integers, kernel
 from abm.kernels.leveraged_firm import (
     Contract,
     Funding,
@@ -15,6 +15,7 @@ from abm.kernels.leveraged_firm import (
     full_output,
     sign,
 )
+from abm.kernels.wealth_histogram import bracket
 
 JUST_BORROWING = 1.0 + 1e-13  # the leverage of the least borrower
 _SETTLED, _MOST_STEPS = 1e-12, 200
@@ -172,15 +173,6 @@ def sign_everywhere(
             thresholds[at], premiums[at] = contract.threshold, contract.premium
 
 
-@inlined
-def _bracket(nodes: Floats, value: Any, below: int) -> tuple[int, float]:
-    while below > 0 and value < nodes[below]:
-        below -= 1
-    while below < nodes.size - 2 and value > nodes[below + 1]:
-        below += 1
-    return below, min(max((value - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
-
-
 @kernel
 def split(
     capital: Floats,
@@ -193,8 +185,8 @@ def split(
     """Fill in the four nodes around each outcome, and the chance of each from where it began."""
     row = column = 0
     for i, j, s in np.ndindex(ends.price.shape):
-        row, down = _bracket(capital, ends.capital[i, j, s], row)
-        column, across = _bracket(net_worth, ends.net_worth[i, j, s], column)
+        row, down = bracket(capital, ends.capital[i, j, s], row)
+        column, across = bracket(net_worth, ends.net_worth[i, j, s], column)
         for k in range(4):
             lower, right = k >> 1, k & 1
             share = (down if lower else 1.0 - down) * (across if right else 1.0 - across)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.kernels.blocks import block_rows, over_blocks
+from abm.kernels.blocks import BLOCK, block_rows, by_block, over_blocks
 from abm.kernels.compilation import Floats, Integers, inlined, kernel
 
 _BUCKETS = 512
@@ -52,19 +52,32 @@ def _fill_buckets(
 
 
 @kernel
-def _rows_in(
-    scores: Floats, floor: float, best: float, width: float, low: int, high: int, count: int
-) -> Integers:
+def _list_rows(
+    first: int,
+    end: int,
+    sums: Floats,
+    scores: Floats,
+    scale: tuple[float, float, float],
+    low: int,
+    high: int,
+    starts: Integers,
+    rows: Integers,
+) -> None:
+    """List the rows in buckets `low` to `high`, each block's from its own place in `starts`."""
     # Two comparisons pass over nearly everyone; the margin of one bucket absorbs rounding.
+    floor, best, width = scale
     above = best - (low - 1) * width if low > 0 else np.inf
     below = max(best - (high + 2) * width, floor) if high < _BUCKETS - 1 else floor
-    rows, found = np.empty(count, np.int64), 0
-    for i in range(scores.size):
-        near = (scores[i] <= above) & (scores[i] >= below)
-        if near and low <= _bucket(scores[i], best, width) <= high:
-            rows[found] = i
-            found += 1
-    return rows
+    near = np.empty(BLOCK, np.bool_)
+    for block in range(first, end):
+        start, stop = block_rows(block, scores.size)
+        score, found = scores[start:stop], starts[block]
+        for i in range(score.size):  # apart, since a branch on either could not be predicted
+            near[i] = (score[i] <= above) & (score[i] >= below)
+        for i in range(score.size):
+            if near[i] and low <= _bucket(score[i], best, width) <= high:
+                rows[found] = start + i
+                found += 1
 
 
 class Ranking:
@@ -80,7 +93,8 @@ class Ranking:
     ) -> None:
         self._scores, self._amounts = scores, amounts
         self._scale = (floor, expected + spread, 2.0 * spread / _BUCKETS)
-        sums = over_blocks(_fill_buckets, scores.size, 2 * _BUCKETS, scores, amounts, *self._scale)
+        blocks = by_block(_fill_buckets, scores.size, 2 * _BUCKETS, scores, amounts, *self._scale)
+        sums, self._counts_by_block = blocks.sum(axis=0), blocks[:, _BUCKETS:]
         self._volumes = np.concatenate(([0.0], np.cumsum(sums[:_BUCKETS])))
         self._counts = np.concatenate(([0], np.cumsum(sums[_BUCKETS:].astype(np.int64))))
         self.eligible = int(self._counts[-1])
@@ -91,8 +105,10 @@ class Ranking:
         # The last bucket served in full holds the cut-off if nobody in the next one fits.
         low = max(int(np.searchsorted(self._counts, self._counts[whole])) - 1, 0)
         high = min(whole, _BUCKETS - 1)
-        count = int(self._counts[high + 1] - self._counts[low])
-        rows = _rows_in(self._scores, *self._scale, low, high, count)
+        counts = self._counts_by_block[:, low : high + 1].sum(axis=1).astype(np.int64)
+        rows, starts = np.empty(counts.sum(), np.int64), counts.cumsum() - counts
+        listing = self._scores, self._scale, low, high, starts, rows
+        over_blocks(_list_rows, self._scores.size, 0, *listing)
         rows = rows[np.argsort(-self._scores[rows], kind="stable")]
         volumes = self._volumes[low] + np.cumsum(self._amounts[rows])
         fit = int(np.searchsorted(volumes, limit, side="right"))

@@ -65,11 +65,28 @@ def table_nodes(top: float, count: int) -> Floats:
 
 
 @inlined
+def table_place(cash: float, nodes: int, top: float) -> tuple[np.uint32, float]:
+    """Return the node of a table below some cash, and the share of the way to the next."""
+    square = min(cash, top) * ((nodes - 1) * (nodes - 1) / top)
+    root = np.floor(np.sqrt(square))
+    node = root if root < nodes - 2.0 else nodes - 2.0  # inside the table even for NaN
+    return np.uint32(np.int32(node)), (square - node * node) / (2.0 * node + 1.0)
+
+
+@inlined
+def table_entry(tables: Floats, kind: int, node: np.uint32, share: float) -> float:
+    """Interpolate one kind's table."""
+    return float(tables[kind, node] + share * (tables[kind, node + 1] - tables[kind, node]))
+
+
+@inlined
+def past_top(cash: float, top: float) -> float:
+    """Return what scales savings: past `top`, a household saves the share saved at `top`."""
+    return max(cash / top, 1.0)
+
+
+@inlined
 def saved_from(cash: float, tables: Floats, kind: int, top: float) -> float:
-    """Read a tabulated saving rule. Past `top`, a household saves the share saved at `top`."""
-    last = tables.shape[1] - 1
-    square = min(cash, top) * (last * last / top)
-    node = min(int(np.sqrt(square)), last - 1)
-    share = (square - node * node) / (2 * node + 1)
-    within = tables[kind, node] + share * (tables[kind, node + 1] - tables[kind, node])
-    return float(within * max(cash / top, 1.0))
+    """Read a tabulated saving rule."""
+    node, share = table_place(cash, tables.shape[1], top)
+    return table_entry(tables, kind, node, share) * past_top(cash, top)

@@ -1,8 +1,10 @@
 """One year of a continuum of households, as masses of the active and retired over wealth."""
 
+from typing import Any
+
 import numpy as np
 
-from abm.kernels.compilation import Floats, kernel
+from abm.kernels.compilation import Floats, inlined, kernel
 from abm.kernels.saving import saved_from
 
 
@@ -31,6 +33,16 @@ def screen(
     return threshold, approved
 
 
+@inlined
+def bracket(nodes: Floats, value: Any, below: int) -> tuple[int, float]:
+    """Return the node below a value, searching from `below`, and the share that the next takes."""
+    while below > 0 and value < nodes[below]:
+        below -= 1
+    while below < nodes.size - 2 and value > nodes[below + 1]:
+        below += 1
+    return below, min(max((value - nodes[below]) / (nodes[below + 1] - nodes[below]), 0.0), 1.0)
+
+
 @kernel
 def advance(
     mass: Floats,
@@ -57,11 +69,7 @@ def advance(
             weight, staked = mass[kind, i] * chance * taking, stake[i] * borrows
             cash = (1.0 + fund_return) * (wealth[i] - staked) + left * staked + income
             kept = min(saved_from(cash, rules, kind, top_cash), wealth[-1])
-            while node > 0 and wealth[node] > kept:
-                node -= 1
-            while node < wealth.size - 2 and wealth[node + 1] < kept:
-                node += 1
-            share = (kept - wealth[node]) / (wealth[node + 1] - wealth[node])
+            node, share = bracket(wealth, kept, node)
             saved[kind, node] += weight * (1.0 - share)
             saved[kind, node + 1] += weight * share
             consumption += weight * (cash - kept)

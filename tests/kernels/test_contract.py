@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 from abm.kernels.contract import best_threshold, shares_and_slopes, shares_at
-from abm.kernels.normal import density, quantile, tails
+from abm.kernels.normal import density, fill_quantiles, tails
 
 SDS, COSTS = st.floats(0.1, 1.0), st.floats(0.01, 0.5)
 
@@ -65,4 +65,5 @@ def test_a_loan_that_no_threshold_repays_has_no_contract():
 
 @given(st.floats(1e-16, 1 - 1e-16))
 def test_the_quantile_is_the_normal_ones(chance):
-    assert quantile(chance) == pytest.approx(stats.norm.ppf(chance), abs=1e-9)
+    fill_quantiles(z := np.array([chance]))
+    assert z[0] == pytest.approx(stats.norm.ppf(chance), abs=1e-9)

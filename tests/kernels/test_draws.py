@@ -7,25 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from abm.kernels.draws import (
-    exp,
-    log,
-    logistic,
-    normals,
-    one_uniform,
-    stratified,
-    stream_key,
-    uniform,
-)
+from abm.kernels.draws import exp, fill_stratified, log, normals, one_uniform, stream_key, uniform
+from abm.kernels.household_step import Terms, score_applicants
 
 
 @numba.njit
 def draws(seed, period, stream, count):
     key = stream_key(seed, period, stream)
-    flat, bell = np.empty(count), np.empty(count)
-    for agent in range(count):
-        flat[agent], bell[agent] = uniform(key, agent), logistic(key, agent)
-    return flat, bell
+    return np.array([uniform(key, agent) for agent in range(count)])
 
 
 def splitmix(bits):
@@ -43,14 +32,16 @@ def test_a_draw_is_this_function_of_its_four_arguments(seed, period, stream, age
 
 
 def test_draws_have_their_distributions():
-    flat, bell = draws(1, 2, 3, 200_000)
+    flat, bell = draws(1, 2, 3, 200_000), np.empty(200_000)
+    terms = Terms(1, 2, 0, *[1.0] * 16)  # a net worth of 1 leaves only the screen's noise
+    score_applicants(0, np.ones(bell.size), np.zeros(bell.size, bool), terms, bell)
     assert stats.kstest(flat, "uniform").pvalue > 0.01
     assert stats.kstest(bell, "logistic").pvalue > 0.01
 
 
 @pytest.mark.parametrize("other", [(1, 0, 0), (0, 1, 0), (0, 0, 1)])
 def test_neighbouring_seeds_periods_streams_and_agents_are_uncorrelated(other):
-    base, moved = draws(0, 0, 0, 200_000)[0], draws(*other, 200_000)[0]
+    base, moved = draws(0, 0, 0, 200_000), draws(*other, 200_000)
     for a, b in ((base, moved), (base[1:], moved[:-1]), (base[1:], base[:-1])):
         assert abs(np.corrcoef(a, b)[0, 1]) < 4 / math.sqrt(a.size)
 
@@ -65,17 +56,24 @@ def test_the_portable_exponential_is_the_exponential(x):
     assert exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
 
 
-def test_normal_draws_are_normal_and_belong_to_their_agent():
+def test_normal_draws_are_normal_and_unrelated():
     bell = normals(1, 2, 3, 0, 200_000)
     assert stats.kstest(bell, "norm").pvalue > 0.01
     assert abs(np.corrcoef(bell[1:], bell[:-1])[0, 1]) < 0.01
-    assert normals(1, 2, 3, 777, 1)[0] == bell[777]
 
 
-@numba.njit
-def strata(period, count):
-    key = stream_key(0, period, 1)
-    return np.array([stratified(key, agent + 1, count) for agent in range(count)])
+def strata(period, count, rows=None):
+    start, stop = rows or (0, count)
+    chances = np.empty(stop - start)
+    fill_stratified(np.uint64(stream_key(0, period, 1)), start + 1, count, chances)
+    return chances
+
+
+@pytest.mark.parametrize("count", [5, 2049, 4096])
+def test_a_draw_made_alone_is_the_one_made_in_a_batch(count):
+    rows = range(count)
+    assert [strata(3, count, (i, i + 1))[0] for i in rows] == strata(3, count).tolist()
+    assert [normals(1, 2, 3, i, 1)[0] for i in rows] == normals(1, 2, 3, 0, count).tolist()
 
 
 @given(st.integers(0, 10**5), st.integers(1, 3000))
