@@ -2,23 +2,24 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from abm.core.agent import RowAgent
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
+from abm.core.memory import check_fit
 from abm.errors import InputError, unknown
 
 Columns = dict[str, NDArray[Any]]
 
 EVENTS = "events"
 _LARGEST_WRITE = 1e12
-_WORKING_BYTES_PER_MEMBER = 48  # orders in markets, and sorting for reports
+_PAGE, _STAGGER = 4096, 192  # bytes
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class PopulationKind:
     ledger carries from one period to the next, as `wealth_item`.
     `panels` draw one member's history. In a comparison, `outcome` is the column that tells
     winners from losers, and `rank` the one that sorts members into tenths; both default to wealth.
+    `working_bytes` is what a period needs for each member beside the columns, such as its orders.
     """
 
     account: str
@@ -97,19 +99,39 @@ class PopulationKind:
     title: str = ""
     outcome: str = ""
     rank: str = ""
+    working_bytes: int = 88
 
     @property
     def quantities(self) -> dict[str, Quantity]:
         """What each column holds."""
         return {column.name: column.quantity for column in self.columns}
 
+    @property
+    def bytes_each(self) -> int:
+        """The memory that a member takes at the height of a period."""
+        return 2 * sum(np.dtype(each.dtype).itemsize for each in self.columns) + self.working_bytes
+
     def blank(self, size: int) -> Columns:
-        """Return columns of zeros, unless that many members would not fit in memory."""
-        own = sum(np.dtype(column.dtype).itemsize for column in self.columns)
-        fit = psutil.virtual_memory().total // (2 * own + _WORKING_BYTES_PER_MEMBER)
-        if size > fit:
-            raise InputError(f"{size:,} agents would not fit in memory; at most {fit:,} would")
-        return {column.name: np.zeros(size, column.dtype) for column in self.columns}
+        """Return columns of zeros, unless a run of that many members would not fit in memory."""
+        check_fit(size, self.bytes_each)
+        return _zeros(self.columns, size)
+
+
+def _zeros(columns: tuple[Column, ...], size: int) -> Columns:
+    """Start each long column at its own place in a page.
+
+    Large arrays all start at the same place, where they compete for a few lines of the
+    processor's cache. A kernel that writes a dozen of them then takes up to three times as long.
+    """
+    if size < _PAGE:
+        return {column.name: np.zeros(size, column.dtype) for column in columns}
+    made: Columns = {}
+    for at, column in enumerate(columns):
+        length = size * np.dtype(column.dtype).itemsize
+        room = np.zeros(length + _PAGE, np.uint8)
+        start = (at * _STAGGER - room.ctypes.data) % _PAGE
+        made[column.name] = room[start : start + length].view(column.dtype)
+    return made
 
 
 class Population:
@@ -120,7 +142,15 @@ class Population:
         self.attributes = {column.name: column for column in kind.columns}
         self.columns = columns
         self.size = columns[kind.wealth].size
-        self.closing = kind.blank(self.size)
+
+    @cached_property
+    def closing(self) -> Columns:
+        """The columns that the next step will fill. Between periods they hold nothing of use."""
+        return _zeros(self.kind.columns, self.size)
+
+    def release(self) -> None:
+        """Give back the memory of `closing` until the next step. Call it only between periods."""
+        vars(self).pop("closing", None)
 
     def turn(self) -> None:
         """Make the closing columns the current ones."""
