@@ -19,16 +19,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed-dev
-	$(BIN)/python benchmarks/population.py
-	$(BIN)/python benchmarks/interbank.py
-	$(BIN)/python benchmarks/economies.py
-	$(BIN)/python benchmarks/maturity.py
-	$(BIN)/python benchmarks/banking_system.py
-	$(BIN)/python benchmarks/stress.py
-	$(BIN)/python benchmarks/commands.py
-	$(BIN)/python benchmarks/page.py
-	$(BIN)/python benchmarks/accuracy.py
+# SECTIONS names what to measure; `make bench SECTIONS=--help` lists them.
+bench: .venv/installed-bench
+	$(BIN)/python benchmarks/run.py $(SECTIONS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("abm needs Python 3.11 or later; try make PYTHON=python3.12")'
@@ -43,3 +36,7 @@ $(BIN)/pip:
 	@echo "Installing into .venv; this takes a minute or two, once."
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/installed
+
+.venv/installed-bench: .venv/installed-dev
+	$(BIN)/pip install --quiet --editable '.[dev,bench]'
+	@touch $@

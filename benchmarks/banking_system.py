@@ -1,27 +1,44 @@
-"""The banking system: its speed, its regimes side by side, and the agents against the histogram.
+"""The banking system: its regimes side by side, its findings, and agents against the histogram."""
 
-Name `speed`, `regimes`, `agents` or `findings` to run only that part.
-"""
-
-import resource
-import sys
 import tomllib
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from population import seconds
+from tables import table
 
 import abm
-from abm.core.equilibrium import solve_afresh
 from abm.scenarios.banking_system.cycle import SHOCKS, random_history
 
 SEEDS, YEARS, RECESSIONS = 20, 2000, 200
-REGIMES = ("no-requirement", "basel1", "basel2", "basel3", "bail-in", "bail-out")
+REGIMES = {
+    "no-requirement": "none",
+    "basel1": "Basel I",
+    "basel2": "Basel II",
+    "basel3": "Basel III",
+    "bail-in": "bail-in",
+    "bail-out": "bail-out",
+}
+SHOWN = {  # with their decimals
+    "loans": ("Loans", 3),
+    "loan_spread": ("Loan spread, %", 2),
+    "capital_ratio": ("Capital ratio, %", 2),
+    "return_on_equity": ("Return on equity, %", 1),
+    "failing": ("Banks failing, % a year", 2),
+    "failing_crisis": ("The same in a crisis", 1),
+    "knock_on": ("Knock-on failures, % of all", 1),
+    "links": ("Links", 1),
+    "recession_failures": ("Deep recession: failures", 1),
+    "recession_loans": ("Fall in loans, %", 1),
+    "recession_spread": ("Rise in the spread, points", 2),
+    "recession_public": ("Public cost, % of consumption", 2),
+}
 INDEPENDENT = Path(__file__).parents[1] / "tests/scenarios/banking_system/independent_values.toml"
 
 
-def rules_of(scenario: str, **changes: object):
+def rules_of(scenario: str, **changes: object) -> Any:
     """Return a scenario's equilibrium."""
     return abm.load(f"banking-system:{scenario}", agents=1, **changes).equilibrium
 
@@ -54,21 +71,27 @@ def deep_recession(lived: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def histories(rules) -> list[pd.DataFrame]:
+def histories(rules: Any) -> list[pd.DataFrame]:
     """Return the long histories of a histogram of households, on the same luck in any regime."""
     chain = rules.parameters.transition
     return [rules.simulate(random_history(chain, YEARS, seed), seed) for seed in range(SEEDS)]
 
 
-def regimes() -> None:
-    """Print each regime's means and their 95% intervals, and what misses the independent values."""
-    independent, table, misses = tomllib.loads(INDEPENDENT.read_text()), {}, []
+def interval(seeds: Iterable[float], decimals: int = 2) -> str:
+    """Return a mean over seeds, with its 95% interval."""
+    values = pd.Series(seeds)
+    return f"{values.mean():.{decimals}f} ± {1.96 * values.sem():.{decimals}f}"
+
+
+def regimes() -> Iterator[str]:
+    """Yield each regime's means and their 95% intervals, and what misses the independent values."""
+    independent, found, misses = tomllib.loads(INDEPENDENT.read_text()), {}, []
     for at, regime in enumerate(REGIMES):
         rules, shocks = rules_of(regime), SHOCKS.histories["deep_recession"]
         long = pd.DataFrame(map(long_run, histories(rules)))
         short = pd.DataFrame(deep_recession(rules.simulate(shocks, s)) for s in range(RECESSIONS))
         for name, seeds in (*long.items(), *short.items()):
-            table.setdefault(name, {})[regime] = f"{seeds.mean():.4g} ± {1.96 * seeds.sem():.2g}"
+            found.setdefault(name, []).append(seeds)
             mean, sd = (independent[name][part][at] for part in ("mean", "sd"))
             sd = np.clip(seeds.std(), sd, independent[name].get("highest_sd", sd))
             allowed = max(3 * sd * (2 / len(seeds)) ** 0.5, 0.03 * mean)
@@ -76,11 +99,19 @@ def regimes() -> None:
                 misses.append(
                     f"{name}, {regime}: {seeds.mean():.4g} against {mean} ± {allowed:.2g}"
                 )
-    print(pd.DataFrame(table).T.to_string())
-    print(f"Outside the allowance, of {len(table) * len(REGIMES)}:", *misses or ["none"], sep="\n")
+    yield from table(
+        ("", *REGIMES.values()),
+        (
+            (label, *(interval(seeds, decimals) for seeds in found[name]))
+            for name, (label, decimals) in SHOWN.items()
+        ),
+    )
+    yield ""
+    missed, count = "; ".join(misses) or "none", len(found) * len(REGIMES)
+    yield f"Of {count} figures, those that miss the independent values: {missed}."
 
 
-def agents() -> None:
+def households() -> list[str]:
     """Live through the long histories with 100,000 households, beside the histogram."""
     rows, worst = [], 0.0
     for seed in range(SEEDS):
@@ -91,24 +122,34 @@ def agents() -> None:
         rows.append(
             {
                 **100 * (lived[names].mean() / smooth[names].mean() - 1),
-                "failing, agents": 100 * lived["failures"].sum() / lived["open_banks"].sum(),
-                "failing, histogram": 100 * smooth["failures"].sum() / smooth["open_banks"].sum(),
-                "loans in a year": lived["loans"].min(),
-                "loans in another": lived["loans"].max(),
-                "fewest open banks": lived["open_banks"].min(),
-                "years out of range": len(economy.current_state().out_of_range),
+                "agents": 100 * lived["failures"].sum() / lived["open_banks"].sum(),
+                "histogram": 100 * smooth["failures"].sum() / smooth["open_banks"].sum(),
+                "strayed": len(economy.current_state().out_of_range),
             }
         )
         worst = max(worst, economy.current_state().largest_ledger_error)
-    print(pd.DataFrame(rows).agg(["min", "mean", "max"]).T.to_string(), f"\nLedger: {worst:.0e}")
+    seeds = pd.DataFrame(rows)
+    figures = {
+        "100,000 households against the histogram: loans, spread and capital ratio": (
+            f"{seeds[names].mean().abs().max():.1f}% or less"
+        ),
+        "Banks failing a year with those households, and with the histogram": (
+            f"{seeds['agents'].mean():.2f}% and {seeds['histogram'].mean():.2f}%"
+        ),
+        f"Largest ledger error in {SEEDS * YEARS:,} years, and years out of range": (
+            f"{worst:.0e} and {seeds['strayed'].sum()}"
+        ),
+    }
+    return table(("`banking-system`", "figure"), figures.items())
 
 
-def findings() -> None:
-    """Print paired differences and single events, each with its 95% interval over seeds."""
+def findings() -> list[str]:
+    """Return the figures that the economy's page gives in words."""
+    return table(("finding", "figure"), _findings())
 
-    def say(what: str, seeds) -> None:
-        print(f"{what}: {np.mean(seeds):.4g} ± {1.96 * pd.Series(seeds).sem():.2g}")
 
+def _findings() -> Iterator[tuple[str, str]]:
+    """Yield paired differences and single events, each with its 95% interval over seeds."""
     one, spared, three = (
         pd.DataFrame(each.sum() for each in histories(rules))
         for rules in (
@@ -117,41 +158,29 @@ def findings() -> None:
             rules_of("basel3"),
         )
     )
-    say("Basel III adds to Basel I's spread, bp", 1e4 * (three - one)["loan_spread"] / YEARS)
-    say("Basel I's failures", one["failures"])
-    say("With interbank losses made good", spared["failures"])
-    print("Seeds on which that is fewer:", (spared["failures"] < one["failures"]).sum())
+    yield (
+        "Basel III adds to Basel I's spread, bp",
+        interval(1e4 * (three - one)["loan_spread"] / YEARS),
+    )
+    yield "Basel I's failures", interval(one["failures"])
+    yield "With interbank losses made good", interval(spared["failures"])
+    yield "Seeds on which that is fewer", str((spared["failures"] < one["failures"]).sum())
     for scenario, history in (("bank-failure", "bank_failure"), ("rate-rise", "rate_rise")):
         for regulation in ("basel1", "basel3"):
             rules = rules_of(scenario, regulation=regulation)
             lived = [rules.simulate(SHOCKS.histories[history], seed)[10:13] for seed in range(100)]
             for name in ("failures", "knock_on_failures"):
-                say(f"{scenario}, {regulation}, {name}", [each[name].sum() for each in lived])
+                yield (
+                    f"{scenario}, {regulation}, {name}",
+                    interval([each[name].sum() for each in lived]),
+                )
     gains = pd.DataFrame(
         1e4 * abm.load("banking-system", learning_seed=seed).welfare(regulation="basel1")["all"]
         for seed in range(4)
     )
     for decile, seeds in gains.items():
-        say(f"Welfare of Basel III over Basel I, bp, decile {decile}", seeds)
+        yield f"Welfare of Basel III over Basel I, bp, decile {decile}", interval(seeds)
     limit, crunch = rules_of("berka-zimmermann"), abm.load("credit-crunch", agents=1).equilibrium
     for name in ("loans", "deposits", "loan_rate"):
-        print(
-            f"Limit case, {name}: {limit.steady_state[name]:.4f}, {crunch.steady_state[name]:.4f}"
-        )
-
-
-def speed() -> None:
-    """Time the default solve, and a period of a million households and 200 banks."""
-    rules = rules_of("benchmark")
-    print(f"A solve: {seconds(lambda: solve_afresh(type(rules), rules.parameters), 3):.1f} s")
-    banks = {"merchant_banks": 140, "deposit_banks": 60}
-    economy = abm.load("banking-system", agents=1_000_000, shocks="random", **banks)
-    economy.run(3)
-    taken, memory = seconds(economy.step, 30), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"A million households and 200 banks: {1e3 * taken:.0f} ms, {memory / 1e3:.0f} MB")
-
-
-if __name__ == "__main__":
-    for part in (speed, regimes, agents, findings):
-        if part.__name__ in sys.argv or not sys.argv[1:]:
-            part()
+        both = f"{limit.steady_state[name]:.4f} and {crunch.steady_state[name]:.4f}"
+        yield f"With one bank, and in `credit-crunch`: {name}", both

@@ -1,58 +1,55 @@
-"""Time and peak memory of whole commands, starting from an empty cache. Needs Linux or macOS."""
+"""Whole commands, as a user waits for them."""
 
-import os
-import statistics
-import subprocess
-import sys
 import tempfile
-import time
+from collections.abc import Iterator
+from statistics import median
 
-COMMANDS = (
-    ("first run, compiling", "run credit-crunch", 1),
-    ("repeated run", "run credit-crunch", 5),
+from names import ECONOMIES
+from tables import Target, duration, memory, table
+from watched import watch
+
+# Each list starts from an empty cache.
+SESSIONS = (
     (
-        "a million for 100 periods",
-        "run credit-crunch --agents 1e6 --periods 100 --shocks random",
-        1,
+        ("run credit-crunch", ", the first time"),
+        ("run credit-crunch --agents 1000000 --periods 200 --shocks random --out big", ""),
+        ("history big --agent 42", ""),
+        ("replicate credit-crunch", ""),
+        ("--help", ""),
     ),
-    ("history", "history runs/credit-crunch --agent 42", 3),
-    ("replicate", "replicate credit-crunch", 1),
-    ("help", "--help", 5),
-)
-DEFAULT_RUN = (
-    ("make run, compiling", "run banking-system", 1),
-    ("make run, again", "run banking-system", 3),
+    (("run banking-system", ", the first time"),),
 )
 
 
-def measure(arguments: str, folder: str) -> tuple[float, float]:
-    """Return a command's seconds by the clock, and its peak memory in megabytes."""
-    start = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, "-m", "abm", *arguments.split()],
-        cwd=folder,
-        env=os.environ | {"ABM_CACHE_DIR": folder},
-        stdout=subprocess.DEVNULL,
+def start() -> Iterator[str | Target]:
+    """Time a repeated `abm run` of every economy: the median of three, after one to warm up."""
+    rows, latest = [], 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ECONOMIES:
+            runs = [watch(f"run {name}", folder) for _ in range(4)][1:]
+            starts, ends = (median(run.periods[0][at] for run in runs) for at in (0, 1))
+            whole = (
+                f"{duration(median(run.seconds for run in runs))}, {len(runs[0].periods)} periods"
+            )
+            rows.append(
+                (f"`{name}`", duration(starts), duration(ends), whole, memory(runs[0].peak))
+            )
+            latest = max(latest, ends)
+    header = "economy", "first period starts", "and ends", "whole run, with its report", "memory"
+    yield from table(header, rows)
+    yield Target(
+        "A repeated `abm run` steps within 3 s, in every economy",
+        f"the first period is over in {duration(latest)} at most",
+        latest <= 3,
     )
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"abm {arguments} failed")
-    return time.perf_counter() - start, usage.ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    ) / 1e6
 
 
-def main() -> None:
-    """Print the measurements."""
-    for commands in (COMMANDS, DEFAULT_RUN):
+def measure() -> list[str]:
+    """Time first runs, which compile and solve, and the other commands."""
+    rows = []
+    for session in SESSIONS:
         with tempfile.TemporaryDirectory() as folder:
-            for name, arguments, repeats in commands:
-                times, peaks = zip(
-                    *(measure(arguments, folder) for _ in range(repeats)), strict=True
-                )
-                took = f"{statistics.median(times):6.2f} s {max(peaks):5.0f} MB"
-                print(f"{name:<26}{took}  abm {arguments}")
-
-
-if __name__ == "__main__":
-    main()
+            for arguments, note in session:
+                run = watch(arguments, folder, ABM_CACHE_DIR=folder)
+                rows.append((f"`abm {arguments}`{note}", duration(run.seconds), memory(run.peak)))
+    return table(("command", "time", "memory"), rows)

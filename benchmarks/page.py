@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
+from tables import table
 
 import abm
 
@@ -60,9 +61,9 @@ def time_pages(browser: Browser, run: Path) -> list[float]:
     return medians
 
 
-def main() -> None:
-    """Print the measurements."""
-    print(f"{'households':>10} {'period':>6}", *(f"{name:>12}" for name in PAGES))
+def measure() -> list[str]:
+    """Return the table."""
+    rows = []
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for agents in (100_000, 1_000_000):
@@ -71,8 +72,5 @@ def main() -> None:
                 economy.run(period - CLICKS // 2 - economy.period)
                 abm.save_run(economy, folder, force=True)
                 times = time_pages(browser, Path(folder))
-                print(f"{agents:>10,} {period:>6}", *(f"{each:>10.2f} s" for each in times))
-
-
-if __name__ == "__main__":
-    main()
+                rows.append((f"{agents:,}", period, *(f"{each:.2f}" for each in times)))
+    return table(("households", "period", *(name.lower() for name in PAGES)), rows)

@@ -1,14 +1,14 @@
 """Clearing beside a linear programme, and a whole stress test from files at the limits."""
 
-import argparse
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from population import seconds
+from meters import seconds
 from scipy import sparse
 from scipy.optimize import linprog
+from tables import duration, table
 
 import abm
 from abm.kernels.claims import claims_among
@@ -27,7 +27,7 @@ def network(banks: int, links: int) -> tuple[np.ndarray, ...]:
     return lender, borrower, amount, assets, 0.98 * (assets + lent) - borrowed
 
 
-def against_highs(banks: int, links: int, struck: float) -> None:
+def against_highs(banks: int, links: int, struck: float) -> tuple[str, ...]:
     """Both start from the list of loans. A share of the banks lose half their external assets."""
     lender, borrower, amount, assets, liabilities = network(banks, links)
     loss = 0.5 * assets * (np.random.default_rng(1).random(banks) < struck)
@@ -46,15 +46,11 @@ def against_highs(banks: int, links: int, struck: float) -> None:
 
     ours()
     fast, slow, end = seconds(ours, 21), seconds(highs, 1), answers["ours"]
-    print(
-        f"{struck:4.0%} struck, {(end.failed_in != STANDING).sum():6,} fail in {end.number:2} "
-        f"rounds: {1e3 * fast:5.1f} ms, HiGHS {1e3 * slow:7,.0f} ms ({slow / fast:,.0f} times); "
-        f"equity differs by {np.abs(end.equity - answers['highs']).max():.0e}",
-        flush=True,
-    )
+    gap = np.abs(end.equity - answers["highs"]).max()
+    return f"{(end.failed_in != STANDING).sum():,}", duration(fast), duration(slow), f"{gap:.0e}"
 
 
-def senior_depositors(banks: int, links: int) -> None:
+def senior_depositors(banks: int, links: int) -> tuple[str, ...]:
     """The hardest case: banks bear every loss, so that it echoes until nearly all have failed."""
     lender, borrower, amount, assets, liabilities = network(banks, links)
     loss = 0.5 * assets * (np.random.default_rng(1).random(banks) < 0.1)
@@ -65,10 +61,10 @@ def senior_depositors(banks: int, links: int) -> None:
         )
         return int((clear(system, loss, Rule(depositors_first=True)).failed_in != STANDING).sum())
 
-    print(f"With senior depositors, {failures():,} fail: {1e3 * seconds(failures, 21):.1f} ms")
+    return f"{failures():,}, with senior depositors", duration(seconds(failures, 21)), "", ""
 
 
-def from_files(banks: int, links: int) -> None:
+def from_files(banks: int, links: int) -> tuple[str, ...]:
     """Time `abm.stress` on CSV files, reading and checking included."""
     lender, borrower, amount, assets, liabilities = network(banks, links)
     names = np.array([f"Bank {number}" for number in range(banks)], object)
@@ -79,20 +75,20 @@ def from_files(banks: int, links: int) -> None:
         for file, columns in zip(files, (sheets, loans), strict=True):
             pd.DataFrame(columns).to_csv(file, index=False)
         taken = seconds(lambda: abm.stress(*files, "5%"), 1)
-    print(f"{banks:>8,} banks and {links:>9,} exposures from CSV: {taken:.2f} s")
+    return f"{banks:,}", f"{links:,}", duration(taken)
 
 
-def main() -> None:
-    """Print the measurements."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--struck", type=float, nargs="*", default=[0.02, 0.1])
-    print("Eisenberg-Noe, 10,000 banks and 200,000 exposures:")
-    for struck in parser.parse_args().struck:
-        against_highs(10_000, 200_000, struck)
-    senior_depositors(10_000, 200_000)
-    for banks, links in ((10_000, 200_000), (100_000, 5_000_000)):
-        from_files(banks, links)
-
-
-if __name__ == "__main__":
-    main()
+def measure() -> list[str]:
+    """Return the table of clearings, and that of whole tests."""
+    size = 10_000, 200_000
+    clearings = [
+        *(against_highs(*size, struck) for struck in (0.02, 0.1)),
+        senior_depositors(*size),
+    ]
+    from_files(100, 500)  # to compile
+    whole = [from_files(*size), from_files(100_000, 5_000_000)]
+    return [
+        *table(("banks that fail", "ours", "HiGHS", "largest difference"), clearings),
+        "",
+        *table(("banks", "exposures", "the whole test, from CSV files"), whole),
+    ]
