@@ -28,6 +28,8 @@ def store(economy: Economy, folder: Path, force: bool, figures: bool) -> None:
         economy.between_periods("store the run"),
         staged(folder, force, (_REPORT, _EDGES, _GRAPH)) as stage,
     ):
+        if figures:  # which need memory of their own
+            economy.population.release()
         write_state(economy.whole_state(), stage)
         (stage / "aggregates.csv").write_bytes(as_csv(economy.aggregates).encode())
         if figures:

@@ -131,7 +131,7 @@ def test_ctrl_c_while_storing_leaves_no_half_written_run(tmp_path, number):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as running:
-        while running.poll() is None and not list(tmp_path.glob(".abm-*/aggregates.csv")):
+        while running.poll() is None and not list(tmp_path.glob("run/.abm-*/aggregates.csv")):
             time.sleep(0.005)
         running.send_signal(number)
         assert (running.wait(60), running.stderr.read()) == (130, "abm: interrupted\n")
