@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from manual import DOCS
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
 from PIL import Image
 
 from abm.tools.charts import PALETTE
@@ -30,14 +29,11 @@ def bars(name: str, values: Mapping[str, float], ours: str, label: str) -> str:
 
 def against_size(name: str, sizes: Sequence[int], panels: Mapping[str, Lines]) -> str:
     """Draw each panel's lines against the number of agents; return the Markdown."""
-    figure = Figure((8.0, 3.3), layout="constrained")
+    figure, millions = Figure((8.0, 3.3), layout="constrained"), [each / 1e6 for each in sizes]
     for axes, (label, lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         for (each, values), colour, marker in zip(lines.items(), PALETTE, "osD^vP", strict=False):
-            axes.loglog(sizes, values, color=colour, marker=marker, markersize=4, label=each)
-        axes.set(xlabel="Agents", ylabel=label, xticks=sizes)
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-            axis.set_minor_formatter(NullFormatter())
+            axes.plot(millions, values, color=colour, marker=marker, markersize=4, label=each)
+        axes.set(xlabel="Million agents", ylabel=label, xlim=0, ylim=0)
         axes.grid(color="#E3E3E3")
         axes.spines[["top", "right"]].set_visible(False)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)

@@ -56,17 +56,14 @@ def measure() -> Iterator[str | Target]:
         ),
     )
     slower, larger = (
-        max(each[2] / each[1] for each in values.values()) for values in (times, peaks)
+        max(each[k + 1] / each[k] for each in values.values() for k in (0, 1))
+        for values in (times, peaks)
     )
     yield Target(
         "Time and memory linear up to 10 million agents, in every economy",
-        f"ten times a million take at most {slower:.1f} times as long a period, and "
+        f"ten times the agents take at most {slower:.1f} times as long a period, and "
         f"{larger:.1f} times the memory",
-        all(
-            each[k + 1] <= 10 * LINEAR * each[k]
-            for each in (*times.values(), *peaks.values())
-            for k in (0, 1)
-        ),
+        max(slower, larger) <= 10 * LINEAR,
     )
     most = max(each[-1] for each in peaks.values())
     yield Target(

@@ -26,6 +26,7 @@ _BANKRUPT, _TOP_RETURN, _BORN, _CHANGED_BANK = (
     1 << EVENTS.index(e) for e in ("bankrupt", "top return", "born", "changed bank")
 )
 Banks = NDArray[np.int32]
+Queue = tuple[Floats, Floats, Integers]  # borrowers' numbers, loans and last banks
 
 
 class Lending(NamedTuple):
@@ -78,6 +79,52 @@ def queue(terms: Terms, scores: Floats, count: int) -> tuple[Integers, Floats]:
     places = np.empty(scores.size, np.uint16)
     counts = by_block(_list_borrowers, scores.size, 1, terms, scores, places)
     return _numbered(terms, places, counts[:, 0].astype(np.int64), count)
+
+
+@kernel
+def _deal(queued: Queue, low: float, width: float, piles: int, into: Queue) -> Integers:
+    """Deal borrowers into equal ranges of number, keeping their order; return where each starts."""
+    numbers, loans, banks = queued
+    pile, starts = np.empty(numbers.size, np.uint32), np.zeros(piles + 1, np.int64)
+    for k in range(numbers.size):
+        pile[k] = min(max((numbers[k] - low) * (piles / width), 0.0), piles - 1.0)
+    for each in pile:
+        starts[each + 1] += 1
+    starts = np.cumsum(starts)
+    free = starts.astype(np.uint64)
+    dealt_numbers, dealt_loans, dealt_banks = into
+    for k, each in enumerate(pile):
+        at = free[each]
+        dealt_numbers[at], dealt_loans[at], dealt_banks[at] = numbers[k], loans[k], banks[k]
+        free[each] = at + np.uint64(1)
+    return starts
+
+
+@kernel
+def _sort_piles(
+    first: int, end: int, sums: Floats, dealt: Queue, starts: Integers, into: Queue
+) -> None:
+    width = 1.0 / (starts.size - 1)
+    for pile in range(first, end):
+        a, z = starts[pile], starts[pile + 1]
+        numbers, loans, banks = own = into[0][a:z], into[1][a:z], into[2][a:z]
+        _deal((dealt[0][a:z], dealt[1][a:z], dealt[2][a:z]), pile * width, width, z - a + 1, own)
+        for k in range(1, z - a):  # each is now within a few places of its own
+            at, number, loan, bank = k, numbers[k], loans[k], banks[k]
+            while at > 0 and numbers[at - 1] > number:
+                numbers[at], loans[at], banks[at] = numbers[at - 1], loans[at - 1], banks[at - 1]
+                at -= 1
+            numbers[at], loans[at], banks[at] = number, loan, bank
+
+
+def in_queue_order(numbers: Floats, loans: Floats, last_bank: Integers) -> Queue:
+    """Sort borrowers by number, on all threads. It takes linear time, as numbers are uniform."""
+    dealt, ordered = (
+        (np.empty_like(numbers), np.empty_like(loans), np.empty_like(last_bank)) for _ in range(2)
+    )
+    starts = _deal((numbers, loans, last_bank), 0.0, 1.0, numbers.size // BLOCK + 1, dealt)
+    over_blocks(_sort_piles, (starts.size - 1) * BLOCK, 0, dealt, starts, ordered)
+    return ordered
 
 
 @kernel

@@ -9,7 +9,6 @@ _SLIVER = 1e-13
 _FEW_TOTALS = 1024
 
 
-@kernel
 def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floats]:
     """Lay each side's amounts end to end; return each overlap's lender, borrower and amount.
 
@@ -17,7 +16,16 @@ def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floa
     error of the total is no loan.
     """
     most = lent.size + borrowed.size
+    # Made here because numpy asks for huge pages. In the kernel, faults took five times the work.
     lenders, borrowers, amounts = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    count = _overlaps(lent, borrowed, lenders, borrowers, amounts)
+    return lenders[:count], borrowers[:count], amounts[:count]
+
+
+@kernel
+def _overlaps(
+    lent: Floats, borrowed: Floats, lenders: Integers, borrowers: Integers, amounts: Floats
+) -> int:
     sliver, count = _SLIVER * lent.sum(), 0
     lender, left = 0, lent[0]
     for borrower in range(borrowed.size):
@@ -31,7 +39,7 @@ def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floa
             if left <= 0.0:
                 lender += 1
                 left = lent[lender] if lender < lent.size else 0.0
-    return lenders[:count], borrowers[:count], amounts[:count]
+    return count
 
 
 @kernel
