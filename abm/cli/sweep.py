@@ -40,7 +40,8 @@ def main(options: Namespace) -> None:
     if options.json:
         print_json({"out": str(folder)} | vars(tally))
     else:
-        print(f"{sweep.first.label}: {tally.runs:,} runs, {tally.done_now:,} of them done now\n")
+        runs = f"{tally.runs:,} run{'s' * (tally.runs > 1)}"
+        print(f"{sweep.first.label}: {runs}, {tally.done_now:,} done now\n")
         print_table(((status, f"{n:,}") for status, n in tally.statuses.most_common()), right=[1])
         print(f"\nThe results are in {folder / TABLE}.")
     if not tally.statuses["ok"]:

@@ -19,6 +19,7 @@ import cloudpickle
 
 from abm.core.plugins import FILE_MODULE, NamedBehaviour, copied
 from abm.errors import InputError, WorkerError, one_line
+from abm.tools.experiments.fingerprints import fingerprint, is_users
 
 Named = Mapping[str, NamedBehaviour]
 Sources = dict[str, tuple[str, str]]  # each module's file and text, by name
@@ -71,10 +72,26 @@ class Original:
 def packed(named: Named, travelling: bool) -> Parcel | Original:
     """Return what gives each run its own behaviours."""
     modules = [type(each.behaviour).__module__ for each in named.values()]
-    if not travelling and any(name.startswith(FILE_MODULE) for name in modules):
-        with contextlib.suppress(InputError):  # run the file again, as a worker would
-            return Parcel.of(named)
-    return Parcel.of(named) if travelling else Original(named)
+    sources = sources_of(named)
+    if not travelling:
+        if any(name.startswith(FILE_MODULE) for name in modules):
+            with contextlib.suppress(InputError):  # run the file again, as a worker would
+                return Parcel.of(named)
+        return Original(named)
+    for each, module in zip(named.values(), modules, strict=True):
+        if module in sources and not module.startswith(FILE_MODULE):
+            _check_unchanged(each, module)
+    return Parcel.of(named)
+
+
+def _check_unchanged(named: NamedBehaviour, module: str) -> None:
+    """A worker imports the module afresh, and would not see what has been set on it since."""
+    kind = type(named.behaviour)
+    if fingerprint(type(Parcel.of({"": named}).opened()[""].behaviour)) != fingerprint(kind):
+        raise InputError(
+            f"{kind.__name__} is no longer as the file of {module} has it, and workers run the "
+            "file; import it again, and give settings to the behaviour as attributes"
+        )
 
 
 def sources_of(named: Named) -> Sources:
@@ -92,11 +109,9 @@ def sources_of(named: Named) -> Sources:
 
 def _users_file(name: str) -> Path | None:
     file = getattr(sys.modules.get(name), "__file__", None)
-    if not file or name.partition(".")[0] == "abm" or not os.path.isfile(file):  # noqa: PTH113
+    if not (file and is_users(name) and os.path.isfile(file)):  # noqa: PTH113
         return None
-    path = Path(file).absolute()
-    installed = {"site-packages", "dist-packages"} & set(path.parts)
-    return path if path.suffix == ".py" and not installed else None
+    return Path(file).absolute() if file.endswith(".py") else None
 
 
 def _read(file: Path) -> str:
@@ -111,8 +126,14 @@ def _gather(name: str, file: Path, text: str, root: Path, sources: Sources) -> N
         for other in (".".join(parts[: at + 1]) for at in range(len(parts))):
             found = None if other in sources else _users_file(other)
             home = root.joinpath(*other.split("."))
-            if found and found in (home.with_suffix(".py"), home / "__init__.py"):
+            own = [at for at in (home / "__init__.py", home.with_suffix(".py")) if at.is_file()]
+            if found and own and own[0].samefile(found):
                 _gather(other, found, _read(found), root, sources)
+            elif found and own and _read(found) != _read(own[0]):
+                raise InputError(
+                    f"{file} imports {other}, which Python has already taken from {found} and not "
+                    f"from {own[0]}; give the two files different names"
+                )
 
 
 def _imports(text: str, package: str) -> Iterator[str]:

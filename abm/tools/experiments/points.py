@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
-from abm.core.parameters import Parameter, Parameters
+from abm.core.parameters import Parameter, Parameters, spelling
 from abm.core.scenario import MOST_AGENTS, whole_number
 from abm.errors import InputError, unknown
 
@@ -76,10 +76,14 @@ def _values(kind: type[Parameters], name: str, given: Any) -> list[Any]:
     declared = None if name in SETTINGS else _declared(kind, name)
     if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"the values of {name} must be a list, not {given!r:.40}")
-    values = [declared.read(name, each) if declared else _setting(name, each) for each in given]
+    values = [_value(declared, name, each) if declared else _setting(name, each) for each in given]
     if not values:
         raise InputError(f"{name} has no values; write them as in {name}=a,b,c")
     return list(dict.fromkeys(values))
+
+
+def _value(declared: Parameter, name: str, given: Any) -> Any:
+    return spelling(given) if declared.is_plug_in(given) else declared.read(name, given)
 
 
 def _setting(name: str, given: Any) -> int | str:

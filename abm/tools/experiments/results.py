@@ -24,7 +24,8 @@ from abm.core.output_folder import (
 from abm.errors import InputError
 from abm.tools.markup import spreadsheet_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_OPTIMAL_IN_FORMAT_1 = "ef0a7c91b840f5e7"
 TABLE, _JOURNAL = "results.csv", "results.journal"
 CRASHED = "crashed"  # the one status that a repeated sweep tries again
 
@@ -111,29 +112,47 @@ def _parsed(line: bytes) -> dict[str, Any]:
 
 @contextlib.contextmanager
 def opened_results(
-    folder: Path, force: bool, design: Mapping[str, Any], columns: Sequence[str]
+    folder: Path,
+    force: bool,
+    design: Mapping[str, Any],
+    contents: Mapping[str, str],
+    code: str,
+    columns: Sequence[str],
 ) -> Iterator[Results]:
-    """Hold a sweep's folder. `design` is all that its runs have in common."""
+    """Hold a sweep's folder. `design` is all that its runs have in common.
+
+    `contents` has a digest for each varied name that stands for more, and `code` that of the model.
+    """
     repeated = os.path.isfile(stored_file(folder, SWEEP_MANIFEST))  # noqa: PTH113 (never raises)
     with claimed(folder, force or repeated):
+        sweep_up(folder)
         if repeated and not force:
-            _check_design(folder, design)
-            sweep_up(folder)
+            stored = _read_manifest(folder)
+            _check_design(folder, stored, design, contents)
+            _warn_of_other_code(folder, stored, code)
+            if contents.keys() - stored["contents"].keys():
+                with staged_file(folder / SWEEP_MANIFEST, force=True) as file:
+                    _write_manifest(file, stored | {"contents": {**stored["contents"], **contents}})
         else:
-            manifest = {"format_version": FORMAT_VERSION, "package_version": version("banking-abm")}
+            begun = {"package_version": version("banking-abm"), "code": code}
             with staged(folder, True, ()) as stage:
                 (stage / _JOURNAL).touch()
-                text = json.dumps(manifest | dict(design), indent=2)
-                (stage / SWEEP_MANIFEST).write_bytes(text.encode() + b"\n")
+                _write_manifest(stage / SWEEP_MANIFEST, {**begun, **design, "contents": contents})
         results = Results(folder, design["varied"], columns)
         results.write_table()
         yield results
 
 
-def _check_design(folder: Path, design: Mapping[str, Any]) -> None:
+def _write_manifest(file: Path, entries: Mapping[str, Any]) -> None:
+    text = json.dumps({"format_version": FORMAT_VERSION, **entries}, indent=2)
+    file.write_bytes(text.encode() + b"\n")
+
+
+def _read_manifest(folder: Path) -> dict[str, Any]:
     try:
-        stored = json.loads(stored_file(folder, SWEEP_MANIFEST).read_bytes())
-        newer = stored["format_version"] > FORMAT_VERSION
+        stored = dict(json.loads((folder / SWEEP_MANIFEST).read_bytes()))
+        newer = (written := stored.pop("format_version")) > FORMAT_VERSION
+        stored["contents"] = dict(stored.get("contents", {}))
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{folder / SWEEP_MANIFEST} is cut short or unreadable; copy it again, or start "
@@ -141,17 +160,30 @@ def _check_design(folder: Path, design: Mapping[str, Any]) -> None:
         ) from None
     if newer:
         raise InputError(
-            f"the sweep {folder} has format {stored['format_version']} and this version reads up "
+            f"the sweep {folder} has format {written} and this version reads up "
             f"to {FORMAT_VERSION}, so upgrade banking-abm"
         )
-    if other := [n for n, v in json.loads(json.dumps(design)).items() if stored.get(n) != v]:
+    if stored.get("behaviour") == _OPTIMAL_IN_FORMAT_1:
+        stored["behaviour"] = "optimal"
+    return stored
+
+
+def _check_design(
+    folder: Path, stored: Mapping[str, Any], design: Mapping[str, Any], contents: Mapping[str, str]
+) -> None:
+    other = [n for n, v in json.loads(json.dumps(design)).items() if stored.get(n) != v]
+    other = [{"varied": "varied names"}.get(name, name) for name in other]
+    if other := other or [n for n, v in contents.items() if stored["contents"].get(n, v) != v]:
         raise InputError(
             f"the sweep in {folder} differs from this one in its {' and '.join(other)}; choose "
             "another folder, or replace it with --force"
         )
-    if stored.get("package_version") != version("banking-abm"):
+
+
+def _warn_of_other_code(folder: Path, stored: Mapping[str, Any], code: str) -> None:
+    if stored.get("package_version") != version("banking-abm") or stored.get("code", code) != code:
         warnings.warn(
-            f"the sweep in {folder} was begun by version {stored.get('package_version')}; "
-            "--force would run all of it with this one",
+            f"the sweep in {folder} was begun by other code, of version "
+            f"{stored.get('package_version')}; --force would run all of it with this code",
             stacklevel=1,
         )

@@ -1,8 +1,6 @@
 """Run a scenario at many points and seeds, keeping each result as it arrives."""
 
 import contextlib
-import hashlib
-import json
 import os
 import tempfile
 from collections import Counter, defaultdict
@@ -13,15 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from abm.core.behaviour_state import stored_state
 from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
-from abm.core.plugins import BehaviourSpec, economy_type
+from abm.core.plugins import FILE_MODULE, BehaviourSpec, NamedBehaviour, economy_type
 from abm.core.scenario import seed_range, whole_number
 from abm.core.shocks import ShockSpec
 from abm.errors import InputError, SolveError, WorkerError
 from abm.interrupts import tidied
-from abm.progress import counted
+from abm.progress import counted, progress
 from abm.tools.experiments.batch import Order, carried_out
+from abm.tools.experiments.fingerprints import digest, fingerprint
 from abm.tools.experiments.hiring import hired
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
@@ -109,27 +107,35 @@ class Sweep:
     @property
     def usual_folder(self) -> Path:
         """Where results go unless the user says, so that the same command finds them again."""
-        return Path("runs", f"sweep-{self._declaration.name}-{_digest(self.design())[:8]}")
+        return Path("runs", f"sweep-{self._declaration.name}-{digest(self.design())[:8]}")
 
     def design(self) -> dict[str, Any]:
         """Describe all that the runs have in common, to tell this sweep from another."""
         plan, scenario = self.first, self.first.scenario
-        given = {**self._scenario.parameters, **self._parameters}
-        fixed = {n: getattr(plan.parameters, n) for n in given if n not in self.names}
-        code = [text for _, text in sources_of(plan.named).values()]
-        code += [each.source for each in plan.named.values()]
-        states = [stored_state(vars(each.behaviour)) for each in plan.named.values()]
+        given = sorted({**self._scenario.parameters, **self._parameters}.items())
         common = {
             "economy": scenario.economy,
             "varied": self.names,
-            "parameters": _without_defaults(plan, fixed),
+            "parameters": {n: self._recorded(n, v) for n, v in given if n not in self.names},
             "changes": [[each.period, each.parameters] for each in scenario.changes],
             "agents": scenario.agents,
             "periods": scenario.periods if "shocks" in self.names else plan.periods,
             "shocks": scenario.shocks,
-            "behaviour": _digest([code, states]),
+            "behaviour": _conduct(plan),
         }
         return common | {name: "varied" for name in SETTINGS if name in self.names}
+
+    def contents(self) -> dict[str, str]:
+        """Digest what each varied behaviour and shock history holds, as its file may be edited."""
+        found = {}
+        for point in self.points:
+            for name in {"behaviour", "shocks"} & point.keys():
+                if (key := f"{name} {point[name]}") not in found:
+                    plan = self._base(point)
+                    found[key] = (
+                        digest(plan.scenario.shocks) if name == "shocks" else _conduct(plan)
+                    )
+        return found
 
     @contextlib.contextmanager
     def completed(
@@ -142,7 +148,9 @@ class Sweep:
         columns = [*self.names, *notes, *moment_names(self._declaration.series)]
         with hired(workers, scheduler, len(self.points) * len(self.seeds)) as team:
             jobs = {id(plan): Job.of(plan, team.travelling) for plan in self._plans.values()}
-            with opened_results(folder, force, self.design(), columns) as results:
+            code = next(iter(jobs.values())).version
+            described = self.design(), self.contents(), code
+            with opened_results(folder, force, *described, columns) as results:
                 missing = sum(map(results.missing, self.keys()))
                 with tidied(lambda: "give the same command again to do the rest"):
                     for row in counted(self._rows(results, jobs, team), "run", missing):
@@ -150,6 +158,13 @@ class Sweep:
                 results.write_table()
                 statuses = Counter(results.status[key] for key in self.keys())
                 yield results, Tally(statuses.total(), missing, statuses)
+
+    def _recorded(self, name: str, given: object) -> Any:
+        """Return a value as it was given. Even a default counts, as it may stop another rule."""
+        try:
+            return self.first.parameters.declared()[name].read(name, given)
+        except InputError:  # a plug-in's name, or an object that the economy turns into numbers
+            return given if isinstance(given, str) else fingerprint(given)
 
     def _key(self, point: Point, seed: int) -> Key:
         return *(point[name] for name in self.names), seed
@@ -163,7 +178,10 @@ class Sweep:
 
     def _plan(self, point: Point) -> Plan:
         own = {name: value for name, value in point.items() if name not in SETTINGS}
-        return self._base(point).varied(self._parameters | own)
+        # From the scenario's own words, as `abm run` does: one parameter may follow another.
+        base = self._base(point)
+        bare = replace(base, scenario=replace(base.scenario, parameters={}))
+        return bare.varied({**self._scenario.parameters, **self._parameters, **own})
 
     def _first_plan(self) -> Plan:
         """Return a point that fits together. If none does, the fault is in what they share."""
@@ -184,6 +202,7 @@ class Sweep:
                     (point, seeds)
                 )
         refused: list[dict[str, Any]] = []
+        progress("Solving")  # workers say nothing
 
         def groups() -> Iterator[list[Order]]:
             for group in alike.values():
@@ -201,13 +220,21 @@ class Sweep:
         return replace(jobs[id(self._base(point))], plan=replace(self._plan(point), named={}))
 
 
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+def _conduct(plan: Plan) -> str:
+    """Say which behaviour is in force when."""
+    later = [(each.period, each.behaviour) for each in plan.scenario.changes if each.behaviour]
+    words = [f"{_identity(plan.named[name])} from period {period}" for period, name in later]
+    return ", ".join([_identity(plan.named[plan.scenario.behaviour]), *words])
 
 
-def _without_defaults(plan: Plan, fixed: Mapping[str, Any]) -> dict[str, Any]:
-    declared = plan.parameters.declared()
-    return {name: value for name, value in sorted(fixed.items()) if value != declared[name].default}
+def _identity(named: NamedBehaviour) -> str:
+    kind = type(named.behaviour)
+    if kind.__module__.startswith("abm.") and ":" not in named.name:
+        return named.name  # so that a later release can extend the sweep
+    code = [text for _, text in sources_of({named.name: named}).values()]
+    held = vars(named.behaviour) if kind.__module__.startswith(FILE_MODULE) else named.behaviour
+    installed = "" if code else named.source
+    return f"{kind.__name__} {digest([code, installed, fingerprint(held)])}"
 
 
 def _verdict(outcome: Outcome) -> dict[str, Any]:

@@ -2,6 +2,7 @@ import json
 import shutil
 import sys
 import tracemalloc
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -9,11 +10,15 @@ from living import FEW_BANKS
 
 import abm
 from abm.core import equilibrium
+from abm.core.loading import plan_for
 from abm.core.output_folder import claimed
-from abm.core.plugins import economy_type, registered
+from abm.core.plugins import economy_type, find_behaviour, registered
+from abm.policy.capital import BASEL3
 from abm.tools.experiments import batch
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
+from abm.tools.experiments.parcels import packed
+from abm.tools.experiments.sweep import Sweep
 
 QUICK = {"agents": 200, "periods": 4, "shocks": "random", "workers": 1}
 FLAGS = ["--agents", 200, "--periods", 4, "--shocks", "random", "--workers", 1]
@@ -141,7 +146,7 @@ def test_another_sweep_is_never_mixed_in(tmp_path, command):
     with claimed(tmp_path / "s", True), pytest.raises(abm.InputError, match="another process"):
         sweep(**same)
     manifest = tmp_path / "s/sweep.json"
-    for text, fault in (('{"format_version": 2}', "upgrade"), ('{"form', "cut short")):
+    for text, fault in (('{"format_version": 99}', "upgrade"), ('{"form', "cut short")):
         manifest.write_text(text)
         with pytest.raises(abm.InputError, match=fault):
             sweep(**same)
@@ -211,3 +216,119 @@ def test_bad_input_is_refused_before_any_run(command, runs, tmp_path, flags, fau
     status, _, errors = command("sweep", "maturity", *FLAGS, *flags.split())
     assert (status, runs) == (2, []) and fault in errors
     assert not list(tmp_path.iterdir())
+
+
+CUTTING = """
+from dataclasses import replace
+import abm
+CUT = 0.9
+class A(abm.BankBehaviour):
+    def lend(self, bank, offer):
+        return replace(offer, limit=CUT * offer.limit)
+class B(A):
+    pass
+"""
+
+
+def typed(text=CUTTING):
+    """Return a class with no source, as at a prompt."""
+    exec(text, space := {"__name__": "__main__"})
+    return space["A"]
+
+
+def holding(value):
+    behaviour = typed()()
+    behaviour.held = value
+    return behaviour
+
+
+def test_behaviours_are_told_apart_by_more_than_their_file(tmp_path):
+    (file := tmp_path / "mine.py").write_text(CUTTING)
+
+    def design(behaviour):
+        return Sweep("maturity", {}, {"behaviour": behaviour}, None, None, None, 1).design()
+
+    def kinds():
+        edited = (typed(CUTTING.replace(*each)) for each in (("0.9", "0.8"), ("* off", "+ off")))
+        held = [pd.Series([1.0]), pd.Series([2.0]), lambda: 1, lambda: 2]
+        return [f"{file}:A", f"{file}:B", typed(), *edited, *map(holding, held)]
+
+    once, again = ([design(each)["behaviour"] for each in kinds()] for _ in range(2))
+    assert once == again and len(set(once)) == len(once)
+
+
+def test_what_a_behaviour_counts_does_not_make_it_another(tmp_path):
+    calls = []
+
+    class Counting(abm.BankBehaviour):
+        count = 0
+
+        def lend(self, bank, offer):
+            Counting.count += 1
+            calls.append(1)
+            return offer
+
+    for _ in range(2):
+        sweep(behaviour=Counting, out=tmp_path)
+    assert len(calls) == Counting.count == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "text", "edit"),
+    [
+        ("behaviour", "mine.py:A", CUTTING, ("0.9", "0.8")),
+        ("shocks", "mine.csv", "shock\nhigh\nlow\n", ("high", "low")),
+    ],
+    ids=["behaviour", "shocks"],
+)
+def test_a_varied_file_that_was_edited_is_refused(tmp_path, runs, name, file, text, edit):
+    (path := tmp_path / file.partition(":")[0]).write_text(text)
+    values = [{"behaviour": "optimal", "shocks": "none"}[name], f"{tmp_path}/{file}"]
+    settings = {"shocks": None, "out": tmp_path / "s"}
+    for some in (values[:1], values, values[::-1]):
+        sweep({name: some}, **settings)
+    assert len(runs) == 2
+    path.write_text(text.replace(*edit))
+    with pytest.raises(abm.InputError, match=f"in its {name} .*mine"):
+        sweep({name: values}, **settings)
+
+
+def test_a_point_has_the_parameters_that_a_run_would():
+    design = Sweep("maturity:fixed", {}, {}, {"case": ["flexible", "accelerator"]}, None, None, 1)
+    for point in design.points:
+        assert design._plan(point).parameters == plan_for("maturity:fixed", **point).parameters
+
+
+def test_regulations_given_as_objects_are_told_apart():
+    given = [BASEL3, replace(BASEL3), replace(BASEL3, capital_requirement=0.1)]
+    one, same, other = (
+        Sweep("banking-system", {"regulation": each}, {}, None, None, None, 1).design()
+        for each in given
+    )
+    assert one == same != other
+
+
+def test_a_sweep_that_other_code_began_says_so(tmp_path):
+    sweep(out=tmp_path)
+    manifest = tmp_path / "sweep.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"code": "edited"}))
+    with pytest.warns(UserWarning, match="begun by other code"):
+        sweep(out=tmp_path)
+
+
+def test_workers_never_run_other_values_than_this_process(tmp_path, monkeypatch):
+    (tmp_path / "cutting.py").write_text(CUTTING)
+    monkeypatch.syspath_prepend(tmp_path)
+    module = __import__("cutting")
+    try:
+        packed({"a": find_behaviour(module.B)}, travelling=True)
+        module.CUT = 0.5
+        with pytest.raises(abm.InputError, match="no longer as the file of cutting"):
+            packed({"a": find_behaviour(module.B)}, travelling=True)
+        (tmp_path / "other").mkdir()
+        (tmp_path / "other/cutting.py").write_text(CUTTING.replace("0.9", "0.8"))
+        (tmp_path / "other/mine.py").write_text("from cutting import A\nclass C(A): pass")
+        with pytest.raises(abm.InputError, match="different names"):
+            sweep(behaviour=f"{tmp_path}/other/mine.py:C")
+    finally:
+        del sys.modules["cutting"]
