@@ -13,10 +13,10 @@ from typing import Any
 from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
 from abm.core.output_folder import COMPARISON_MANIFEST, claimed, staged
 from abm.core.plugins import BehaviourSpec
-from abm.core.scenario import seed_range
+from abm.core.scenario import Scenario, seed_range
 from abm.core.shocks import ShockSpec
 from abm.errors import AbmError, InputError, OutOfRangeWarning
-from abm.progress import counted
+from abm.progress import counted, progress
 from abm.tools.experiments.hiring import hired
 from abm.tools.experiments.jobs import Job, solve
 from abm.tools.experiments.paired import TENTHS, Comparison, Pairing, paired, summarised
@@ -60,19 +60,18 @@ def planned(
     """Return the plans by label, all with the first one's agents and seed, and the same length."""
     if not isinstance(behaviours, list | tuple):
         raise InputError(f"behaviours must be a list, not {behaviours!r:.40}")
-    conduct = [None, *behaviours] if len(specs) == len(behaviours) == 1 else behaviours or [None]
-    if not 2 <= (count := len(specs) * len(conduct)) <= _MOST_SCENARIOS:
+    scenarios = [find_scenario(spec) for spec in specs]
+    arms = _arms(scenarios, behaviours)
+    if not 2 <= (count := len(arms)) <= _MOST_SCENARIOS:
         raise InputError(
             f"a comparison needs from 2 to {_MOST_SCENARIOS} scenarios or behaviours, not {count}; "
             + ("name another, or add --behaviour" if count < 2 else "use a sweep for more")
         )
-    scenarios = [find_scenario(spec) for spec in specs]
     plans: dict[str, Plan] = {}
-    for scenario in scenarios:
-        for behaviour in conduct:
-            plan = prepare(scenario, parameters, behaviour=behaviour, **settings)
-            label = _label(plan, len(scenarios) > 1, len(conduct) > 1)
-            plans[label if label not in plans else f"{label} ({len(plans) + 1})"] = plan
+    for scenario, behaviour in arms:
+        plan = prepare(scenario, parameters, behaviour=behaviour, **settings)
+        label = _label(plan, len(scenarios) > 1, count > len(scenarios))
+        plans[label if label not in plans else f"{label} ({len(plans) + 1})"] = plan
     first = next(iter(plans.values())).scenario
     if len(economies := {plan.scenario.economy for plan in plans.values()}) > 1:
         raise InputError(
@@ -86,9 +85,47 @@ def planned(
     return {label: plan.varied({}, **common) for label, plan in plans.items()}
 
 
+def _arms(
+    scenarios: Sequence[Scenario], behaviours: Sequence[BehaviourSpec]
+) -> list[tuple[Scenario, BehaviourSpec | None]]:
+    """Pair scenarios with behaviours. A file that a scenario names is given only for its sake."""
+    classes = [f":{_class_name(each)}" for each in behaviours]
+    asked = [
+        [at for at, name in enumerate(classes) if _without(scenario, name) != scenario]
+        for scenario in scenarios
+    ]
+    if len(scenarios) == len(behaviours) == 1:
+        return [(_without(scenarios[0], classes[0]), None), (scenarios[0], behaviours[0])]
+    for_all = [b for at, b in enumerate(behaviours) if not any(at in each for each in asked)]
+    if for_all or len(scenarios) == 1:
+        conduct: list[BehaviourSpec | None] = [*behaviours] or [None]
+        return [(scenario, each) for scenario in scenarios for each in conduct]
+    return [
+        (scenario, behaviours[own[0]] if own else None)
+        for scenario, own in zip(scenarios, asked, strict=True)
+    ]
+
+
+def _class_name(behaviour: object) -> str:
+    if isinstance(behaviour, str):
+        return behaviour.rpartition(":")[2]
+    return (behaviour if isinstance(behaviour, type) else type(behaviour)).__name__
+
+
+def _without(scenario: Scenario, kind: str) -> Scenario:
+    """Return a scenario that names no file's class of that name."""
+    changes = tuple(
+        replace(each, behaviour=None) if (each.behaviour or "").endswith(kind) else each
+        for each in scenario.changes
+    )
+    opening = "optimal" if scenario.behaviour.endswith(kind) else scenario.behaviour
+    return replace(scenario, behaviour=opening, changes=changes)
+
+
 def _label(plan: Plan, by_scenario: bool, by_behaviour: bool) -> str:
-    parts = [plan.scenario.name] * by_scenario
-    return ", ".join(parts + [plan.scenario.behaviour.rpartition(":")[2]] * by_behaviour)
+    names = [plan.scenario.behaviour, *(each.behaviour for each in plan.scenario.changes)]
+    conduct = " then ".join(name.rpartition(":")[2] for name in names if name)
+    return ", ".join([plan.scenario.name] * by_scenario + [conduct] * by_behaviour)
 
 
 def compared(
@@ -128,6 +165,7 @@ def _pairings(
     jobs = {label: Job.of(plan, team.travelling) for label, plan in plans.items()}
     distinct = {plan.regimes: label for label, plan in reversed(list(plans.items()))}
     solved = {}
+    progress("Solving")  # workers say nothing
     for label, outcome in team.mapped(solve, ((each, jobs[each]) for each in distinct.values())):
         if isinstance(outcome.error, AbmError):
             outcome.error.args = (f"in {label}, {outcome.error}",)

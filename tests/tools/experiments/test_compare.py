@@ -96,3 +96,17 @@ def test_what_cannot_be_compared_is_refused(command, tmp_path, words, status, fa
     done = command("compare", *words.split(), "--workers", 1)
     assert done[0] == status and fault in done[2]
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("base", [["maturity"], []], ids=["against-another", "against-itself"])
+def test_a_file_that_a_scenario_names_acts_only_where_it_is_named(tmp_path, base):
+    (tmp_path / "mine.py").write_text(
+        "import abm\nclass Half(abm.BankBehaviour):\n    def lend(self, bank, offer):\n"
+        "        return abm.LoanOffer(offer.limit / 2, offer.rate)"
+    )
+    (file := tmp_path / "late.toml").write_text(
+        'economy = "maturity"\n[[changes]]\nperiod = 2\nbehaviour = "mine.py:Half"'
+    )
+    settings = QUICK | {"agents": 3000, "seeds": 1, "behaviours": [f"{tmp_path}/mine.py:Half"]}
+    gaps = abm.compare(*base, file, **settings).by_period.query("variable == 'loans'")
+    assert np.sign(gaps["difference"]).tolist() == [0, 0, -1, -1, -1]
