@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from tqdm import tqdm
 
@@ -57,8 +57,30 @@ def working() -> Iterator[Callable[[str], None]]:
             compiling = True
             print(f"abm: {words.lower()}", file=sys.stderr)
 
-    with line, watching(show), contextlib.redirect_stdout(sys.stderr):
+    stream: Any = sys.stderr if line.disable else _Above(line, sys.stderr)
+    with (
+        line,
+        watching(show),
+        contextlib.redirect_stdout(stream),
+        contextlib.redirect_stderr(stream),
+    ):
         yield show
+
+
+class _Above:
+    """A stream whose prints and warnings do not run on from the line of progress."""
+
+    def __init__(self, line: Any, stream: TextIO) -> None:
+        self._line, self._stream = line, stream
+
+    def write(self, text: str) -> int:
+        if self._line.desc:
+            self._line.clear()
+            self._line.desc = ""
+        return self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
 
 
 def new_folder(name: str) -> Path:

@@ -1,13 +1,15 @@
 """A behaviour's attributes as JSON and back, exactly, with no pickle.
 
 Numbers, text, lists and tables with text keys are stored as they are. Any other kind is a table
-whose one key starts with `$`. What cannot be stored is marked, not dropped.
+whose one key starts with `$`, and so is one that is held in two places. What cannot be stored is
+marked, not dropped.
 """
 
 import math
 import random
 from collections import Counter, OrderedDict, defaultdict, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ NOT_STORED = "not_stored"
 _DEEPEST = 12
 _SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in (tuple, set, frozenset)}
 _MAPPINGS: dict[str, Any] = {kind.__name__: kind for kind in (dict, OrderedDict, Counter)}
+_CHANGEABLE = (list, dict, set, deque, np.ndarray, np.random.Generator, random.Random)
 _FACTORIES: dict[str, Any] = {kind.__name__: kind for kind in (int, float, list, dict, set, deque)}
 
 
@@ -24,35 +27,62 @@ class _Lost(Exception):
     pass
 
 
+@dataclass
+class _Sharing:
+    """What is held in two places must come back as one, or a change would reach only one."""
+
+    met: list[Any] = field(default_factory=list)
+    twice: Collection[int] = ()
+    numbers: dict[int, int] = field(default_factory=dict)
+
+
 def stored_state(attributes: Mapping[str, Any]) -> dict[str, Any]:
     """Return attributes as JSON can hold them."""
+    stored = _attributes(attributes, first := _Sharing())
+    twice = {each for each, count in Counter(map(id, first.met)).items() if count > 1}
+    return _attributes(attributes, _Sharing(twice=twice)) if twice else stored
+
+
+def _attributes(attributes: Mapping[str, Any], sharing: _Sharing) -> dict[str, Any]:
     stored = {}
     for name, value in attributes.items():
+        known = dict(sharing.numbers)
         try:
-            stored[name] = _stored(value, 0)
+            stored[name] = _stored(value, 0, sharing)
         except _Lost:
-            stored[name] = {NOT_STORED: type(value).__name__}
+            stored[name], sharing.numbers = {NOT_STORED: type(value).__name__}, known
     return stored
 
 
 def restore_state(behaviour: object, stored: Mapping[str, Any]) -> list[str]:
     """Give a new behaviour its stored attributes. Return the names of those that were lost."""
-    lost = []
+    lost, shared = [], dict[int, Any]()
     for name, value in stored.items():
         try:
-            vars(behaviour)[name] = _restored(value)
+            vars(behaviour)[name] = _restored(value, shared)
         except _Lost:
             lost.append(name)
     return lost
 
 
-def _stored(value: Any, depth: int) -> Any:
+def _stored(value: Any, depth: int, sharing: _Sharing) -> Any:
+    if isinstance(value, _CHANGEABLE):
+        sharing.met.append(value)
+    if id(value) in sharing.numbers:
+        return {"$shared": [sharing.numbers[id(value)]]}
+    content = _content(value, depth, sharing)
+    if id(value) not in sharing.twice:
+        return content
+    return {"$shared": [sharing.numbers.setdefault(id(value), len(sharing.numbers)), content]}
+
+
+def _content(value: Any, depth: int, sharing: _Sharing) -> Any:
     kind, tag = type(value), f"${type(value).__name__}"
     if depth > _DEEPEST:
         raise _Lost
 
     def each(values: Any) -> list[Any]:
-        return [_stored(item, depth + 1) for item in values]
+        return [_stored(item, depth + 1, sharing) for item in values]
 
     if value is None or kind in (str, int, bool):
         return value
@@ -69,14 +99,14 @@ def _stored(value: Any, depth: int) -> Any:
     if kind is deque:
         return {tag: [each(value), value.maxlen]}
     if kind is defaultdict and value.default_factory in _FACTORIES.values():
-        return {tag: [value.default_factory.__name__, _stored(dict(value), depth)]}
+        return {tag: [value.default_factory.__name__, _content(dict(value), depth, sharing)]}
     if (kind is np.ndarray or isinstance(value, np.generic)) and value.dtype.kind in "biufU":
         tag = "$array" if kind is np.ndarray else "$scalar"
         return {tag: [value.dtype.str, list(value.shape), each(value.ravel().tolist())]}
     if kind is np.random.Generator and type(value.bit_generator) is np.random.PCG64:
         return {tag: value.bit_generator.state}
     if kind is random.Random:
-        return {tag: _stored(value.getstate(), depth)}
+        return {tag: _content(value.getstate(), depth, sharing)}
     raise _Lost
 
 
@@ -84,17 +114,21 @@ def _is_plain_key(key: object) -> bool:
     return type(key) is str and key != NOT_STORED and not key.startswith("$")
 
 
-def _restored(stored: Any) -> Any:
+def _restored(stored: Any, shared: dict[int, Any]) -> Any:
     if isinstance(stored, list):
-        return [_restored(item) for item in stored]
+        return [_restored(item, shared) for item in stored]
     if not isinstance(stored, dict):
         return stored
     if all(map(_is_plain_key, stored)):
-        return {key: _restored(item) for key, item in stored.items()}
+        return {key: _restored(item, shared) for key, item in stored.items()}
     tag, content = next(iter(stored.items()))
+    if tag == "$shared":
+        if content[1:]:
+            shared[content[0]] = _restored(content[1], shared)
+        return shared[content[0]]
     if tag[1:] not in _MAKERS:
         raise _Lost
-    return _MAKERS[tag[1:]](_restored(content))
+    return _MAKERS[tag[1:]](_restored(content, shared))
 
 
 def _array(parts: list[Any]) -> Any:

@@ -1,17 +1,26 @@
 """Go on with a stored run, as if never stopped or with another policy."""
 
+import ast
 import contextlib
 import os
+import random
+import sys
 import warnings
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from types import MemberDescriptorType
 from typing import Any
 
+import numpy as np
+
+from abm.caching import PARSING
 from abm.core.behaviour import BankBehaviour
 from abm.core.behaviour_state import restore_state, stored_state
 from abm.core.economy import Economy
 from abm.core.output_folder import MANIFEST, claimed, stored_file
 from abm.core.plugins import (
+    FILE_MODULE,
     Behaviours,
     BehaviourSpec,
     NamedBehaviour,
@@ -126,7 +135,9 @@ def _same_class(own: NamedBehaviour, name: str) -> bool:
 
 def _is_stored(own: NamedBehaviour, last: Conduct) -> bool:
     # A class given as an object is stored without the rest of its file.
-    same_code = own.source in last.source or last.source in own.source
+    in_part = any(name.startswith("FILE.py:") for name in (own.name, last.name))
+    shorter, longer = sorted((own.source, last.source), key=len)
+    same_code = shorter in longer if in_part else shorter == longer
     return _same_class(own, last.name) and (same_code or not is_file_behaviour(last.name))
 
 
@@ -148,10 +159,28 @@ def _restored(named: NamedBehaviour, last: Conduct) -> BankBehaviour:
         raise InputError(
             f"the stored state of {last.name} is damaged ({one_line(error)}); copy the run again"
         ) from error
-    if lost:
+    if lost := [*lost, *dict.fromkeys(_kept_elsewhere(named))]:
         warnings.warn(
             f"{', '.join(lost)} of {last.name} could not be stored and starts afresh, so the run "
-            "may differ from one that never stopped; keep state in numbers, lists, dicts or arrays",
+            "may differ from one that never stopped; keep state in attributes of self that are "
+            "numbers, lists, dicts or arrays",
             stacklevel=5,
         )
     return named.behaviour
+
+
+def _kept_elsewhere(named: NamedBehaviour) -> Iterator[str]:
+    """Yield what is surely state, but is not among a new behaviour's attributes."""
+    kind = type(named.behaviour)
+    places = [dict(vars(each)) for each in kind.__mro__[: kind.__mro__.index(BankBehaviour)]]
+    if kind.__module__.startswith(FILE_MODULE):
+        places.append(vars(sys.modules[kind.__module__]))
+        with PARSING:
+            nodes = ast.walk(ast.parse(named.source))
+        yield from (name for node in nodes if isinstance(node, ast.Global) for name in node.names)
+    dice = (np.random.Generator, np.random.RandomState, random.Random)
+    for name, value in (each for place in places for each in place.items()):
+        to_be_filled = isinstance(value, list | dict | set | deque) and not value
+        changes = to_be_filled or isinstance(value, (MemberDescriptorType, *dice))
+        if changes and not name.startswith("__") and name not in vars(named.behaviour):
+            yield name

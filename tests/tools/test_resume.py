@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import random
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 from living import FEW_BANKS, Changing
 
 import abm
+from abm.cli.terminal import working
 from abm.core.behaviour_state import restore_state, stored_state
 from abm.core.output_folder import claimed
 from abm.core.plugins import registered
@@ -214,3 +216,36 @@ def test_the_usual_containers_come_back_and_others_are_said_to_be_lost(tmp_path)
     abm.run_stored(abm.load("maturity", agents=50, behaviour=behaviour), 1, tmp_path)
     with pytest.warns(UserWarning, match="rule of .* could not be stored"):
         abm.resume(tmp_path, 1, behaviour=Changing)
+
+
+def test_what_is_held_in_two_places_comes_back_as_one():
+    one, dice, target = [1], random.Random(1), SimpleNamespace()
+    given = {"lost": [one, len], "banks": {1: one, 2: [1]}, "last": one, "dice": (dice, dice)}
+    assert restore_state(target, json.loads(json.dumps(stored_state(given)))) == ["lost"]
+    assert target.last is target.banks[1] is not target.banks[2] and target.last == [1]
+    assert target.dice[0] is target.dice[1]
+
+
+def test_an_added_line_and_state_outside_the_object_are_not_passed_over(tmp_path):
+    (file := tmp_path / "mine.py").write_text(
+        "import abm, random\nDICE, CUTS, n = random.Random(1), [1], 0\n"
+        "class Mine(abm.BankBehaviour):\n    __slots__ = ['slot']\n    seen = []\n"
+        "    def lend(self, bank, offer):\n        global n\n        return offer\n"
+    )
+    named = {"behaviour": f"{file}:Mine"}
+    abm.run_stored(abm.load("maturity", agents=50, **named), 1, tmp_path / "run")
+    with pytest.warns(UserWarning, match="^n, seen, slot, DICE of .* starts afresh"):
+        abm.resume(tmp_path / "run", 1, **named)
+    file.write_text(file.read_text() + "CUTS = [2]\n")
+    with pytest.warns(UserWarning, match="not the code that was stored"):
+        abm.resume(tmp_path / "run", 1, **named)
+
+
+def test_a_behaviours_print_does_not_run_on_from_the_line_of_progress(monkeypatch):
+    screen = io.StringIO()
+    screen.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", screen)
+    with working() as show:
+        show("Solving")
+        print("mine")
+    assert "Solving\r       \rmine\n" in screen.getvalue()
