@@ -16,7 +16,7 @@ from abm.core.output_folder import check_output_file, file_in, staged_file
 from abm.core.plugins import BehaviourSpec
 from abm.core.scenario import seed_range, whole_number
 from abm.core.shocks import ShockSpec
-from abm.errors import AbmError, BehaviourError, InputError, SolveError, unknown
+from abm.errors import AbmError, BehaviourError, InputError, OutOfRangeWarning, SolveError, unknown
 from abm.kernels.compilation import Floats
 from abm.progress import prefixed, progress
 from abm.tools.experiments.fitting import Search
@@ -93,6 +93,13 @@ def calibrated(
     search.run(start)
     point = _accepted(search, trial)
     result = trial.tables(point, len(search.tried))
+    if tuple(point.tolist()) in trial.strayed:
+        warnings.warn(
+            "at the fit, the economy leaves the range of its solved rules; run the fitted scenario "
+            "to see why",
+            OutOfRangeWarning,
+            stacklevel=3,
+        )
     _warn_if_unidentified(search, point, list(free))
     if file:
         with staged_file(file, force) as stage:
@@ -119,6 +126,13 @@ class _Trial:
         self.simulates = any(name in self._moments for name in targets)
         if self.simulates:
             plan.kind.declaration.population.blank(plan.scenario.agents)
+        elif plan.scenario.behaviour != "optimal":
+            warnings.warn(
+                "a steady state is that of optimal banks, so the behaviour plays no part in the "
+                "fit; target moments, such as mean_loans, to take it into account",
+                stacklevel=4,
+            )
+        self.strayed: set[tuple[float, ...]] = set()
         self._values: dict[tuple[float, ...], dict[str, float]] = {}
         self._count, self.fault = 0, ""
 
@@ -145,12 +159,14 @@ class _Trial:
             with prefixed(f"Trial {self._count}: "), warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # of points that are only passed through
                 progress("Solving")
-                values = self._measured(self.plan_at(point))
+                values, strayed = self._measured(self.plan_at(point))
         except BehaviourError:
             raise
-        except AbmError as error:
+        except (AbmError, ArithmeticError, np.linalg.LinAlgError) as error:
             self.fault = str(error)
             return None
+        if strayed:
+            self.strayed.add(tuple(point.tolist()))
         self._values[tuple(point.tolist())] = found = self._picked(values)
         return np.array([(found[n] - v) / (abs(v) or 1.0) for n, v in self.targets.items()])
 
@@ -171,16 +187,16 @@ class _Trial:
             trials,
         )
 
-    def _measured(self, plan: Plan) -> dict[str, float]:
+    def _measured(self, plan: Plan) -> tuple[dict[str, float], bool]:
         # A search passes through many points that nobody wants kept in the cache.
         regimes = plan.regimes if self.simulates else plan.regimes[:1]
         solved = [solve_afresh(plan.kind.declaration.equilibrium, each) for each in regimes]
         values = dict(solved[0].steady_state)
-        if self.simulates:
-            job = replace(self._job, plan=plan, solved=solved)
-            runs = pd.DataFrame([job.run(seed)[0] for seed in self._seeds])
-            values = runs.mean().to_dict() | values
-        return values
+        if not self.simulates:
+            return values, False
+        job = replace(self._job, plan=plan, solved=solved)
+        runs, strayed = zip(*map(job.run, self._seeds), strict=True)
+        return pd.DataFrame(runs).mean().to_dict() | values, any(strayed)
 
     def _picked(self, values: Mapping[str, float]) -> dict[str, float]:
         for name in self.targets:

@@ -87,3 +87,15 @@ def test_bad_input_is_refused(command, tmp_path, flags, fault):
     status, _, errors = command("calibrate", "interbank", *flags.split())
     assert status == 2 and fault in errors
     assert [each.read_text() for each in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_behaviour_that_plays_no_part_and_a_fit_out_of_range_are_said(monkeypatch):
+    free = {"discount_factor": (0.98, 0.995)}
+    with pytest.warns(UserWarning, match="the behaviour plays no part"):
+        abm.calibrate("bank-capital", {"deposit_rate": 0.004}, free, behaviour="lend-less")
+    monkeypatch.setattr(
+        "abm.tools.experiments.jobs.Job.run",
+        lambda job, seed: ({"mean_loans": job.plan.parameters.discount_factor}, 1),
+    )
+    with pytest.warns(abm.errors.OutOfRangeWarning, match="at the fit"):
+        abm.calibrate("bank-capital", {"mean_loans": 0.985}, free, agents=10)
