@@ -37,9 +37,13 @@ def counted(items: Iterable[Item], unit: str, total: int | None = None) -> Itera
     started = said = time.monotonic()
     for done, item in enumerate(items, 1):
         yield item
-        if (now := time.monotonic()) - said > _SECONDS_BETWEEN_COUNTS:
-            said, left = now, timedelta(seconds=round((now - started) * (total / done - 1.0)))
-            progress(f"{done:,} of {total:,} {unit}s, {left} to go")
+        now = time.monotonic()
+        if done == 1:  # which has borne the cost of starting, and says little of the rest
+            started = now
+        if now - said > _SECONDS_BETWEEN_COUNTS:
+            said, left = now, round((now - started) * (total - done) / max(done - 1, 1))
+            ahead = f", {timedelta(seconds=left)} to go" * (done > 1)
+            progress(f"{done:,} of {total:,} {unit}s{ahead}")
 
 
 def progress(line: str) -> None:

@@ -96,7 +96,7 @@ def parser() -> argparse.ArgumentParser:
     )
     resume.add_argument("--out", metavar="DIR", help="store it here, and leave the original")
 
-    many = ("periods", "workers", "scheduler", *stored)
+    many = ("periods", "workers", "scheduler", "json")
     compare = command(
         "compare", "run scenarios or behaviours on the same luck", *living[:-1], *many
     )
@@ -104,11 +104,21 @@ def parser() -> argparse.ArgumentParser:
     behaviours: dict[str, Any] = _REPEATED | {"help": "a behaviour to compare; can be repeated"}
     compare.add_argument("--behaviour", **_FLAGS["behaviour"] | behaviours)
     compare.add_argument("--seeds", type=number, metavar="N", help="how many seeds (default: 10)")
+    compare.add_argument(
+        "--out", metavar="DIR", help="where to store it (default: a new folder in runs/)"
+    )
+    compare.add_argument("--force", action="store_true", help="replace an earlier comparison")
 
     sweep = command(
         "sweep", "run many points and seeds", *living, "vary", "samples", "seeds", *many
     )
     sweep.add_argument("scenario", help=_SCENARIO)
+    sweep.add_argument(
+        "--out",
+        metavar="DIR",
+        help="where results are kept and added to (default: this sweep's own folder in runs/)",
+    )
+    sweep.add_argument("--force", action="store_true", help="discard earlier results there")
 
     search = ("target", "free", "periods", "seeds", "tolerance", "trials", "json")
     calibrate = command("calibrate", "fit parameters to targets", *living, *search)

@@ -1,6 +1,7 @@
 """Workers on a Dask cluster."""
 
 import contextlib
+import logging
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future
@@ -54,8 +55,11 @@ class Cluster(Workers):
         return len(self._running) < 2 * max(self._threads, 1)
 
     def close(self) -> None:
+        # A client that has lost its scheduler logs a traceback, which would bury our sentence.
+        (log := logging.getLogger("distributed.client")).addFilter(quiet := lambda _: False)
         with contextlib.suppress(Exception):
             self._client.close(timeout=SECONDS_BETWEEN_LOOKS)
+        log.removeFilter(quiet)
 
     def _send(self, task: Task) -> Future[Outcome]:
         with self._connected():
