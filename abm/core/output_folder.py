@@ -16,6 +16,7 @@ MANIFESTS = (MANIFEST, STRESS_MANIFEST, SWEEP_MANIFEST, COMPARISON_MANIFEST)
 
 # A whole set of new files takes this name in one rename, and then moves in file by file.
 _ARRIVING = ".arriving"
+_OTHER_FORMATS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".dta", ".pq", ".yaml", ".yml")
 
 
 def stored_file(folder: Path, name: str) -> Path:
@@ -140,8 +141,10 @@ def sweep_up(folder: Path) -> None:
 
 def file_in(out: str | os.PathLike[str], usual: str) -> Path:
     """Return `out` if it has the suffix of the usual name, or else that name in that folder."""
-    path = Path(out)
-    return path if path.suffix.lower() == Path(usual).suffix else path / usual
+    path, suffix = Path(out), Path(usual).suffix
+    if path.suffix.lower() in _OTHER_FORMATS and not path.is_dir():
+        raise InputError(f"only a {suffix} file can be written; name it {path.with_suffix(suffix)}")
+    return path if path.suffix.lower() == suffix else path / usual
 
 
 def check_output_file(file: Path, force: bool) -> None:

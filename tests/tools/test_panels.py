@@ -57,3 +57,8 @@ def test_the_command_samples_by_seed_and_refuses_what_it_must(command, tmp_path,
     np.savez(tmp_path / "run/columns.npz", **columns)
     assert "replaying agent 7" in command("panel", "run", "--agent", "5,7")[2]
     assert not (tmp_path / "panel.parquet").exists()
+
+
+def test_a_name_for_another_format_does_not_become_a_folder(command):
+    status, _, errors = command("panel", "run", "--sample", 1, "--out", "mine.csv")
+    assert status == 2 and "name it mine.parquet" in errors

@@ -27,7 +27,14 @@ def fingerprint(value: object) -> str:
     It needs no source, which a class typed in a notebook may not have. Variables outside the
     object are left out, since running it may change them.
     """
-    return digest(_described(value, ()))
+    return digest(_described(value, {}, 0))
+
+
+def module_fingerprint(module: ModuleType) -> str:
+    """Digest a module's classes, functions and constants."""
+    own = {name: each for name, each in vars(module).items() if not name.startswith("__")}
+    functions = [each.__code__ for each in own.values() if isinstance(each, FunctionType)]
+    return fingerprint(_constants(own, functions))
 
 
 def is_users(module: str) -> bool:
@@ -37,14 +44,16 @@ def is_users(module: str) -> bool:
     return top == "__main__" or not (known or "site-packages" in file or "dist-packages" in file)
 
 
-def _described(value: Any, within: tuple[int, ...]) -> Any:
+def _described(value: Any, met: dict[int, object], depth: int) -> Any:
     if isinstance(value, _PLAIN):
         return repr(value)
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         return [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
-    if id(value) in within or len(within) > _DEEPEST:
+    if id(value) in met or depth > _DEEPEST:
         return None
-    parts = [_described(part, (*within, id(value))) for part in _parts(value)]
+    if not isinstance(value, tuple | frozenset | CodeType):  # which Python shares as it likes
+        met[id(value)] = value
+    parts = [_described(part, met, depth + 1) for part in _parts(value)]
     return sorted(parts, key=repr) if isinstance(value, set | frozenset) else parts
 
 

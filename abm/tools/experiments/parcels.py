@@ -8,8 +8,10 @@ import os
 import pickle
 import sys
 import threading
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
@@ -19,7 +21,7 @@ import cloudpickle
 
 from abm.core.plugins import FILE_MODULE, NamedBehaviour, copied
 from abm.errors import InputError, WorkerError, one_line
-from abm.tools.experiments.fingerprints import fingerprint, is_users
+from abm.tools.experiments.fingerprints import is_users, module_fingerprint
 
 Named = Mapping[str, NamedBehaviour]
 Sources = dict[str, tuple[str, str]]  # each module's file and text, by name
@@ -78,19 +80,21 @@ def packed(named: Named, travelling: bool) -> Parcel | Original:
             with contextlib.suppress(InputError):  # run the file again, as a worker would
                 return Parcel.of(named)
         return Original(named)
-    for each, module in zip(named.values(), modules, strict=True):
-        if module in sources and not module.startswith(FILE_MODULE):
-            _check_unchanged(each, module)
+    if not any(name.startswith(FILE_MODULE) for name in modules):
+        _warn_if_changed(sources)
     return Parcel.of(named)
 
 
-def _check_unchanged(named: NamedBehaviour, module: str) -> None:
-    """A worker imports the module afresh, and would not see what has been set on it since."""
-    kind = type(named.behaviour)
-    if fingerprint(type(Parcel.of({"": named}).opened()[""].behaviour)) != fingerprint(kind):
-        raise InputError(
-            f"{kind.__name__} is no longer as the file of {module} has it, and workers run the "
-            "file; import it again, and give settings to the behaviour as attributes"
+def _warn_if_changed(sources: Sources) -> None:
+    """A worker imports the user's modules afresh, and never sees what was set on them here."""
+    here = {name: module_fingerprint(sys.modules[name]) for name in sources}
+    with _importing, _importing_from(sources), contextlib.suppress(Exception):
+        here = {n: v for n, v in here.items() if v != module_fingerprint(import_module(n))}
+    if here:
+        warnings.warn(
+            f"{' and '.join(here)} in this process is no longer as in its file, and workers run "
+            "the file; give settings to the behaviour as attributes, or run with one worker",
+            stacklevel=1,
         )
 
 

@@ -2,6 +2,7 @@ import json
 import shutil
 import sys
 import tracemalloc
+import warnings
 from dataclasses import replace
 
 import pandas as pd
@@ -316,14 +317,15 @@ def test_a_sweep_that_other_code_began_says_so(tmp_path):
         sweep(out=tmp_path)
 
 
-def test_workers_never_run_other_values_than_this_process(tmp_path, monkeypatch):
+def test_a_module_that_is_not_the_one_a_worker_would_import_is_named(tmp_path, monkeypatch):
     (tmp_path / "cutting.py").write_text(CUTTING)
     monkeypatch.syspath_prepend(tmp_path)
     module = __import__("cutting")
     try:
-        packed({"a": find_behaviour(module.B)}, travelling=True)
+        with warnings.catch_warnings(action="error"):
+            packed({"a": find_behaviour(module.B)}, travelling=True)
         module.CUT = 0.5
-        with pytest.raises(abm.InputError, match="no longer as the file of cutting"):
+        with pytest.warns(UserWarning, match="cutting in this process is no longer"):
             packed({"a": find_behaviour(module.B)}, travelling=True)
         (tmp_path / "other").mkdir()
         (tmp_path / "other/cutting.py").write_text(CUTTING.replace("0.9", "0.8"))
