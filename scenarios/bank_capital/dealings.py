@@ -110,8 +110,8 @@ class Dealings:
             investment=made, profit=profit, capital_price=now.capital_price
         )
 
-    def roll_loans_and_deposits(self) -> None:
-        """Old claims end and new ones begin. What the borrowers fall short by, the bank loses."""
+    def repay_loans_and_deposits(self) -> None:
+        """Old claims end. What the borrowers fall short by, the bank loses."""
         ledger, firms, bank, booked = self.ledger, self.firms, self.bank, self.booked[_BANK]
         ledger.redeem("loans", _FIRMS, _BANK, booked["loans"], firms.repaid)
         self._pay_household(_BANK, self.p.monitoring_cost * firms.seized)
@@ -120,6 +120,10 @@ class Dealings:
         ledger.redeem("deposits", _BANK, _HOUSEHOLD, old, (1.0 + rate) * old)
         self.other_income += rate * old
         self._pay_household(_BANK, bank.dividend + bank.written_off - bank.shares_sold)
+
+    def lend(self) -> None:
+        """Deposits fund what the bank's equity does not."""
+        ledger, firms, bank = self.ledger, self.firms, self.bank
         ledger.issue("loans", _FIRMS, _BANK, firms.loan)
         bank.record(assets=firms.loan, loans=firms.loan, deposits=firms.loan - bank.equity)
         ledger.issue("deposits", _BANK, _HOUSEHOLD, bank.deposits)

@@ -44,15 +44,17 @@ class BankCapital(MonetarySector):
     advance_members = staticmethod(entrepreneurs.advance_entrepreneurs)
 
     def step(self) -> None:
-        """Live through one quarter."""
-        dealings = Dealings(self)
+        """Live through one quarter. The numbers are those of the timeline on its page."""
+        dealings = Dealings(self)  # 1
         dealings.markets.draw_luck()
-        dealings.clear_markets()
+        dealings.clear_markets()  # the prices of all that follows
         dealings.consult_behaviour()
-        dealings.run_entrepreneurs()
+        dealings.run_entrepreneurs()  # 2 and 3
         dealings.sell_goods_and_capital()
-        dealings.roll_loans_and_deposits()
+        dealings.repay_loans_and_deposits()  # 4
+        dealings.lend()  # 5
         dealings.pay_household()
+
         dealings.close_accounts()
         self.publish(dealings.markets.terms._asdict(), dealings.aggregates())
 

@@ -54,16 +54,16 @@ class BankingSystem(BankSector):
     advance_members = staticmethod(advance_households)
 
     def step(self) -> None:
-        """Live through one year."""
+        """Live through one year. The numbers are those of the timeline on its page."""
         dealings = Dealings(self)
-        dealings.announce_policy()
-        dealings.take_applications()
+        dealings.announce_policy()  # 1
+        dealings.take_applications()  # 2
         consult_behaviour(self, dealings.year, dealings.net_worth)
         supervise(self, dealings.year)
-        dealings.lend()
-        dealings.fund_banks()
-        dealings.settle_losses()
-        dealings.pay_households()
+        dealings.lend()  # 3
+        dealings.fund_banks()  # 4
+        dealings.settle_losses()  # 5 and 6
+        dealings.pay_households()  # 7
         dealings.check_range()
 
         record, books = YearRecord(dealings), Books(dealings)

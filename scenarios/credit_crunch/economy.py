@@ -47,24 +47,23 @@ class CreditCrunch(FinancialSector):
     advance_members = staticmethod(advance_households)
 
     def step(self) -> None:
-        """Live through one year."""
-        state = states.following(self.last_terms.get("state", states.H1), self.shock)
-
+        """Live through one year. The numbers are those of the timeline on its page."""
+        state = states.following(self.last_terms.get("state", states.H1), self.shock)  # 1
         credit = CreditRound(self, known_terms(self.equilibrium, self.seed, self.period, state))
         credit.set_policy()
-        credit.take_applications()
-        credit.clear_markets()
+        credit.take_applications()  # 2
+        credit.clear_markets()  # 3
         credit.consult_behaviour()
         credit.settle()
 
         returns = Returns(credit)
-        returns.run_projects()
-        returns.repay_bank()
+        returns.run_projects()  # 4
+        returns.repay_bank()  # 5
         returns.pay_fund()
         returns.pay_savers()
-        returns.consume_and_age()
-        returns.close_accounts()
+        returns.consume_and_age()  # 6
 
+        returns.close_accounts()
         self.publish(returns.terms._asdict(), returns.aggregates())
 
     def random_shock(self, last: str) -> str:

@@ -44,15 +44,16 @@ class FirmLeverage(LendingSector):
     advance_members = staticmethod(advance_firms)
 
     def step(self) -> None:
-        """Live through one quarter."""
+        """Live through one quarter. The numbers are those of the timeline on its page."""
         dealings = Dealings(self)
-        dealings.reveal_shocks()
-        dealings.trade()
-        dealings.consult_behaviour()
+        dealings.reveal_shocks()  # 1
+        dealings.trade()  # 2 and 3, at one price for each firm
+        dealings.consult_behaviour()  # 4
         dealings.pay_dividend()
         dealings.settle_old_claims()
-        dealings.consume()
+        dealings.consume()  # 5
         dealings.settle_new_claims()
+
         dealings.close_accounts()
         self.publish(dealings.terms, dealings.aggregates())
 

@@ -50,25 +50,24 @@ class Interbank(BankingSector):
     advance_members = staticmethod(advance_firms)
 
     def step(self) -> None:
-        """Live through one quarter."""
-        trading = Trading(self)
-        trading.take_schedules()
-        trading.clear_markets()
+        """Live through one quarter. The numbers are those of the timeline on its page."""
+        trading = Trading(self)  # 1
+        trading.take_schedules()  # 2
+        trading.clear_markets()  # 3
         record_banks(trading)
         consult_behaviour(trading)
-        pay_dividends(trading)
 
         settlement = Settlement(trading)
-        settlement.run_firms()
-        settlement.roll_interbank_loans()
+        settlement.run_firms()  # 4
+        settlement.repay_interbank_loans()
         settlement.pay_outside()
+        pay_dividends(trading)  # 5
         settlement.pay_household()
+        loans = settlement.match_interbank_loans()  # 6
         settlement.supervise()
-        settlement.close_accounts()
 
-        self.publish(
-            trading.tape_entry(), settlement.aggregates(), self.links(settlement.new_loans)
-        )
+        settlement.close_accounts()
+        self.publish(trading.tape_entry(), settlement.aggregates(), self.links(loans))
 
     def random_shock(self, last: str) -> str:
         """Draw both innovations, with their correlation."""

@@ -50,22 +50,10 @@ class Settlement:
         ledger.redeem("capital", sector.CAPITAL_GOODS, _FIRMS, worn, paid=0.0)
         ledger.issue("capital", sector.CAPITAL_GOODS, _FIRMS, price * totals.loan)
 
-    def roll_interbank_loans(self) -> None:
-        """Old loans are repaid, each to its own lender, and new ones are matched."""
-        economy, trading, rate = self.economy, self.trading, self.market["interbank_rate"]
-        old, central_bank = trading.bank_loans, economy.central_bank
-        economy.interbank_market.collect(self.ledger, old, trading.bank_shares)
-        repaid = old.repaid(trading.bank_shares)
-        receipts = repaid.by_lender()[-1] - repaid.by_borrower()[-1]
-        injection = self.market["liquidity_injection"] * economy.population.size
-        if not economy.parameters.liquidity_response:
-            injection = 0.0  # and not the rounding error that the auctioneer leaves
-        central_bank.record(liquidity_injection=injection, interbank_rate=rate)
-        self.ledger.pay(
-            sector.GOVERNMENT, kinds.CENTRAL_BANK.account, injection / (1.0 + rate) - receipts
-        )
-        self.new_loans = economy.interbank_loans()
-        economy.interbank_market.settle(self.ledger, self.new_loans, rate)
+    def repay_interbank_loans(self) -> None:
+        """Old loans are repaid, each to its own lender."""
+        trading = self.trading
+        self.economy.interbank_market.collect(self.ledger, trading.bank_loans, trading.bank_shares)
 
     def pay_outside(self) -> None:
         """Banks settle with the insurance fund and the market book, and bear search costs."""
@@ -75,9 +63,7 @@ class Settlement:
             ledger.pay(group.account, sector.INSURANCE_FUND, flows.premium - flows.insurance)
             ledger.pay(sector.SECURITIES, group.account, flows.book_income)
             ledger.pay(group.account, sector.SEARCH, flows.search_cost)
-            endowed = (
-                group["market_book"] - crowd.last["market_book"]
-            )  # after a change of parameter
+            endowed = group["market_book"] - crowd.last["market_book"]  # by a change of parameter
             ledger.issue(kinds.MARKET_BOOK, sector.SECURITIES, group.account, endowed, price=0.0)
 
     def pay_household(self) -> None:
@@ -94,6 +80,23 @@ class Settlement:
         consumption = wages + dividends + self.trading.opening_deposits - price * saved
         ledger.pay(_HOUSEHOLD, sector.GOODS, consumption)
         household.record(consumption=consumption, deposits=saved, wages=wages, dividends=dividends)
+
+    def match_interbank_loans(self) -> Exposures:
+        """The central bank takes its position, and lenders are paired with borrowers."""
+        economy, trading, rate = self.economy, self.trading, self.market["interbank_rate"]
+        old, central_bank = trading.bank_loans, economy.central_bank
+        repaid = old.repaid(trading.bank_shares)
+        receipts = repaid.by_lender()[-1] - repaid.by_borrower()[-1]
+        injection = self.market["liquidity_injection"] * economy.population.size
+        if not economy.parameters.liquidity_response:
+            injection = 0.0  # and not the rounding error that the auctioneer leaves
+        central_bank.record(liquidity_injection=injection, interbank_rate=rate)
+        self.ledger.pay(
+            sector.GOVERNMENT, kinds.CENTRAL_BANK.account, injection / (1.0 + rate) - receipts
+        )
+        self.new_loans = economy.interbank_loans()
+        economy.interbank_market.settle(self.ledger, self.new_loans, rate)
+        return self.new_loans
 
     def supervise(self) -> None:
         """The supervisor publishes its weight and the weakest ratio. It closes no bank."""

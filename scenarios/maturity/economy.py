@@ -50,17 +50,18 @@ class Maturity(BankingSector):
     advance_members = staticmethod(advance_households)
 
     def step(self) -> None:
-        """Live through one year."""
-        year = Year(self)
-        year.post_rates()
-        year.run_projects()
-        year.take_applications()
+        """Live through one year. The numbers are those of the timeline on its page."""
+        year = Year(self)  # 1
+        year.post_rates()  # 2
+        year.run_projects()  # 3 and 4
+        year.take_applications()  # 5
         year.consult_behaviour()
+        year.enter_and_save()
         year.settle_loans()
         year.pay_costs()
-        year.pay_owners()
+        year.pay_owners()  # 6
         year.roll_over_funding()
-        year.enter_and_save()
+
         year.close_accounts()
         self.publish(year.terms._asdict(), year.aggregates())
 

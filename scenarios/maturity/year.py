@@ -94,6 +94,13 @@ class Year:
         elif offer.limit >= max(offered.limit, self.flows.entrants) + 1.0:
             self.bank.report("held to the loans that inventors want")
 
+    def enter_and_save(self) -> None:
+        """Those who were granted a loan start their projects, and the rest make deposits."""
+        held = self.holdings = households.enter_and_save(*self._members())
+        self.flows = self.flows._replace(
+            entrants_return=held.entrants_return, loans=held.loan, interest_due=held.contract_rate
+        )
+
     def settle_loans(self) -> None:
         """Projects pay, interest comes in, and loans end and begin. Principal is never lost."""
         ledger, flows, market = self.ledger, self.flows, self.economy.loan_market
@@ -139,13 +146,6 @@ class Year:
             market.post(self.terms.deposit_rate)
             market.repay(self.ledger)
             market.settle(self.ledger, getattr(self.bank, name))
-
-    def enter_and_save(self) -> None:
-        """Those who were granted a loan start their projects, and the rest make deposits."""
-        held = self.holdings = households.enter_and_save(*self._members())
-        self.flows = self.flows._replace(
-            entrants_return=held.entrants_return, loans=held.loan, interest_due=held.contract_rate
-        )
 
     def close_accounts(self) -> None:
         """Audit the ledger against the bank's book and the sums of households' own."""
