@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.linalg import lstsq
 
+from abm.core.residuals import in_digits
 from abm.errors import RunError
 from abm.kernels.compilation import Floats
 from abm.kernels.schedules import Crowd
@@ -63,4 +64,4 @@ class Auctioneer:
 
 
 def _no_clearing(residual: float) -> RunError:
-    return RunError(f"no prices clear the markets (residual {residual:.1e})")
+    return RunError(f"no prices clear the markets (residual {in_digits(residual)})")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from abm.core.economy import Economy
+from abm.core.residuals import in_digits
 from abm.errors import RunError
 from abm.kernels import entrepreneur_step
 from abm.kernels.blocks import over_blocks
@@ -114,7 +115,7 @@ class Clearing:
             self.sums, self.terms = sums, terms
             found = find_root(self._conditions, vars(self.now))
             if not found.point:
-                raise self._failure(f"residual {found.residual:.1e}")
+                raise self._failure(f"residual {in_digits(found.residual)}")
             self.now = SimpleNamespace(**found.point)
         raise self._failure(f"each default brings on more, for {_MOST_ROUNDS} rounds")
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
+from abm.core.residuals import in_digits
 from abm.core.shocks import Innovations
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
@@ -56,7 +57,8 @@ class BankCapitalEquilibrium(LinearEquilibrium):
             ) from None
         if not residual < _LARGEST_RESIDUAL:
             raise SolveError(
-                f"the solution leaves a residual of {residual:.1e}; try values nearer the defaults"
+                f"the solution leaves a residual of {in_digits(residual)}; try values nearer "
+                "the defaults"
             )
         values = np.array(list(steady)), np.array(list(steady.values()))
         return cls(parameters, *values, transition, impact, np.array([residual]))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.contract import shares_at
 from abm.scenarios.bank_capital.conditions import chance_of_bank_default
@@ -39,10 +40,12 @@ def steady_state(p: BankCapitalParameters) -> dict[str, float]:
                 return _given(p, found)
     least = min((abs(each) for each in tried.values() if each != _UNFUNDED), default=math.inf)
     cause = "no cost of funds is the one that the bank then has"
+    if math.isinf(least):
+        cause = "at no cost of funds does net worth renew itself with loans above the bank's equity"
     if not p.equity_repair and p.variant != "full":
         cause = "without equity_repair or bank default nothing drains the bank's equity"
     raise SolveError(
-        f"no steady state: {cause} (residual {least:.1e}); try values nearer the defaults"
+        f"no steady state: {cause} (residual {in_digits(least)}); try values nearer the defaults"
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from abm.core.arrays import between
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.bank_problem import Problem, chances_below, improve
 from abm.kernels.compilation import Floats
@@ -68,7 +69,7 @@ def _solve(
     residual = fixed_point(update, value.copy(), _SETTLED, _MOST_ROUNDS)
     if not residual < _SETTLED:
         raise SolveError(
-            f"the banks' value function did not converge (residual {residual:.1e}); raise "
+            f"the banks' value function did not converge (residual {in_digits(residual)}); raise "
             "equity_premium"
         )
     return residual

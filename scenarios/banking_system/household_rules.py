@@ -12,6 +12,7 @@ from scipy import sparse
 
 from abm.agents.life_cycle import ACTIVE, RETIRED, approval
 from abm.core.arrays import between
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.saving import best_savings
@@ -84,8 +85,8 @@ def solve_households(
             value = improved + (expected @ gained).reshape(value.shape)
     if not residual <= tolerance:
         raise SolveError(
-            f"the households' value function did not converge (residual {residual:.1e}); lower "
-            "discount_factor or risk_aversion"
+            f"the households' value function did not converge (residual {in_digits(residual)}); "
+            "lower discount_factor or risk_aversion"
         )
     return HouseholdRules(improved, saving, np.array([residual]))
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
+from abm.core.residuals import in_digits
 from abm.errors import InputError, RunError, SolveError
 from abm.kernels.compilation import Floats
 from abm.scenarios.banking_system.bank_rules import BankRules, solve_banks
@@ -85,8 +86,8 @@ def learn(setting: Setting, progress: Callable[[str], None]) -> Solution:
         forecasts = forecasts.toward(learned, 1.0 if number in (1, _SHORT_ROUNDS + 1) else _STEP)
         forecasts = forecasts._replace(log_threshold=revised)
     raise SolveError(
-        f"the forecasts did not settle in {_MOST_ROUNDS} rounds (residual {rates:.1e} in rates "
-        f"and {screen:.1e} in the log threshold); {_ADVICE}"
+        f"the forecasts did not settle in {_MOST_ROUNDS} rounds (residual {in_digits(rates)} in "
+        f"rates and {in_digits(screen)} in the log threshold); {_ADVICE}"
     )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.household_problem import invariant_histogram, solve_values
@@ -70,7 +71,7 @@ def find_equilibrium(continuum: Continuum, progress: Callable[[str], None]) -> R
     if not best.gap < _REQUIRED:
         raise SolveError(
             f"no equilibrium found in {number} rounds: the loan market's residual is "
-            f"{best.gap:.1e} and must be below {_REQUIRED:.0e}; {_ADVICE}"
+            f"{in_digits(best.gap)} and must be below {_REQUIRED:.0e}; {_ADVICE}"
         )
     _check_solution(continuum, best)
     return best
@@ -115,7 +116,7 @@ def _respond(continuum: Continuum, prices: Floats, last: Round, slack: float) ->
     if not bellman <= bellman_needed:
         raise SolveError(
             f"the households' value function did not converge (Bellman residual "
-            f"{bellman / unit:.1e}); lower discount_factor or risk_aversion"
+            f"{in_digits(bellman / unit)}); lower discount_factor or risk_aversion"
         )
     moved_needed = _HISTOGRAM * max(slack, 1.0)
     histogram, moved = invariant_histogram(
@@ -128,7 +129,7 @@ def _respond(continuum: Continuum, prices: Floats, last: Round, slack: float) ->
     )
     if not moved <= moved_needed:
         raise SolveError(
-            f"the wealth distribution did not settle (residual {moved:.1e}); raise "
+            f"the wealth distribution did not settle (residual {in_digits(moved)}); raise "
             "retirement_probability or death_probability"
         )
     cleared = np.array([continuum.clear(state, histogram[state]) for state in _EVERY])

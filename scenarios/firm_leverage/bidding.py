@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.blocks import over_blocks
 from abm.kernels.compilation import Floats
@@ -63,8 +64,8 @@ class Bidding:
         residual = fixed_point(sweep, start, SETTLED, _MOST_SWEEPS)
         if not residual < SETTLED:
             raise SolveError(
-                f"firms' expected price of capital does not settle (residual {residual:.1e}); "
-                "try values nearer the defaults, or more net_worth_points"
+                f"firms' expected price of capital does not settle (residual "
+                f"{in_digits(residual)}); try values nearer the defaults, or more net_worth_points"
             )
         self.residual = max(self.residual, residual)
         return self._signed

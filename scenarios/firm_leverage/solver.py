@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.scenarios.firm_leverage import continuum
@@ -92,7 +93,7 @@ def _clear(
         before = deposit_return, rest.gap
         deposit_return -= float(np.clip(rest.gap / slope, -_LONGEST_STEP, _LONGEST_STEP))
     raise SolveError(
-        f"no deposit rate clears the funding market (residual {rest.gap:.1e}, with capital "
+        f"no deposit rate clears the funding market (residual {in_digits(rest.gap)}, with capital "
         f"{found:.3g} and deposits {rest.aggregates['deposits']:.3g} per firm); {_ADVICE}"
     )
 

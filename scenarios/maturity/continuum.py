@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from abm.core.residuals import in_digits
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
 from abm.kernels.diffusion import CENTRE, cell_chances, diffusion, long_run_mass, moved, to_nodes
@@ -71,8 +72,8 @@ class Continuum:
         residual = fixed_point(step, midway, tolerance, 2000 + int(40.0 / (1.0 - discount)))
         if not residual <= tolerance:
             raise SolveError(
-                f"the value function did not converge: its Bellman residual is {residual:.1e}; "
-                "try a lower discount_factor"
+                f"the value function did not converge: its Bellman residual is "
+                f"{in_digits(residual)}; try a lower discount_factor"
             )
         return Values(midway, thresholds_of(midway, self.projects, self.process, outlook), residual)
 
