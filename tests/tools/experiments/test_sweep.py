@@ -4,6 +4,7 @@ import sys
 import tracemalloc
 import warnings
 from dataclasses import replace
+from importlib.metadata import EntryPoint
 
 import pandas as pd
 import pytest
@@ -334,3 +335,11 @@ def test_a_module_that_is_not_the_one_a_worker_would_import_is_named(tmp_path, m
             sweep(behaviour=f"{tmp_path}/other/mine.py:C")
     finally:
         del sys.modules["cutting"]
+
+
+def test_another_packages_regulation_can_be_varied(monkeypatch):
+    point = EntryPoint("my-rule", "abm.policy.capital:BASEL3", "abm.regulations")
+    monkeypatch.setitem(registered("regulations"), "my-rule", point)
+    design = Sweep("banking-system", {}, {}, {"regulation": ["basel1", "My_Rule"]}, None, None, 1)
+    assert design.points[1] == {"regulation": "my-rule"}
+    assert design._plan(design.points[1]).parameters.regulation == "custom"
