@@ -24,8 +24,7 @@ from abm.core.output_folder import (
 from abm.errors import InputError
 from abm.tools.markup import spreadsheet_text
 
-FORMAT_VERSION = 2
-_OPTIMAL_IN_FORMAT_1 = "ef0a7c91b840f5e7"
+FORMAT_VERSION = 1
 TABLE, _JOURNAL = "results.csv", "results.journal"
 CRASHED = "crashed"  # the one status that a repeated sweep tries again
 
@@ -163,8 +162,6 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
             f"the sweep {folder} has format {written} and this version reads up "
             f"to {FORMAT_VERSION}, so upgrade banking-abm"
         )
-    if stored.get("behaviour") == _OPTIMAL_IN_FORMAT_1:
-        stored["behaviour"] = "optimal"
     return stored
 
 
@@ -181,7 +178,7 @@ def _check_design(
 
 
 def _warn_of_other_code(folder: Path, stored: Mapping[str, Any], code: str) -> None:
-    if stored.get("package_version") != version("banking-abm") or stored.get("code", code) != code:
+    if stored.get("package_version") != version("banking-abm") or stored.get("code") != code:
         warnings.warn(
             f"the sweep in {folder} was begun by other code, of version "
             f"{stored.get('package_version')}; --force would run all of it with this code",

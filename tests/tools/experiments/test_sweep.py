@@ -159,6 +159,7 @@ def test_without_a_folder_the_same_command_finds_its_own(command):
     assert [each["done_now"] for each in done] == [1, 0]
 
 
+@pytest.mark.filterwarnings("ignore:.*begun by other code")
 def test_a_sweep_of_an_earlier_release_is_extended(root, tmp_path, runs):
     """The folder was written by version 0.1.0. Never write it again: migrate instead."""
 
