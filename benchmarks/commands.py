@@ -26,14 +26,12 @@ def start() -> Iterator[str | Target]:
     rows, latest = [], 0.0
     with tempfile.TemporaryDirectory() as folder:
         for name in ECONOMIES:
-            runs = [watch(f"run {name}", folder) for _ in range(4)][1:]
+            watch(f"run {name} --periods 1", folder)
+            whole = watch(f"run {name}", folder)
+            runs = [whole, *(watch(f"run {name} --periods 1", folder) for _ in range(2))]
             starts, ends = (median(run.periods[0][at] for run in runs) for at in (0, 1))
-            whole = (
-                f"{duration(median(run.seconds for run in runs))}, {len(runs[0].periods)} periods"
-            )
-            rows.append(
-                (f"`{name}`", duration(starts), duration(ends), whole, memory(runs[0].peak))
-            )
+            taken = f"{duration(whole.seconds)}, {len(whole.periods)} periods"
+            rows.append((f"`{name}`", duration(starts), duration(ends), taken, memory(whole.peak)))
             latest = max(latest, ends)
     header = "economy", "first period starts", "and ends", "whole run, with its report", "memory"
     yield from table(header, rows)

@@ -1,5 +1,6 @@
 """Whether a period costs more late in a run than early, and what each leaves in memory."""
 
+import warnings
 from collections.abc import Iterator
 
 from meters import bytes_kept, in_turns
@@ -14,7 +15,8 @@ FLAT = 1.25  # room for the noise of the clock, and of what happens in a period
 
 def costs(name: str) -> tuple[float, float, float, float]:
     """Return the seconds of an early and a late period, and the bytes kept with few and many."""
-    young, old, large = (abm.load(name, agents=n, shocks="random") for n in (FEW, FEW, MANY))
+    # With no shocks, since a slump can make a period dearer whenever it comes.
+    young, old, large = (abm.load(name, agents=n, shocks="none") for n in (FEW, FEW, MANY))
     for economy, periods in ((young, 5), (old, LATE), (large, 5)):
         economy.run(periods)
     times = in_turns({"early": young.step, "late": old.step}, rounds=60)
@@ -23,6 +25,7 @@ def costs(name: str) -> tuple[float, float, float, float]:
 
 def measure() -> Iterator[str | Target]:
     """Yield the table and a verdict."""
+    warnings.simplefilter("ignore", abm.OutOfRangeWarning)  # too few households for the banks
     found = {name: costs(name) for name in ECONOMIES}
     yield from table(
         ("economy", "an early period", f"after {LATE:,}", "kept a period", f"with {MANY:,} agents"),

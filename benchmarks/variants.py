@@ -10,12 +10,11 @@ import abm
 from abm.core.equilibrium import solve_afresh
 
 MILLION = 1_000_000
-COHORTS = {"case": "fixed", "loan_rate_gap_response": 0.05}
 SOLVES = {
     "fixed rates": {"case": "fixed"},
     "the accelerator": {"case": "accelerator"},
     "fixed rates and 5,001 points": {"case": "fixed", "grid_points": 5001},
-    "30 loan cohorts": COHORTS,
+    "30 loan cohorts": {"case": "fixed", "loan_rate_gap_response": 0.05},
     "the best monitoring": {"monitoring": "best"},
     "the best rate rule": {"case": "fixed", "rate_rule": "best"},
 }
