@@ -27,6 +27,7 @@ SPEED = {
     "network": "network:measure",
     "stress": "stress:measure",
     "commands": "commands:measure",
+    "sweep": "sweep:measure",
     "page": "page:measure",
 }
 STUDIES = {

@@ -39,6 +39,10 @@ class Exposures(NamedTuple):
         """Return the payments made when each borrower repays a share of all that it owes."""
         return self._replace(amount=self.amount * shares[self.borrower])
 
+    def received(self, shares: Floats) -> Floats:
+        """Return each lender's total of those payments, without listing them."""
+        return sum_by(self.lender, self.amount, self.lenders, (shares, self.borrower))
+
     def by_lender(self) -> Floats:
         """Return each lender's total."""
         return sum_by(self.lender, self.amount, self.lenders)
@@ -51,5 +55,5 @@ class Exposures(NamedTuple):
         """Return the share of its own claims that each lender gets back; `otherwise` if none."""
         claims = self.by_lender()
         recovery = np.full(self.lenders, otherwise)
-        np.divide(self.repaid(shares).by_lender(), claims, out=recovery, where=claims > 0.0)
+        np.divide(self.received(shares), claims, out=recovery, where=claims > 0.0)
         return recovery

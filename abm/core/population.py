@@ -99,7 +99,7 @@ class PopulationKind:
     title: str = ""
     outcome: str = ""
     rank: str = ""
-    working_bytes: int = 88
+    working_bytes: int = 32
 
     @property
     def quantities(self) -> dict[str, Quantity]:

@@ -63,9 +63,9 @@ class Dealings:
         self.terms = self.terms._replace(cutoff_score=cutoff.score, cutoff_row=cutoff.row)
         rows, numbers = graded_step.queue(self.terms, market.scores, cutoff.served)
         loans, last = market.requests[rows], economy.population.columns["bank"][rows]
-        order, offers = numbers.argsort(), self.size * year.book[year.setting.merchants]
+        offers = self.size * year.book[year.setting.merchants]
         offers *= year.volume / (year.supply or 1.0)
-        queued = numbers[order], loans[order], last[order].astype(np.int64) - economy.first_bank
+        queued = graded_step.in_queue_order(numbers, loans, last - np.int64(economy.first_bank))
         self.lending = Lending(
             economy.first_bank,
             year.setting.grade_shares.cumsum(),

@@ -46,6 +46,7 @@ FIRMS = PopulationKind(
     wealth="capital",
     outcome="profit",
     wealth_item="capital",
+    working_bytes=88,  # each firm's plans, choices and loan
     balance_sheet=balance_sheet,
 )
 

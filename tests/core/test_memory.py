@@ -45,7 +45,7 @@ def test_the_estimate_is_above_what_an_economy_allocates(name):
     warm = abm.load(name, agents=100_000, shocks="random")
     warm.run(3)
     each = (peak(300_000) - peak(100_000)) / 200_000
-    assert 0.6 < each / warm.population.kind.bytes_each <= 1.0
+    assert 0.8 < each / warm.population.kind.bytes_each <= 1.0
 
 
 def test_a_run_goes_on_unchanged_after_its_spare_columns_are_released(small):
