@@ -262,9 +262,12 @@ class Economy(LazyModel):
         self._published = terms, {name: aggregates[name] for name in self.declaration.series}, links
 
     def summed_sheets(self, member_sums: Mapping[str, Any]) -> dict[str, BalanceSheet]:
-        """Return each group's balance sheet as one, and the population's from its column sums."""
+        """Return the sheets as the ledger keeps them, the population's from its column sums."""
         kind = self.population.kind
-        sheets = {group.account: group.balance_sheet().summed() for group in self.groups}
+        sheets = {}
+        for group in self.groups:
+            sheet = group.balance_sheet()
+            sheets[group.account] = sheet if group.count > 1 else sheet.summed()
         return sheets | {kind.account: kind.balance_sheet(member_sums)}
 
     def coming_shock(self) -> str:

@@ -1,4 +1,4 @@
-"""Find economies and behaviours: through entry points, and in users' own files."""
+"""Find economies, behaviours and capital rules: through entry points, and in users' own files."""
 
 import copy
 import hashlib
@@ -18,6 +18,7 @@ from abm.core.behaviour import HOOKS, BankBehaviour, overrides, where_raised
 from abm.core.parameters import spelling
 from abm.core.text_files import read_text
 from abm.errors import InputError, one_line, unknown
+from abm.policy import Regulation
 
 FILE_MODULE = "abm_behaviour_"  # how the name of a behaviour file's module starts
 
@@ -27,13 +28,29 @@ Copied = TypeVar("Copied")
 
 @cache
 def registered(group: str) -> dict[str, EntryPoint]:
-    """Return what installed packages offer as `economies` or as `behaviours`, by name."""
+    """Return what installed packages offer as `economies`, `behaviours` or `regulations`."""
     return {point.name: point for point in entry_points(group=f"abm.{group}")}
 
 
 def economy_type(name: str) -> Any:
     """Return the `Economy` subclass of that name."""
     return _load("economies", "economy", name, "")
+
+
+def installed_regulations() -> tuple[str, ...]:
+    """Return the names of plug-in capital rules, without running any of their code."""
+    return tuple(registered("regulations"))
+
+
+def find_regulation(name: str) -> Regulation:
+    """Return the capital rule of that name."""
+    found = _load("regulations", "regulation", name, "")
+    if not isinstance(found, Regulation):
+        raise InputError(
+            f"the regulation {name} is {found!r:.60}; its entry point must name an instance of "
+            "abm.policy.Regulation"
+        )
+    return found
 
 
 @dataclass(frozen=True)

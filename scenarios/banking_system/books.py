@@ -45,11 +45,6 @@ class Books:
         ledger.issue("bills", OUTSIDE, _FUND, fund.bills)
         ledger.pay(_FUND, OUTSIDE, fund.issue_costs)
         sheets = economy.summed_sheets(self.dealings.households._asdict())
-        sheets |= {
-            group.account: group.balance_sheet()
-            for group, _ in economy.bank_groups
-            if group.count > 1
-        }
         del sheets[_CENTRAL_BANK]  # it lends from outside, and has no balance sheet of its own
         ledger.audit(sheets, ledger.balances, f"once the loans of year {economy.period} are made")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from abm.agents.life_cycle import LifeCycle
 from abm.core.parameters import parameter
-from abm.core.regulations import find_regulation, installed_regulations
+from abm.core.plugins import find_regulation, installed_regulations
 from abm.errors import InputError, one_line
 from abm.kernels.compilation import Floats
 from abm.policy import BASEL1, BASEL2, BASEL3, NO_REQUIREMENT, PayoutLimit, Regulation

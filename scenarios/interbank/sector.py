@@ -6,7 +6,6 @@ import numpy as np
 
 from abm.core.economy import Economy
 from abm.core.group import Group
-from abm.core.ledger import BalanceSheet
 from abm.core.tape import Links
 from abm.kernels.compilation import Floats, Integers
 from abm.kernels.draws import normals
@@ -15,7 +14,6 @@ from abm.markets.interbank import InterbankMarket
 from abm.scenarios.interbank import institutions as kinds
 from abm.scenarios.interbank import opening
 from abm.scenarios.interbank.equilibrium import InterbankEquilibrium
-from abm.scenarios.interbank.firms import FIRMS, balance_sheet
 
 # The accounts of what the paper leaves outside the model.
 GOODS, CAPITAL_GOODS, SEARCH = "goods market", "capital goods", "search costs"
@@ -73,15 +71,7 @@ class BankingSector(Economy):
         """Enter everyone's opening positions."""
         sums = {name: float(self.population.columns[name].sum()) for name in ("capital", "loan")}
         outside = {"capital": CAPITAL_GOODS, kinds.MARKET_BOOK: SECURITIES}
-        self.ledger.open(self.balance_sheets(sums), outside)
-
-    def balance_sheets(self, firm_sums: dict[str, float]) -> dict[str, BalanceSheet]:
-        """Return the sheets of every group, member by member, and that of all firms together."""
-        sheets = {FIRMS.account: balance_sheet(firm_sums)}
-        for group in self.groups:
-            sheet = group.balance_sheet()
-            sheets[group.account] = sheet if group.count > 1 else sheet.summed()
-        return sheets
+        self.ledger.open(self.summed_sheets(sums), outside)
 
     def firm_loans(self) -> Exposures:
         """Return the running loans of merchant banks to firms. Nearly every firm has one bank."""

@@ -108,7 +108,7 @@ class Settlement:
     def close_accounts(self) -> None:
         """Audit the ledger, bank by bank, and note whether the linear rules still hold."""
         economy = self.economy
-        sheets = economy.balance_sheets(self.totals._asdict())
+        sheets = economy.summed_sheets(self.totals._asdict())
         self.ledger.close(sheets, f"at the end of period {economy.period}")
         if reason := next(self._reasons_to_doubt(), ""):
             economy.leave_range(reason)
