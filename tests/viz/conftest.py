@@ -33,7 +33,15 @@ def browser():
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        # No other host resolves. Intercepting requests instead would switch the cache off.
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=path, args=[offline])
+
+
+@pytest.fixture(scope="module")
+def profile(browser):
+    """One profile keeps the page's large scripts compiled from test to test."""
+    return browser.new_context(viewport={"width": 1366, "height": 768})
 
 
 @pytest.fixture(scope="module")
@@ -112,27 +120,24 @@ class Tab:
 
 
 @pytest.fixture
-def visit(browser):
-    """Open tabs in one browser profile. No request may leave the server's own address."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    addresses, blocked, missing = [], [], []
-
-    def block(route):
-        blocked.append(route.request.url)
-        route.abort()
-
-    context.route(lambda url: not url.startswith(tuple(addresses)), block)
-    context.on("response", lambda answer: answer.status >= 400 and missing.append(answer.url))
+def visit(profile):
+    """Open tabs. No request may leave the server's own address."""
+    strayed, missing = [], []
 
     def open_tab(address):
-        addresses.append(address)
-        tab = Tab(context.new_page())
-        own = address.replace("http", "ws")
-        tab.page.on("websocket", lambda s: s.url.startswith(own) or blocked.append(s.url))
+        tab, own = (
+            Tab(profile.new_page()),
+            (address, address.replace("http", "ws"), "blob:", "data:"),
+        )
+        for event in ("request", "websocket"):
+            tab.page.on(event, lambda asked: asked.url.startswith(own) or strayed.append(asked.url))
+        tab.page.on("response", lambda answer: answer.status >= 400 and missing.append(answer.url))
         tab.page.goto(address)
         tab.shows(re.compile(r"^Step: \d+$"))
         return tab
 
     yield open_tab
-    context.close()
-    assert (blocked, missing) == ([], [])
+    for page in profile.pages:
+        page.close()
+    profile.clear_cookies()
+    assert (strayed, missing) == ([], [])

@@ -95,7 +95,7 @@ def test_a_solve_shows_progress_leaves_the_page_alive_and_can_fail_safely(tab):
     tab.fill("Discount factor", "2")
     tab.shows("Must be a number from 0.5 to 0.999")
     tab.fill("Discount factor", "0.96")
-    tab.fill("Grid points", "1200")
+    tab.fill("Grid points", "700")
     tab.choose("Benefit base", "Wage")
     tab.press("Reset")
     tab.shows(re.compile(r"Solving: round \d+, residual"))

@@ -26,7 +26,11 @@ def carried_out(
     The rules travel with each task, so workers need no common cache.
     """
     ready: deque[Iterator[tuple[Order, int]]] = deque()
+    ended: list[tuple[Order, int, Outcome]] = []
     while True:
+        if not workers.travelling:  # here, the next task would run before these were stored
+            yield from ended
+            ended.clear()
         while workers.has_room:
             if ready:
                 if run := next(ready[0], None):
@@ -37,13 +41,15 @@ def carried_out(
                 workers.submit(list(group), solve, group[0].job)
             else:
                 break
+        yield from ended  # only now, so that no worker waits while a result is stored
+        ended.clear()
         if not workers.busy:
             return
         for label, outcome in workers.finished():
             if isinstance(label, tuple):
-                yield label[0], label[1], outcome
+                ended.append((label[0], label[1], outcome))
             elif outcome.error:
-                yield from ((order, seed, outcome) for order in label for seed in order.seeds)
+                ended += ((order, seed, outcome) for order in label for seed in order.seeds)
             else:
                 ready.append(_runs(label, outcome.value))
 

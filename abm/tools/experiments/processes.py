@@ -1,6 +1,7 @@
 """Workers that are processes on this machine."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -107,5 +108,6 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # at the default, collecting takes a fifth of a short run
     os.dup2(2, 1)  # a behaviour's prints stay off standard output
     threading.Thread(target=watch, daemon=True).start()
