@@ -40,6 +40,9 @@ def by_block(work: Callable[..., None], size: int, width: int, *arguments: Any) 
     blocks = -(-size // BLOCK)
     sums = np.zeros((blocks, width))
     threads = min(numba.get_num_threads(), blocks // 2) if blocks > 3 else 1
+    if threads == 1:  # banks are summed this way dozens of times a period
+        work(0, blocks, sums, *arguments)
+        return sums
     mine, *theirs = pairwise(blocks * thread // threads for thread in range(threads + 1))
     pending = [_helpers().submit(work, *share, sums, *arguments) for share in theirs]
     try:

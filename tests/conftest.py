@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -12,6 +13,7 @@ os.environ["ABM_CACHE_DIR"] = os.environ.get("ABM_TEST_CACHE") or str(ROOT / ".p
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, and slow the other process
 COMPILING = "abm: compiling, once for this installation\n"  # by whichever test comes first
 
+gc.set_threshold(100_000)  # as the command line does
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
 

@@ -66,14 +66,15 @@ def test_with_no_own_luck_the_sums_follow_the_solved_responses(shock, policy):
         ].abs().max() + 1e-12, name
 
 
-def test_banks_differ_and_the_accounts_close_for_ten_thousand_quarters():
-    economy = lived(10_000, agents=200, shocks="random", merchant_banks=6, deposit_banks=4)
+def test_banks_differ_and_the_accounts_close_over_a_long_run():
+    """benchmarks/accuracy.py runs ten thousand quarters."""
+    economy = lived(2000, agents=200, shocks="random", merchant_banks=6, deposit_banks=4)
     assert 0 < economy.current_state().largest_ledger_error < 1e-11
     assert economy.aggregates["output"].mean() == pytest.approx(0.6487, rel=0.01)
     one, other = (economy.history(bank.unique_id) for bank in economy.banks[:2])
     assert (one["repayment"] - other["repayment"]).std() == pytest.approx(0.0015, rel=0.3)
     assert (one["capital_ratio"] - other["capital_ratio"]).std() > 1e-3
-    assert len(economy.history(7)) == 10_000
+    assert len(economy.history(7)) == 2000
 
 
 def test_own_luck_washes_out_as_agents_multiply():
