@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from playwright.sync_api import TimeoutError as PageTimeout
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
@@ -35,7 +36,7 @@ def browser():
     with sync_playwright() as playwright:
         # No other host resolves. Intercepting requests instead would switch the cache off.
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield playwright.chromium.launch(executable_path=path, args=[offline])
+        yield playwright.chromium.launch(executable_path=path, args=[offline, "--disable-gpu"])
 
 
 @pytest.fixture(scope="module")
@@ -92,9 +93,17 @@ class Tab:
         self.page.get_by_label(label, exact=True).fill(value)
 
     def choose(self, label, option):
-        self.page.get_by_label(label, exact=True).click(force=True)
         menu = self.page.locator(".menuable__content__active")
-        menu.get_by_role("option", name=option, exact=True).click()
+        for tries_left in reversed(range(8)):  # the last edit may yet redraw or move the field
+            if not menu.count():
+                self.page.get_by_label(label, exact=True).click(force=True)
+            try:
+                menu.get_by_role("option", name=option, exact=True).click(timeout=5000)
+                break
+            except PageTimeout:
+                if not tries_left:
+                    raise
+                self.page.keyboard.press("Escape")
         expect(menu).to_have_count(0)
 
     def steps(self):
@@ -133,6 +142,7 @@ def visit(profile):
             tab.page.on(event, lambda asked: asked.url.startswith(own) or strayed.append(asked.url))
         tab.page.on("response", lambda answer: answer.status >= 400 and missing.append(answer.url))
         tab.page.goto(address)
+        tab.page.add_style_tag(content="* { transition: none !important }")
         tab.shows(re.compile(r"^Step: \d+$"))
         return tab
 
