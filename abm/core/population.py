@@ -111,9 +111,13 @@ class PopulationKind:
         """The memory that a member takes at the height of a period."""
         return 2 * sum(np.dtype(each.dtype).itemsize for each in self.columns) + self.working_bytes
 
+    def check_fit(self, size: int) -> None:
+        """Refuse a run of more members than would fit in memory."""
+        check_fit(size, self.bytes_each)
+
     def blank(self, size: int) -> Columns:
         """Return columns of zeros, unless a run of that many members would not fit in memory."""
-        check_fit(size, self.bytes_each)
+        self.check_fit(size)
         return _zeros(self.columns, size)
 
 

@@ -125,7 +125,7 @@ class _Trial:
         self._moments = moment_names(plan.kind.declaration.series)
         self.simulates = any(name in self._moments for name in targets)
         if self.simulates:
-            plan.kind.declaration.population.blank(plan.scenario.agents)
+            plan.kind.declaration.population.check_fit(plan.scenario.agents)
         elif plan.scenario.behaviour != "optimal":
             warnings.warn(
                 "a steady state is that of optimal banks, so the behaviour plays no part in the "

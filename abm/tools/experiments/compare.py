@@ -145,7 +145,7 @@ def compared(
             "fewer seeds or periods, or a sweep"
         )
     if scheduler is None:
-        first.kind.declaration.population.blank(first.scenario.agents)
+        first.kind.declaration.population.check_fit(first.scenario.agents)
     with contextlib.nullcontext() if out is None else claimed(Path(out), force):
         with hired(workers, scheduler, len(drawn)) as team:
             found = dict(counted(_pairings(plans, drawn, team), "seed", len(drawn)))

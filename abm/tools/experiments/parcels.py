@@ -19,6 +19,7 @@ from typing import Any
 
 import cloudpickle
 
+from abm.caching import PARSING
 from abm.core.plugins import FILE_MODULE, NamedBehaviour, copied
 from abm.errors import InputError, WorkerError, one_line
 from abm.tools.experiments.fingerprints import is_users, module_fingerprint
@@ -141,7 +142,9 @@ def _gather(name: str, file: Path, text: str, root: Path, sources: Sources) -> N
 
 
 def _imports(text: str, package: str) -> Iterator[str]:
-    for node in ast.walk(ast.parse(text)):
+    with PARSING:
+        tree = ast.parse(text)
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and (package or not node.level):

@@ -143,7 +143,7 @@ class Sweep:
     ) -> Iterator[tuple[Results, Tally]]:
         """Do the runs that are missing from a folder, and yield its results."""
         for plan in self._plans.values() if scheduler is None else ():
-            self._declaration.population.blank(plan.scenario.agents)
+            self._declaration.population.check_fit(plan.scenario.agents)
         notes = ["seed", "status", "reason", "out_of_range_periods"]
         columns = [*self.names, *notes, *moment_names(self._declaration.series)]
         with hired(workers, scheduler, len(self.points) * len(self.seeds)) as team:
