@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run serve test lint bench
+.PHONY: run serve test lint same-bits bench
 
 run: .venv/installed
 	$(BIN)/abm run banking-system
@@ -18,6 +18,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Compare results with the released commit's, or with REVISION's, bit for bit.
+same-bits: .venv/installed
+	$(BIN)/python tests/held/same_bits.py $(REVISION)
 
 # SECTIONS names what to measure; `make bench SECTIONS=--help` lists them.
 bench: .venv/installed-bench
