@@ -4,16 +4,36 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.kernels.claims import Claims
 from abm.kernels.clearing import STANDING, Round, System, default_costs
 from abm.kernels.compilation import Flags, Floats, Integers
 from abm.kernels.debtrank import claims_at_risk
 from abm.tools.contagion.options import Method
 
 NOBODY = -1
+INTERBANK = "interbank"
+FIRE_SALES = "fire sales"
+
+
+class Causes(NamedTuple):
+    """For each bank, the borrower that cost it most, or `NOBODY`; and if fire sales cost it more.
+
+    Where fire sales cost it more than all its borrowers together, the borrower is `NOBODY`.
+    """
+
+    borrower: Integers
+    fire_sales: Flags
+
+    @property
+    def channels(self) -> list[str | None]:
+        """The name of each bank's channel, if it has one."""
+        names = np.array([None, INTERBANK, FIRE_SALES], object)
+        return list(names[np.where(self.fire_sales, 2, self.borrower != NOBODY)])
 
 
 @dataclass(frozen=True)
@@ -56,20 +76,40 @@ class Cascade:
         return np.asarray(lost * counted[claims.lender])
 
     @cached_property
-    def passed_on_by(self) -> Integers:
-        """The borrower that cost each bank most; if the bank failed, of those that failed before.
+    def causes(self) -> Causes:
+        """What cost each bank most beyond the shock: by the round in which it failed, or in all.
 
-        Under DebtRank a borrower need not have failed. It is nobody if the shock was enough.
+        Later losses did not bring it down, and nothing did if the shock was enough.
         """
-        claims, failed_in = self.system.claims, self.end.failed_in
-        borrower, fell = claims.borrower, failed_in[claims.lender]
-        before = failed_in[borrower] < fell if self.method.rule else fell > 0
-        lost = self.claim_losses * ((fell == STANDING) | before)
-        largest, source = np.zeros(failed_in.size), np.full(failed_in.size, failed_in.size)
+        claims = claims_at_risk(self.system, self.method.once)
+        count = self.loss.size
+        contagion, fire_sale, lost = self._losses_until_failure(claims)
+        sold = fire_sale > contagion
+        largest = np.zeros(count)
         np.maximum.at(largest, claims.lender, lost)
         worst = lost == largest[claims.lender]
-        np.minimum.at(source, claims.lender[worst], borrower[worst])
-        return np.where(largest > 0.0, source, NOBODY)
+        borrower = np.full(count, count)
+        np.minimum.at(borrower, claims.lender[worst], claims.borrower[worst])
+        return Causes(np.where((largest > 0.0) & ~sold, borrower, NOBODY), sold)
+
+    def _losses_until_failure(self, claims: Claims) -> tuple[Floats, Floats, Floats]:
+        """Return each bank's losses by contagion and in fire sales, and the loss on each claim."""
+        end = self.end
+        contagion = end.contagion.copy()
+        fire_sale = end.fire_sale.copy()
+        unpaid = end.unpaid[claims.borrower]
+        last = max(int(end.failed_in.max()), 0)
+        # Sorted by the round in which the lender fails, so that a round visits only its own claims
+        fell = end.failed_in[claims.lender]
+        order = np.argsort(fell, kind="stable")
+        starts = np.searchsorted(fell[order], np.arange(last + 2))
+        for then in islice(self.rounds(), last + 1):
+            failing = end.failed_in == then.number
+            contagion[failing] = then.contagion[failing]
+            fire_sale[failing] = then.fire_sale[failing]
+            held = order[starts[then.number] : starts[then.number + 1]]
+            unpaid[held] = then.unpaid[claims.borrower[held]]
+        return contagion, fire_sale, claims.amount * unpaid
 
     @property
     def distress(self) -> Floats:

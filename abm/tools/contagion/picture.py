@@ -13,7 +13,7 @@ from abm.core.text_files import read_text
 from abm.errors import InputError, one_line
 from abm.kernels.clearing import STANDING, Round
 from abm.kernels.compilation import Integers
-from abm.tools.contagion.accounts import NOBODY, Cascade
+from abm.tools.contagion.accounts import FIRE_SALES, NOBODY, Cascade, Causes
 
 PICTURE = "cascade.json"
 FAILED, LOSS, CLAIM = "#1c2430", "#D55E00", "#9aa3ae"
@@ -23,7 +23,10 @@ _MOST_BANKS, _MOST_LINKS, _MOST_FRAMES, _LONGEST_LABEL = 40, 150, 200, 18
 
 
 class Bank(NamedTuple):
-    """`size` is its assets over the largest's. `failed_in` is `STANDING` if it never fails."""
+    """`size` is its assets over the largest's. `failed_in` is `STANDING` if it never fails.
+
+    `passed_on_by` is a borrower's name, or fire sales, or empty.
+    """
 
     name: str
     size: float
@@ -103,14 +106,14 @@ def picture_of(cascade: Cascade, names: list[str], title: str, notes: list[str])
     fell = np.where(cascade.failed, end.failed_in, np.inf)
     kept = np.divide(end.equity, np.abs(equity), out=np.ones(equity.size), where=equity != 0.0)
     drawn = np.lexsort((-assets, kept, fell))[:_MOST_BANKS]
-    sizes, sources = assets / (assets[drawn].max() or 1.0), cascade.passed_on_by
+    sizes = assets / (assets[drawn].max() or 1.0)
     banks = [
         Bank(
             names[b],
             sizes[b],
             equity[b],
             int(end.failed_in[b]),
-            names[sources[b]] * int(sources[b] != NOBODY),
+            _cause(cascade.causes, b, names),
         )
         for b in drawn
     ]
@@ -134,6 +137,13 @@ def picture_of(cascade: Cascade, names: list[str], title: str, notes: list[str])
             f"{claims.amount.size:,} exposures."
         )
     return Picture(title, notes, caption, assets.size, banks, links, frames)
+
+
+def _cause(causes: Causes, bank: int, names: list[str]) -> str:
+    if causes.fire_sales[bank]:
+        return FIRE_SALES
+    borrower = int(causes.borrower[bank])
+    return "" if borrower == NOBODY else names[borrower]
 
 
 def _frame(state: Round, drawn: Integers) -> Frame:

@@ -124,10 +124,11 @@ class StressResult:
             "fire_sale_loss": end.fire_sale,
             "defaulted": cascade.failed,
             "round": pd.arrays.IntegerArray(end.failed_in, ~cascade.failed),
-            "passed_on_by": pd.Series(self._labels[cascade.passed_on_by], dtype=object),
+            "passed_on_by": pd.Series(self._labels[cascade.causes.borrower], dtype=object),
         }
         spans = dict(zip(Ranges._fields[:3], ranges[:3], strict=True)) if ranges else {}
-        return pd.DataFrame(columns | cascade.by_method() | spans)
+        channel = {"channel": pd.Series(cascade.causes.channels, dtype=object)}
+        return pd.DataFrame(columns | cascade.by_method() | spans | channel)
 
     def _named(self, table: pd.DataFrame) -> pd.DataFrame:
         return table.set_axis(pd.Index(self._labels[table.index].tolist(), name="bank"))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.tools.contagion.accounts import FIRE_SALES
 from abm.tools.contagion.result import StressResult
 
 _TITLES = {
@@ -50,6 +51,10 @@ def findings(result: StressResult) -> list[str]:
     ]
     if totals["price"] < 1.0:
         sentences.append(f"The price of securities falls by {1.0 - totals['price']:.2%}.")
+    if sold := int((banks["defaulted"] & (banks["channel"] == FIRE_SALES)).sum()):
+        sentences.append(
+            f"Fire sales, more than interbank losses, bring down {sold:,} bank{'s' * (sold > 1)}."
+        )
     if "debtrank" in totals:
         sentences.append(f"DebtRank is {totals['debtrank']:.4f}.")
     elif failed:
@@ -71,7 +76,9 @@ def bank_rows(result: StressResult, most: int) -> Rows:
     banks = result.banks
     kept = (banks["equity_after"] / banks["equity_before"].abs()).fillna(1.0)
     order = np.lexsort((kept, banks["round"].to_numpy(float, na_value=np.inf)))
-    return _rows(result, banks.iloc[order[:most]])
+    worst = banks.iloc[order[:most]]
+    causes = worst["passed_on_by"].mask(worst["channel"] == FIRE_SALES, FIRE_SALES)
+    return _rows(result, worst.assign(passed_on_by=causes))
 
 
 def ranking_rows(result: StressResult, most: int) -> Rows:

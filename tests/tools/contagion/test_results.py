@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import tomllib
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
+from abm.tools.contagion.picture import read_picture
 
 CASES = tomllib.loads(Path(__file__).with_name("worked_cases.toml").read_text())
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -131,6 +133,39 @@ def test_a_fire_sale_alone_can_bring_a_bank_down():
     assert result.banks["round"].tolist() == [0, 1]
     assert result.equity[2] == pytest.approx(5 - 60 * (1 - math.exp(-0.4)))
     assert result.banks.passed_on_by.tolist() == [None, None]
+    assert result.banks.channel.tolist() == [None, "fire sales"]
+
+
+@pytest.mark.parametrize("method", ["eisenberg-noe", "rogers-veraart", "furfine", "debtrank"])
+def test_a_failure_is_put_down_to_the_channel_that_cost_the_bank_most(command, method):
+    Path("banks.csv").write_text(
+        "bank,total_assets,equity,securities\nA,100,5,40\nB,100,5,60\nC,100,2,1\nD,100,50,0\n"
+    )
+    Path("loans.csv").write_text("lender,borrower,amount\nB,A,0.1\nC,A,40\n")
+    Path("losses.csv").write_text("bank,loss\nA,20\n")
+    flags = ["--exposures", "loans.csv", "--losses", "losses.csv", "--method", method]
+    _, summary, _ = command(
+        "stress", "banks.csv", *flags, "--set", "fire_sale_impact=0.4", "--out", "out"
+    )
+    banks = pd.read_csv("out/banks.csv", keep_default_na=False)
+    assert banks.channel.tolist() == ["", "fire sales", "interbank", ""]
+    assert banks.passed_on_by.tolist() == ["", "", "A", ""]
+    assert re.search(r"^  B .* 1  fire sales$", summary, re.MULTILINE)
+    assert "bring down 1 bank." in " ".join(summary.split())
+    assert "<td>fire sales</td>" in Path("out/report.html").read_text()
+    drawn = {bank.name: bank.passed_on_by for bank in read_picture(Path("out")).banks}
+    assert drawn == {"A": "", "B": "fire sales", "C": "A", "D": ""}
+
+
+def test_what_a_bank_loses_after_it_has_failed_did_not_bring_it_down():
+    banks = pd.DataFrame(
+        {"bank": ["A", "B"], "total_assets": 100, "equity": [5, 1], "securities": [0, 80]}
+    )
+    loans = nx.DiGraph([("B", "A", {"amount": 2})])
+    result = abm.stress(banks, loans, {"A": 10}, method="furfine", fire_sale_impact=0.4)
+    fallen = result.banks.loc["B"]
+    assert fallen.fire_sale_loss > 10 * fallen.contagion_loss  # on its own sale
+    assert (fallen.channel, fallen.passed_on_by) == ("interbank", "A")
 
 
 @pytest.mark.parametrize(("method", "equity"), [("eisenberg-noe", -2), ("debtrank", 0)])
