@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from abm.core.declaration import Declaration
-from abm.core.equilibrium import solved
 from abm.errors import InputError
 from abm.scenarios.banking_system import verdicts
 from abm.scenarios.banking_system.books import Books
@@ -87,10 +86,11 @@ class BankingSystem(BankSector):
         )
 
     def welfare(self, **base: Any) -> pd.DataFrame:
-        """Return what this economy is worth to households over one with some other parameters."""
-        other = self.parameters.changed(base)
-        verdicts.check_comparable(self.parameters, other)
-        return verdicts.welfare(self.equilibrium, solved(SystemEquilibrium, other))
+        """Return what this economy is worth to households over one with some other parameters.
+
+        A positive number favours this economy. `attrs["better"]` names the better on average.
+        """
+        return verdicts.welfare_over(self, self.parameters.changed(base))
 
     def by_behaviour(self) -> pd.DataFrame:
         """Return value, survival and market share of the banks that follow it, and of the rest."""

@@ -1,5 +1,7 @@
 """Who gains: households from another regime, and banks from a behaviour."""
 
+import html
+import warnings
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,11 @@ import pandas as pd
 
 from abm.agents.life_cycle import ACTIVE, RETIRED, approval
 from abm.core.arrays import between
+from abm.core.equilibrium import solved
 from abm.errors import InputError
 from abm.kernels.clearing import STANDING
 from abm.kernels.compilation import Floats
+from abm.scenarios.banking_system.conduct import followers
 from abm.scenarios.banking_system.cycle import NORMAL
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.parameters import UNSOLVED, SystemParameters
@@ -28,13 +32,80 @@ _TASTES = (
     "retirement_probability",
     "death_probability",
 )
+_SOLVER_SETTINGS = ("grid_points", "grid_top", "learning_periods", "learning_seed")
+_BASIS_POINT = 1e-4
 
 
-def check_comparable(own: SystemParameters, base: SystemParameters) -> None:
+class WelfareTable(pd.DataFrame):
+    """A DataFrame that is printed with its `attrs["verdict"]` below it."""
+
+    @property
+    def _constructor(self) -> type["WelfareTable"]:
+        return WelfareTable
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()}\n{self.attrs.get('verdict', '')}".rstrip()
+
+    def _repr_html_(self) -> str | None:
+        table = super()._repr_html_()
+        return table and f"{table}<p>{html.escape(self.attrs.get('verdict', ''))}</p>"
+
+
+def welfare_over(economy: BankSector, base: SystemParameters) -> WelfareTable:
+    """Return what an economy is worth over one with other parameters, and which is the better."""
+    own = economy.parameters
+    _check_comparable(own, base)
+    behaviour = economy.current_state().tape.conduct[-1].name
+    if behaviour != "optimal" and followers(own).any():
+        raise InputError(
+            f"welfare comes from the solved rules, which do not foresee the behaviour "
+            f"{behaviour.rpartition(':')[2]}; load the economy without it, or use abm.compare to "
+            "see who gains from it"
+        )
+    unforeseen = {
+        "interbank guarantee": own.interbank_guarantee,
+        "credit-gap buffer": own.follows_credit_gap,
+    }
+    for policy, in_force in unforeseen.items():
+        if in_force:
+            warnings.warn(
+                f"welfare leaves the {policy} out of both economies, since the solved rules do not "
+                "foresee it; use abm.compare to take it into account",
+                stacklevel=3,
+            )
+    table = WelfareTable(welfare(economy.equilibrium, solved(SystemEquilibrium, base)))
+    table.attrs = _verdict(float(table.loc["all", "all"]), own, base)
+    return table
+
+
+def _verdict(gain: float, own: SystemParameters, base: SystemParameters) -> dict[str, str]:
+    if gain == 0.0:
+        return {"better": "neither", "verdict": "Neither economy is better for households."}
+    changed = own.differences(base)
+    ours, theirs = (
+        ", ".join(f"{name} = {getattr(each, name)}" for name in changed) for each in (own, base)
+    )
+    sides = [f"this economy ({ours})", f"the base ({theirs})"]
+    better, worse = sides if gain > 0.0 else reversed(sides)
+    verdict = (
+        f"A positive number favours this economy. On average, households are better off in "
+        f"{better} than in {worse}, by {abs(gain) / _BASIS_POINT:,.2f} basis points of consumption."
+    )
+    if abs(gain) < _BASIS_POINT:
+        verdict += " So small a gap can be the solver's luck; load it with another learning_seed."
+    return {"better": "this economy" if gain > 0.0 else "base", "verdict": verdict}
+
+
+def _check_comparable(own: SystemParameters, base: SystemParameters) -> None:
     """Refuse a change that households' solved values cannot price."""
     changed = own.differences(base).keys()
     if tastes := changed & set(_TASTES):
         raise InputError(f"welfare cannot be compared across a change of {min(tastes)}")
+    if settings := changed & set(_SOLVER_SETTINGS):
+        raise InputError(
+            f"welfare cannot be compared across a change of {min(settings)}, since that changes "
+            "the solver's error and not the economy; give it to abm.load, so that both share it"
+        )
     if unforeseen := changed & {*UNSOLVED, "countercyclical_rule"}:
         raise InputError(
             f"welfare cannot be compared across a change of {min(unforeseen)}, since the solved "

@@ -93,11 +93,47 @@ def test_basel_three_costs_the_richest_and_pays_the_rest():
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("risk_aversion", 2), ("interbank_guarantee", True), ("countercyclical_rule", "credit_gap")],
+    [
+        ("risk_aversion", 2),
+        ("interbank_guarantee", True),
+        ("countercyclical_rule", "credit_gap"),
+        ("grid_points", 90),
+        ("grid_top", 30),
+        ("learning_periods", 700),
+        ("learning_seed", 1),
+    ],
 )
 def test_welfare_refuses_what_solved_values_cannot_price(name, value):
     with pytest.raises(abm.InputError, match=f"cannot be compared across a change of {name}"):
         abm.load("banking-system", agents=1, **FEW_BANKS).welfare(**{name: value})
+
+
+def test_welfare_refuses_a_behaviour_while_any_bank_follows_it():
+    economy = abm.load("banking-system", agents=1)
+    plain = economy.welfare(regulation="basel1")
+    economy.change(behaviour="lend-less")
+    with pytest.raises(abm.InputError, match="do not foresee the behaviour lend-less"):
+        economy.welfare(regulation="basel1")
+    economy.change(behaviour_share=0)
+    assert economy.welfare(regulation="basel1").equals(plain)
+
+
+def test_welfare_warns_that_it_leaves_out_a_guarantee_that_both_economies_have():
+    economy = abm.load("banking-system", agents=1, interbank_guarantee=True)
+    with pytest.warns(UserWarning, match="leaves the interbank guarantee out"):
+        economy.welfare(regulation="basel1")
+
+
+def test_welfare_names_the_same_economy_as_the_better_from_either_side():
+    three = abm.load("banking-system", agents=1)
+    gains = three.welfare(regulation="basel1")
+    losses = abm.load("banking-system", agents=1, regulation="basel1").welfare(regulation="basel3")
+    assert gains.shape == (11, 4)
+    assert losses.loc["all", "all"] < 0 < gains.loc["all", "all"]
+    better = [each.attrs["better"] for each in (gains, losses, three.welfare())]
+    assert better == ["this economy", "base", "neither"]
+    assert "better off in this economy (regulation = basel3)" in str(1e4 * gains)
+    assert "better off in the base (regulation = basel3)" in losses._repr_html_()
 
 
 def test_the_report_prices_a_higher_requirement_against_basel_ones_own():
