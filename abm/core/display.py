@@ -12,10 +12,16 @@ from abm.kernels.compilation import Floats
 
 @dataclass(frozen=True)
 class Quantity:
-    """A number's name in words, and its unit. A unit that starts with % marks a fraction."""
+    """A number's name in words, and its unit. A unit that starts with % marks a fraction.
+
+    A `flow`, such as output or bank failures, adds up over periods. A stock or a rate does not.
+    What is `rare` is driven by events that many runs never see, so a few seeds say little of it.
+    """
 
     label: str
     unit: str = ""
+    flow: bool = False
+    rare: bool = False
 
     @property
     def scale(self) -> float:

@@ -36,7 +36,7 @@ def BranchPage(session: Session) -> None:
         with economy.between_periods("draw"), branch.economy.between_periods("draw"):
             if min(economy.period, branch.economy.period):
                 parts.charts(_overlays(economy, branch, window))
-                parts.markup(_differences(economy, branch.economy), "abm-card")
+                parts.markup(_differences(economy, branch), "abm-card")
         with parts.box("abm-row"):
             parts.text(_what_differs(branch), "abm-note")
             window_switch(economy, whole)
@@ -61,16 +61,20 @@ def _compared(economy: Economy) -> list[str]:
     return [panel.series[0] for panel in economy.declaration.panels[:KEY_PANELS]]
 
 
-def _differences(economy: Economy, other: Economy) -> str:
-    period, series = min(economy.period, other.period) - 1, economy.declaration.series
-    ours, theirs = (each.current_state().aggregates.row(period) for each in (economy, other))
-    names = _compared(economy)
-    rows = [
-        (label, *(series[name].number(values[name]) for name in names))
-        for label, values in (("This economy", ours), ("Branch", theirs))
-    ]
-    when = f"{economy.declaration.period.capitalize()} {period}"
-    return table((when, *(series[name].label for name in names)), rows, "abm-numbers")
+def _differences(economy: Economy, branch: Branch) -> str:
+    """Return a table of stocks and rates in the last period, and of flows since the fork."""
+    end = min(economy.period, branch.economy.period)
+    series = {name: economy.declaration.series[name] for name in _compared(economy)}
+    rows = []
+    for label, each in (("This economy", economy), ("Branch", branch.economy)):
+        lived = each.current_state().aggregates
+        last = lived.row(end - 1)
+        totals = lived.frame(since=branch.period).loc[: end - 1].sum()
+        cells = (q.number(totals[name] if q.flow else last[name]) for name, q in series.items())
+        rows.append((label, *cells))
+    when = f"{economy.declaration.period.capitalize()} {end - 1}"
+    header = (q.label + ", total since the fork" * q.flow for q in series.values())
+    return table((when, *header), rows, "abm-numbers")
 
 
 def _what_differs(branch: Branch) -> str:

@@ -7,9 +7,9 @@ _GOODS, _RATE, _RATIO = "goods per household", "% a year", "% of weighted assets
 
 SERIES = {
     "loans": Quantity("Loans", _GOODS),
-    "credit_refused": Quantity("Credit refused", _GOODS),
-    "output": Quantity("Output", _GOODS),
-    "consumption": Quantity("Consumption", _GOODS),
+    "credit_refused": Quantity("Credit refused", _GOODS, flow=True),
+    "output": Quantity("Output", _GOODS, flow=True),
+    "consumption": Quantity("Consumption", _GOODS, flow=True),
     "net_worth": Quantity("Net worth", _GOODS),
     "entrepreneurs": Quantity("Entrepreneurs", "% of households"),
     "loan_threshold": Quantity("Loan threshold", "goods"),
@@ -32,17 +32,17 @@ SERIES = {
     "margin": Quantity("Expected margin", _RATE),
     "default_rate": Quantity("Default rate", "% of borrowers"),
     "loss_rate": Quantity("Loan losses", "% of loans"),
-    "failures": Quantity("Bank failures", "banks"),
-    "knock_on_failures": Quantity("Of which knock-on", "banks"),
-    "open_banks": Quantity("Open banks", "banks"),
+    "failures": Quantity("Bank failures", "banks", flow=True, rare=True),
+    "knock_on_failures": Quantity("Of which knock-on", "banks", flow=True, rare=True),
+    "open_banks": Quantity("Open banks", "banks", rare=True),
     "interbank_loans": Quantity("Interbank loans", _GOODS),
     "last_resort_loans": Quantity("Central bank loans", _GOODS),
-    "interbank_losses": Quantity("Interbank losses", _GOODS),
-    "fire_sale_loss": Quantity("Fire-sale loss", "% of securities"),
-    "public_cost": Quantity("The public", _GOODS),
-    "bailed_in": Quantity("Depositors", _GOODS),
+    "interbank_losses": Quantity("Interbank losses", _GOODS, flow=True, rare=True),
+    "fire_sale_loss": Quantity("Fire-sale loss", "% of securities", rare=True),
+    "public_cost": Quantity("The public", _GOODS, flow=True, rare=True),
+    "bailed_in": Quantity("Depositors", _GOODS, flow=True, rare=True),
     "fund_return": Quantity("Return to savers", _RATE),
-    "levy": Quantity("Levy", "% of wages and benefits"),
+    "levy": Quantity("Levy", "% of wages and benefits", rare=True),
 } | NETWORK_SERIES
 
 PANELS = (

@@ -11,13 +11,13 @@ CLASSES = ("share_k_1_2", "share_k_2_3", "share_k_3_4", "share_k_above_4")
 
 SERIES = {
     "productivity": Quantity("Productivity", "output of a unit of capital"),
-    "output": Quantity("Output", _GOODS),
+    "output": Quantity("Output", _GOODS, flow=True),
     "capital": Quantity("Capital", "units per firm"),
     "capital_price": Quantity("Price of capital", "goods"),
     "capital_expenditure": Quantity("Firms' assets", _GOODS),
     "net_worth": Quantity("Net worth", _GOODS),
     "loans": Quantity("Loans", _GOODS),
-    "credit_refused": Quantity("Credit refused", _GOODS),
+    "credit_refused": Quantity("Credit refused", _GOODS, flow=True),
     "firm_deposits": Quantity("Firms' deposits", _GOODS),
     "deposits": Quantity("Deposits", _GOODS),
     "outside_deposits": Quantity("Deposits from outside", _GOODS),
@@ -38,10 +38,10 @@ SERIES = {
     "share_k_2_3": Quantity("2 to 3", _FIRMS),
     "share_k_3_4": Quantity("3 to 4", _FIRMS),
     "share_k_above_4": Quantity("Above 4", _FIRMS),
-    "credit_shortfall": Quantity("Credit shortfall", _GOODS),
-    "bank_profit": Quantity("Bank's profit", _GOODS),
-    "household_consumption": Quantity("Household's consumption", _GOODS),
-    "entrepreneur_consumption": Quantity("Entrepreneurs' consumption", _GOODS),
+    "credit_shortfall": Quantity("Credit shortfall", _GOODS, flow=True),
+    "bank_profit": Quantity("Bank's profit", _GOODS, flow=True),
+    "household_consumption": Quantity("Household's consumption", _GOODS, flow=True),
+    "entrepreneur_consumption": Quantity("Entrepreneurs' consumption", _GOODS, flow=True),
 }
 
 PANELS = (

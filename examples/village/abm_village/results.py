@@ -8,14 +8,14 @@ _GOODS, _RATE = "goods per farmer", "% a year"
 SERIES = {
     "savings": Quantity("Savings", _GOODS),
     "loans": Quantity("Loans", _GOODS),
-    "loans_refused": Quantity("Loans refused", _GOODS),
+    "loans_refused": Quantity("Loans refused", _GOODS, flow=True),
     "deposits": Quantity("Deposits", _GOODS),
     "bank_equity": Quantity("Bank equity", _GOODS),
     "capital_ratio": Quantity("Capital ratio", "% of loans"),
     "loan_rate": Quantity("Loan rate", _RATE),
     "deposit_rate": Quantity("Deposit rate", _RATE),
     "default_rate": Quantity("Default rate", "% of farmers"),
-    "output": Quantity("Output", _GOODS),
+    "output": Quantity("Output", _GOODS, flow=True),
 }
 PANELS = tuple(
     Panel(SERIES[name].label, (name,))
