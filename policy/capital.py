@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from abm.errors import InputError
+
 _NORMAL, _LOWEST_CHANCE, _ROUNDING = NormalDist(), 0.0003, 1e-9
 
 
@@ -27,7 +29,14 @@ class IrbWeight:
     maturity: float = 2.5
 
     def __call__(self, default_probability: float) -> float:
-        """Return the weight at a yearly chance of default, which counts as at least 0.03%."""
+        """Return the weight at a yearly chance of default, which counts as at least 0.03%.
+
+        Capital covers only unexpected loss, so the weight falls to zero as default becomes certain.
+        """
+        if not default_probability <= 1.0:
+            raise InputError(f"a chance of default is at most 1, not {default_probability}")
+        if default_probability == 1.0:
+            return 0.0
         chance = max(default_probability, _LOWEST_CHANCE)
         risky = math.expm1(-50.0 * chance) / math.expm1(-50.0)
         correlation = 0.12 * risky + 0.24 * (1.0 - risky)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import abm
 from abm.policy import CreditGapGuide, IrbWeight, PayoutLimit
 
 PUBLISHED = tomllib.loads(Path(__file__).with_name("published_values.toml").read_text())
@@ -31,3 +32,10 @@ def test_credit_on_a_straight_line_has_no_gap(periods):
     assert CreditGapGuide(1).gap([0.5 + 0.01 * t for t in range(periods)]) == pytest.approx(
         0, abs=1e-9
     )
+
+
+def test_a_certain_default_has_no_unexpected_loss_and_so_no_weight():
+    assert IrbWeight()(1.0) == 0.0
+    assert IrbWeight()(1.0 - 1e-9) == pytest.approx(0.0, abs=1e-7)
+    with pytest.raises(abm.InputError, match="at most 1"):
+        IrbWeight()(1.5)
