@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from abm.kernels import household_step as plain
 from abm.kernels.blocks import BLOCK, block_rows, by_block, over_blocks
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.compilation import Flags, Floats, Integers, inlined, kernel
 from abm.kernels.draws import stream_key, uniform
 from abm.kernels.household_step import EMPLOYED, ENTREPRENEUR, Households, Terms
 from abm.kernels.ranking import is_served
@@ -128,15 +128,38 @@ def in_queue_order(numbers: Floats, loans: Floats, last_bank: Integers) -> Queue
 
 
 @kernel
+def _latest_starts(loans: Floats, moving: Flags, allowed: Floats) -> tuple[Integers, float]:
+    """Fill the banks from the back of the queue, each to what it is `allowed`.
+
+    Return the place from which each bank and those after it can hold all who move, and the loans
+    that no bank can hold.
+    """
+    starts, place = np.zeros(allowed.size, np.int64), loans.size
+    for bank in range(allowed.size - 1, -1, -1):
+        room = allowed[bank]
+        while place > 0 and loans[place - 1] * moving[place - 1] <= room:
+            place -= 1
+            room -= loans[place] * moving[place]
+        starts[bank] = place
+    return starts, (loans[:place] * moving[:place]).sum()
+
+
+@kernel
 def cut_offs(
-    numbers: Floats, loans: Floats, last_bank: Integers, offers: Floats
-) -> tuple[Floats, Floats]:
-    """Return `keeps` and `takes`, for borrowers in queue order. A bank may overshoot by a loan."""
+    numbers: Floats, loans: Floats, last_bank: Integers, offers: Floats, ceilings: Floats
+) -> tuple[Floats, Floats, float]:
+    """Share borrowers, in queue order, among banks. Return `keeps`, `takes` and what is left over.
+
+    Loans are whole, so a bank may pass its offer by one loan, but never its ceiling. If the
+    ceilings cannot hold everyone, something is left over and the cut-offs must not be used.
+    """
     keeps, takes, room = np.zeros(offers.size), np.zeros(offers.size), offers.copy()
+    allowed = ceilings.copy()
     full, moving = offers <= 0.0, np.ones(numbers.size, np.bool_)
     for k, bank in enumerate(last_bank):
         if bank >= 0 and not full[bank]:
-            if 0.5 * loans[k] <= room[bank]:
+            if 0.5 * loans[k] <= room[bank] and loans[k] <= allowed[bank]:
+                allowed[bank] -= loans[k]
                 keeps[bank], room[bank], moving[k] = numbers[k], room[bank] - loans[k], False
             else:
                 full[bank] = True
@@ -145,15 +168,20 @@ def cut_offs(
         if not ends[-1] > 0.0:
             ends = np.cumsum(offers)
         ends *= (loans * moving).sum() / ends[-1]
+    starts, left_over = _latest_starts(loans, moving, allowed)
     placed, bank = 0.0, 0
     for k in range(numbers.size):
         if moving[k]:
-            while bank < offers.size - 1 and ends[bank] < placed + 0.5 * loans[k]:
+            while bank < offers.size - 1 and (
+                allowed[bank] < loans[k]
+                or (ends[bank] < placed + 0.5 * loans[k] and k >= starts[bank + 1])
+            ):
                 bank += 1
+            allowed[bank] -= loans[k]
             takes[bank], placed = numbers[k], placed + loans[k]
     for bank in range(1, offers.size):
         takes[bank] = max(takes[bank], takes[bank - 1])
-    return keeps, takes
+    return keeps, takes, left_over
 
 
 @kernel

@@ -104,10 +104,13 @@ class Consultation:
 
     def ask(self, decision: Decision) -> Decision:
         """Pass a decision through the hook. Only the `honoured` fields may change."""
+        self.bank.model.in_hook = True
         try:
             answer = getattr(self.behaviour, self.hook)(self.bank, decision)
         except (Exception, SystemExit) as error:
             raise self.refuse(f"raised {one_line(error)}{where_raised(error)}") from error
+        finally:
+            self.bank.model.in_hook = False
         kind = type(decision)
         if not isinstance(answer, kind):
             raise self.refuse(

@@ -76,7 +76,8 @@ class Declaration:
 
     `scenarios` is a folder of scenario files, of which `benchmark.toml` is the default.
     `panels` are the report's figures; the first few also lead the live page. An economy
-    with an interbank network has `network_panels`.
+    with an interbank network has `network_panels`. With `hidden_shock`, agents decide before they
+    see a period's shock: `shock` is the last period's until the step calls `reveal_shock`.
     """
 
     name: str
@@ -95,6 +96,7 @@ class Declaration:
     scenarios: Path
     replicate: Callable[[], list[Finding]]
     network_panels: tuple[Panel, ...] = ()
+    hidden_shock: bool = False
 
     def solve(self, parameters: Parameters) -> Equilibrium:
         """Return the equilibrium at some parameters, from the cache if it is there."""

@@ -40,11 +40,15 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Panel:
-    """Series that share a unit and are drawn on the same axes, perhaps against a limit."""
+    """Series that share a unit and are drawn on the same axes, perhaps against a limit.
+
+    `note` stands under the figure, to explain what a reader might take for a fault.
+    """
 
     title: str
     series: tuple[str, ...]
     limit: str | None = None
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class MarketSeries:
     price: str
     volume: str
     rationed: str | None = None
+    note: str = ""
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,7 @@ class Chart:
     marks: dict[str, float] = field(default_factory=dict)
     shaded: tuple[tuple[float, float], ...] = ()
     over_time: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,8 @@ class Economy(LazyModel):
         self.between_periods = PeriodLock()
         self._published: tuple[Mapping[str, Any], Mapping[str, float], Links | None] | None = None
         self._strayed = ""
+        self.in_hook = False
+        self._shock = self.declaration.shocks.calm
         self._replay: Replay | None = None
         self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
@@ -272,10 +274,20 @@ class Economy(LazyModel):
 
     def coming_shock(self) -> str:
         """Return the shock that the next period will have, as things stand."""
+        self.keep_from_hooks("the coming shock")
         state, calm = self._state, self.declaration.shocks.calm
         if state.shocks.random and not state.chosen_shock:
             return self.random_shock(state.tape.shocks[-1] if self.period else calm)
         return state.chosen_shock or state.shocks.given(self.period) or calm
+
+    def reveal_shock(self) -> None:
+        """Let everyone see a shock that was hidden as the period opened."""
+        self.shock = self._shock
+
+    def keep_from_hooks(self, secret: str) -> None:
+        """Refuse a behaviour that asks for something that no agent can know."""
+        if self.in_hook and self.between_periods.is_stepping_here():
+            raise RunError(f"no agent can know {secret}")
 
     def leave_range(self, reason: str) -> None:
         """Note that this period lies outside the range on which the rules were solved."""
@@ -283,11 +295,12 @@ class Economy(LazyModel):
 
     def current_state(self) -> State:
         """Return the state itself."""
+        self.keep_from_hooks("the shocks and changes ahead")
         return self._state
 
     def whole_state(self) -> State:
         """Return the state itself, with the behaviour's own attributes noted on the tape."""
-        conduct = self._state.tape.conduct
+        conduct = self.current_state().tape.conduct
         if self._behaviours.in_force is not None:
             conduct[-1] = conduct[-1]._replace(state=stored_state(vars(self._behaviours.in_force)))
         return self._state
@@ -371,7 +384,9 @@ class Economy(LazyModel):
             state.changes_due = state.changes_due[1:]
         if not self.can_step:
             raise not_named(state.tape.conduct[-1].name)
-        self.shock = self.coming_shock()
+        self._shock = self.shock = self.coming_shock()
+        if self.declaration.hidden_shock:
+            self.shock = state.tape.shocks[-1] if self.period else self.declaration.shocks.calm
         self._published, self._strayed = None, ""
         self._open_ledger()
         for group in self.groups:
@@ -391,7 +406,7 @@ class Economy(LazyModel):
             state.records[group.account].append(group.row_of_records())
         if links:
             state.links.append(links)
-        state.tape.shocks.append(self.shock)
+        state.tape.shocks.append(self._shock)
         state.tape.terms.append(terms)
         state.aggregates.append(aggregates)
         self._registers_stale = True

@@ -12,7 +12,7 @@ class PeriodLock:
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._stepping = False
+        self._stepper: int | None = None  # the thread that is in the middle of a period
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return PeriodLock, ()
@@ -21,7 +21,7 @@ class PeriodLock:
     def __call__(self, action: str) -> Iterator[None]:
         """Hold the economy between two periods, in order to take `action`."""
         with self._lock:
-            if self._stepping:
+            if self._stepper is not None:
                 raise RunError(f"cannot {action} in the middle of a period")
             yield
 
@@ -29,8 +29,12 @@ class PeriodLock:
     def stepping(self) -> Iterator[None]:
         """Hold the economy for one period."""
         with self("step"):
-            self._stepping = True
+            self._stepper = threading.get_ident()
             try:
                 yield
             finally:
-                self._stepping = False
+                self._stepper = None
+
+    def is_stepping_here(self) -> bool:
+        """Say whether this thread is the one in the middle of a period."""
+        return self._stepper == threading.get_ident()

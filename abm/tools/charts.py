@@ -83,4 +83,5 @@ def time_chart(
         tuple(curves),
         shaded=bad_spells(economy, table.index[0] if len(table) else 0),
         over_time=True,
+        note=panel.note,
     )

@@ -40,7 +40,8 @@ def as_svg(chart: Chart, width: float = 4.0) -> str:
 def figures(charts: Iterable[Chart], wide: bool = False) -> str:
     """Return a report's grid of charts, each under its title."""
     drawn = (
-        f"<figure>{tag('figcaption', chart.title)}{as_svg(chart, 6.2 if wide else 4.0)}</figure>"
+        f"<figure>{tag('figcaption', chart.title)}{as_svg(chart, 6.2 if wide else 4.0)}"
+        f"{tag('p', chart.note, 'muted') if chart.note else ''}</figure>"
         for chart in charts
     )
     return f'<div class="figures{" wide" * wide}">{"".join(drawn)}</div>'

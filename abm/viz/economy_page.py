@@ -78,7 +78,8 @@ def _markets(economy: Economy) -> str:
     rows = [(m.title, *map(shown, (m.price, m.volume, m.rationed))) for m in declaration.markets]
     unit = f"Volumes in {declaration.series[declaration.markets[0].volume].unit}"
     header = ("Market", "Price", "Volume", "Refused")
-    return parts.heading("Markets", unit) + table(header, rows, "abm-numbers")
+    notes = "".join(tag("p", m.note, "abm-note") for m in declaration.markets if m.note)
+    return parts.heading("Markets", unit) + table(header, rows, "abm-numbers") + notes
 
 
 def _before_the_start(economy: Economy) -> None:

@@ -63,6 +63,8 @@ def chart(figure: Chart) -> None:
         markup(heading(figure.title, figure.y_label))
         attributes = {"class": "abm-chart", "role": "img", "aria-label": figure.title}
         solara.FigureEcharts(options(figure), attributes=attributes, responsive=True)
+        if figure.note:
+            text(figure.note, "abm-note")
 
 
 def figures(values: Iterable[tuple[str, str]]) -> None:

@@ -51,6 +51,7 @@ def consult_behaviour(economy: BankSector, year: BankYear, net_worth: float) -> 
     ]
     show_plans(economy, year)
     added, scale, opening = np.zeros(len(every)), np.ones(len(every)), size * year.banks.equity
+    ceilings = np.full(len(every), np.inf)
     for at, bank in asked:
         planned = Funding(max(bank.equity - opening[at], 0.0), bank.deposit_rate)
         added[at] = (
@@ -64,8 +65,11 @@ def consult_behaviour(economy: BankSector, year: BankYear, net_worth: float) -> 
             offer, hook = LoanOffer(size * year.room[at - merchants], rate), "lend_to_banks"
         limit = bank.decide_lending(offer, hook).limit
         scale[at] = limit / offer.limit if offer.limit else 1.0
+        if limit != offer.limit:
+            ceilings[at] = limit / size
 
-    if added.any() or (scale != 1.0).any():
+    if added.any() or np.isfinite(ceilings).any():
+        year.ceilings[:merchants] = ceilings[:merchants]
         year.capitals = np.maximum(year.capitals + added[:, None], 0.0)
         year.books[:merchants] *= scale[:merchants, None]
         allowed = year.capitals / setting.floor[setting.kind, year.state, None]
@@ -73,6 +77,7 @@ def consult_behaviour(economy: BankSector, year: BankYear, net_worth: float) -> 
         year.clear(net_worth)
         liquid = (1.0 - year.p.deposit_bank_securities) * year.book[merchants:]
         year.room = np.minimum(year.room * scale[merchants:], liquid)
+        year.room = np.minimum(year.room, ceilings[merchants:])
         for at in np.flatnonzero(cut[:, year.margin_place[0]]).tolist():
             every[at].report("was held to its capital floor")
         show_plans(economy, year)

@@ -25,17 +25,12 @@ class Dealings:
 
     def __init__(self, economy: BankSector) -> None:
         self.economy, self.rules, self.p = economy, economy.equilibrium, economy.parameters
-        self.size, self.outcome = economy.population.size, SHOCKS.outcome(economy.shock)
-        banks = self.p.merchant_banks + self.p.deposit_banks
-        if self.outcome.bank.isdecimal() and not 1 <= int(self.outcome.bank) <= banks:
-            raise InputError(
-                f"the shock strikes bank {self.outcome.bank}, but banks run from 1 to {banks}"
-            )
+        self.size = economy.population.size
         solved = self.rules.setting, self.rules.forecasts, self.rules.banks
         self.year = BankYear(
             *solved, economy.carried(), economy.state, (economy.seed, economy.period)
         )
-        self.terms = known_terms(self.rules, economy.seed, economy.period, self.outcome.state)
+        self.terms = known_terms(self.rules, economy.seed, economy.period, economy.state)
 
     def announce_policy(self) -> None:
         """The authorities set the bond rate and the capital rules; the banks draw up schedules."""
@@ -57,19 +52,36 @@ class Dealings:
     def lend(self) -> None:
         """The screen picks the borrowers. Each stays with its bank or queues for another."""
         economy, year, market = self.economy, self.year, self.economy.loan_market
+        self.outcome = SHOCKS.outcome(economy.shock)
+        banks = self.p.merchant_banks + self.p.deposit_banks
+        if self.outcome.bank.isdecimal() and not 1 <= int(self.outcome.bank) <= banks:
+            raise InputError(
+                f"the shock strikes bank {self.outcome.bank}, but banks run from 1 to {banks}"
+            )
+        self.terms = self.terms._replace(state=self.outcome.state)
         expected, noise = self.rules.forecasts.log_threshold[year.state], self.p.screening_noise
         market.rank(-1e300, expected, 1.0 + noise)
-        cutoff = market.clear(self.size * year.volume)
-        self.terms = self.terms._replace(cutoff_score=cutoff.score, cutoff_row=cutoff.row)
-        rows, numbers = graded_step.queue(self.terms, market.scores, cutoff.served)
-        loans, last = market.requests[rows], economy.population.columns["bank"][rows]
-        offers = self.size * year.book[year.setting.merchants]
-        offers *= year.volume / (year.supply or 1.0)
-        queued = graded_step.in_queue_order(numbers, loans, last - np.int64(economy.first_bank))
+        ceilings = self.size * year.ceilings[year.setting.merchants]
+        while True:
+            cutoff = market.clear(self.size * year.volume)
+            self.terms = self.terms._replace(cutoff_score=cutoff.score, cutoff_row=cutoff.row)
+            rows, numbers = graded_step.queue(self.terms, market.scores, cutoff.served)
+            loans, last = market.requests[rows], economy.population.columns["bank"][rows]
+            offers = self.size * year.book[year.setting.merchants]
+            offers *= year.volume / (year.supply or 1.0)
+            most = ceilings
+            if np.isfinite(ceilings).any():  # what the others cannot take must not fall on one
+                most = np.minimum(ceilings, (offers + self.p.loan_limit) * (offers > 0.0))
+            queued = graded_step.in_queue_order(numbers, loans, last - np.int64(economy.first_bank))
+            keeps, takes, left_over = graded_step.cut_offs(*queued, offers, most)
+            if not left_over:
+                break
+            year.volume = max(cutoff.volume - left_over, 0.0) / self.size
         self.lending = Lending(
             economy.first_bank,
             year.setting.grade_shares.cumsum(),
-            *graded_step.cut_offs(*queued, offers),
+            keeps,
+            takes,
             year.default_chances(self.outcome.state),
             year.setting.left_per_stake(self.outcome.state, year.rates),
         )

@@ -47,6 +47,7 @@ class BankingSystem(BankSector):
         views=SystemViews(),
         scenarios=Path(__file__).with_name("experiments"),
         replicate=replicate,
+        hidden_shock=True,
     )
 
     draw_members = staticmethod(draw_households)
@@ -59,6 +60,7 @@ class BankingSystem(BankSector):
         dealings.take_applications()  # 2
         consult_behaviour(self, dealings.year, dealings.net_worth)
         supervise(self, dealings.year)
+        self.reveal_shock()
         dealings.lend()  # 3
         dealings.fund_banks()  # 4
         dealings.settle_losses()  # 5 and 6
@@ -74,6 +76,7 @@ class BankingSystem(BankSector):
 
     def random_shock(self, last: str) -> str:
         """Draw the year's outcome from the chain."""
+        self.keep_from_hooks("how the year will turn out")
         return STATES[next_state(self.parameters.transition, self.state, self.seed, self.period)]
 
     def strike(self, bank: Any, loss: float) -> None:

@@ -10,9 +10,15 @@ from abm.core.display import Panel, Quantity
 from abm.core.group import GroupKind
 from abm.core.ledger import BalanceSheet
 from abm.markets.interbank import INTERBANK_LOANS
+from abm.scenarios.banking_system.series import PAYOUT_NOTE
 
 SHARES, LAST_RESORT = "bank shares", "central bank loans"
 _GOODS, _RATE, _RATIO = "goods", "% a year", "% of weighted assets"
+
+_IRB_NOTE = (
+    "Under Basel II and III, weights use Basel's standard terms and not these loans' own: a loss "
+    "given default of 45%, a maturity of 2.5 years, and a chance of default of at least 0.03%."
+)
 
 _BANK = bank_quantities(_RATIO, "% of claims") | {
     "equity": Quantity("Capital", _GOODS),
@@ -31,7 +37,7 @@ _BANK = bank_quantities(_RATIO, "% of claims") | {
     "fire_sale_losses": Quantity("In fire sales", _GOODS),
     "other_losses": Quantity("Other", _GOODS),
     "failure_chance": Quantity("Chance of failure", "%"),
-    "failed_in": Quantity("Round in which it failed, or -1"),
+    "failed_in": Quantity("Round of this year's cascade in which it failed, or -1"),
     "closed": Quantity("1 if closed next year"),
     "follows": Quantity("1 if it follows the behaviour"),
     "payoff": Quantity("Owners' payoff", _GOODS),
@@ -39,7 +45,7 @@ _BANK = bank_quantities(_RATIO, "% of claims") | {
 }
 _PANELS = (
     CAPITAL_PANEL,
-    Panel("Equity and dividends", ("closing_equity", "dividend", "shares_sold")),
+    Panel("Equity and dividends", ("closing_equity", "dividend", "shares_sold"), note=PAYOUT_NOTE),
 )
 _LOSSES = ("securities_losses", "interbank_losses", "fire_sale_losses", "other_losses")
 
@@ -102,7 +108,7 @@ SUPERVISOR = GroupKind(
     },
     (
         Panel("Required capital", ("capital_requirement", "buffer_requirement")),
-        Panel("Risk weight", ("risk_weight",)),
+        Panel("Risk weight", ("risk_weight",), note=_IRB_NOTE),
         Panel("Banks resolved", ("failures",)),
     ),
 )

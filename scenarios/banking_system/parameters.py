@@ -63,7 +63,7 @@ class SystemParameters(LifeCycle):
         "cycle", "Basel III: that list, foreseen, or the credit-gap guide, as a surprise",
         "chosen", choices=("cycle", "credit_gap"))
     payout_shares: Numbers = parameter(
-        BASEL3.payout_limit.shares, "Payable share of earnings, by quarter of the buffer",
+        BASEL3.payout_limit.shares, "Payable share of normal earnings, by quarter of the buffer",
         "printed", 0, 1)
     leverage_requirement: float = parameter(
         BASEL3.leverage_requirement, "Basel III: least capital over total assets",

@@ -119,6 +119,13 @@ class YearRecord:
         found = (1.0 - share) * values[:, node] + share * values[:, node + 1] + beyond
         return np.asarray(found * ~self.end.failed)
 
+    def _floor(self) -> Floats:
+        """Return the least capital that each bank must hold against the loans that it has made."""
+        year = self.year
+        regime = year.setting.regime
+        leverage = max(regime.leverage_requirement, self.p.licence_floor)
+        return np.maximum(regime.capital_requirement * year.weighted_assets, leverage * year.assets)
+
     def _tell(self) -> None:
         year, end, banks = self.year, self.end, self.economy.banks
         for at in np.flatnonzero(year.banks.closed).tolist():
@@ -127,6 +134,11 @@ class YearRecord:
             banks[end.struck].report(f"was struck by a loss of {end.outcome.loss:.1%} of its book")
         for at in np.flatnonzero(year.issued > 0.0).tolist():
             banks[at].report("sold shares" if year.banks.equity[at] else "opened with new capital")
+        floor = self._floor()
+        for at in np.flatnonzero(year.capital < floor * (1.0 - 1e-9)).tolist():
+            banks[at].report("held less capital than its floor once its loans were made")
+        for at in np.flatnonzero((end.equity < floor) & ~end.failed).tolist():
+            banks[at].report("ended the year under its floor")
         for at in np.flatnonzero(end.failed).tolist():
             bank = banks[at]
             losses = {

@@ -7,7 +7,7 @@ _GOODS, _RATE, _RATIO = "goods per household", "% a year", "% of weighted assets
 
 SERIES = {
     "loans": Quantity("Loans", _GOODS),
-    "credit_refused": Quantity("Credit refused", _GOODS, flow=True),
+    "credit_refused": Quantity("Demand left unmet at the loan rate", _GOODS, flow=True),
     "output": Quantity("Output", _GOODS, flow=True),
     "consumption": Quantity("Consumption", _GOODS, flow=True),
     "net_worth": Quantity("Net worth", _GOODS),
@@ -45,19 +45,32 @@ SERIES = {
     "levy": Quantity("Levy", "% of wages and benefits", rare=True),
 } | NETWORK_SERIES
 
+PAYOUT_NOTE = (
+    "Inside the buffer, payouts are limited to a share of normal earnings and not of the last "
+    "year's profit. So a bank there may pay a dividend after a loss."
+)
+_INCOME_FROM_OUTSIDE = (
+    "Consumption is above output because benefits, pensions and the interest on bills and "
+    "securities are paid from outside the model."
+)
+_REFUSED = (
+    "Refused is the demand for loans that banks leave unmet at the going rate. Households that log "
+    '"loan refused" are not in it: all active ones apply, and the screen picks the borrowers.'
+)
+
 PANELS = (
     Panel("Loans", ("loans",)),
     Panel("Loan rate over the bond rate", ("loan_spread",)),
     Panel("Bank failures", ("failures", "knock_on_failures")),
     Panel("Capital ratio", ("capital_ratio",), limit="capital_requirement"),
     Panel("Return to savers", ("fund_return",)),
-    Panel("Consumption", ("consumption",)),
+    Panel("Consumption", ("consumption",), note=_INCOME_FROM_OUTSIDE),
     Panel("Default rate", ("default_rate",)),
     Panel("Rates", ("loan_rate", "interbank_rate", "bond_rate")),
     Panel("Who pays for failures", ("public_cost", "bailed_in", "interbank_losses")),
-    Panel("Output", ("output",)),
+    Panel("Output", ("output",), note=_INCOME_FROM_OUTSIDE),
     Panel("Net worth", ("net_worth",)),
-    Panel("Buffers above the requirement", ("buffer_requirement",)),
+    Panel("Buffers above the requirement", ("buffer_requirement",), note=PAYOUT_NOTE),
 )
 NETWORK_PANELS = (
     Panel("Links", ("links",)),
@@ -66,7 +79,7 @@ NETWORK_PANELS = (
     Panel("Fire-sale loss", ("fire_sale_loss",)),
 )
 MARKETS = (
-    MarketSeries("Loans", "loan_rate", "loans", "credit_refused"),
+    MarketSeries("Loans", "loan_rate", "loans", "credit_refused", _REFUSED),
     MarketSeries("Interbank", "interbank_rate", "interbank_loans", "last_resort_loans"),
     MarketSeries("Deposits", "deposit_rate", "deposits"),
     MarketSeries("Bills", "bond_rate", "bills"),

@@ -7,7 +7,9 @@ run over the merchant banks and then the deposit banks.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
+from abm.core.arrays import between
 from abm.kernels import bank_markets
 from abm.kernels.compilation import Flags, Floats
 from abm.kernels.draws import normals
@@ -45,6 +47,7 @@ class BankYear:
         self.banks, self.state, self._luck = banks, state, luck
         self.bond_rate = float(setting.bond_rate[state])
         self.capacity = banks.capacity * setting.size
+        self.ceilings = np.full(setting.size.size, np.inf)  # on books, from a behaviour
         self.own_luck = normals(*luck, _BANK_STREAM, 1, setting.size.size)
 
     def offer(self, surprise_buffer: float = 0.0) -> None:
@@ -74,20 +77,45 @@ class BankYear:
         slope = float(setting.grade_shares @ slopes)
         supply = self.books[setting.merchants].sum(axis=0)
         demand = net_worth * setting.demand(at_zero), self.p.demand_sensitivity * slope
-        node, share = self.margin_place = bank_markets.clearing_margin(
-            setting.margins, supply, *demand
-        )
+        if np.isfinite(self.ceilings).any():
+            node, share = self.margin_place = self._margin_under_ceilings(*demand)
+        else:
+            node, share = self.margin_place = bank_markets.clearing_margin(
+                setting.margins, supply, *demand
+            )
         self.margin = float(
             setting.margins[node] + share * (setting.margins[node + 1] - setting.margins[node])
         )
         self.rates = self._rates_at_zero + slopes * self.margin
         self.loan_rate = at_zero + slope * self.margin
-        self.book = (1.0 - share) * self.books[:, node] + share * self.books[:, node + 1]
+        self.book = self._books_at(node, share)
         self.capital = (1.0 - share) * self.capitals[:, node] + share * self.capitals[:, node + 1]
         self.demand = net_worth * setting.demand(self.loan_rate)
         self.supply = float(self.book[setting.merchants].sum())
         self.volume = min(self.supply, self.demand)
         self.room = self.p.interbank_capacity * self.book[setting.lenders]
+
+    def _books_at(self, node: int, share: float) -> Floats:
+        wanted = (1.0 - share) * self.books[:, node] + share * self.books[:, node + 1]
+        return np.asarray(np.minimum(wanted, self.ceilings))
+
+    def _margin_under_ceilings(self, at_zero: float, sensitivity: float) -> tuple[int, float]:
+        """Find the margin where ceilings bend the banks' schedules between two nodes."""
+        margins = self.setting.margins
+
+        def place(margin: float) -> tuple[int, float]:
+            node, share = between(margins, margin)
+            return int(node), float(share)
+
+        def excess_supply(margin: float) -> float:
+            supply = self._books_at(*place(margin))[self.setting.merchants].sum()
+            return float(supply - at_zero * np.exp(-sensitivity * margin))
+
+        if excess_supply(margins[0]) >= 0.0:
+            return place(margins[0])
+        if excess_supply(margins[-1]) <= 0.0:
+            return place(margins[-1])
+        return place(brentq(excess_supply, margins[0], margins[-1], xtol=1e-16))
 
     def supervise(self) -> None:
         """Hold each bank's plan to the floor and to the limits on dividends."""

@@ -52,10 +52,25 @@ def test_the_cut_offs_fill_each_offer_to_within_two_loans_and_keep_old_borrowers
     numbers, loans, last = np.sort(rng.random(400)), rng.random(400), rng.integers(-1, 5, 400)
     offers = rng.random(5) * [1, 1, 0, 1, 1]
     offers *= loans.sum() / offers.sum()
-    keeps, takes = cut_offs(numbers, loans, last, offers)
+    keeps, takes, _ = cut_offs(numbers, loans, last, offers, np.full(5, np.inf))
     stays = (last >= 0) & (numbers <= keeps[last])
     bank = np.where(stays, last, np.searchsorted(takes, numbers))
     lent = np.bincount(bank, loans, 5)
     assert (np.abs(lent - offers).max() < 2, lent[2]) == (True, 0)
     roomy = offers > np.bincount(last + 1, loans)[1:]
     assert stays[(last >= 0) & roomy[last]].all()
+
+
+@given(st.integers(0, 1000))
+def test_the_cut_offs_pass_no_ceiling_unless_they_say_what_is_left_over(seed):
+    rng = np.random.default_rng(seed)
+    numbers, loans, last = np.sort(rng.random(400)), rng.random(400), rng.integers(-1, 5, 400)
+    offers = rng.random(5) * rng.permutation([1, 1, 0, 1, 1])
+    offers *= loans.sum() / offers.sum()
+    slack = rng.choice([0.0, 0.5, 2.0])
+    ceilings = offers + slack * (offers > 0)
+    keeps, takes, left_over = cut_offs(numbers, loans, last, offers, ceilings)
+    stays = (last >= 0) & (numbers <= keeps[last])
+    lent = np.bincount(np.where(stays, last, np.searchsorted(takes, numbers)), loans, 5)
+    assert (lent <= ceilings).all() == (left_over == 0)
+    assert left_over == 0 or slack < 1

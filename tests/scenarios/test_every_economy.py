@@ -125,3 +125,43 @@ def test_a_change_before_the_first_step_is_a_surprise_like_any_other(load):
     assert economy.current_state().largest_ledger_error < 1e-11
     assert economy.history(1)["loan"].iloc[-1] == economy.agent(1).loan
     assert tuple(economy.shocks) == load(shocks="us-2007-2009").current_state().shocks.values[:3]
+
+
+class Capped(abm.BankBehaviour):
+    def __init__(self, share):
+        self.share = share
+        self.limits = {}
+
+    def lend(self, bank, offer):
+        return self.capped(bank, offer, "new_loans" if hasattr(bank, "new_loans") else "loans")
+
+    def lend_to_banks(self, bank, offer):
+        return self.capped(bank, offer, "interbank_loans")
+
+    def capped(self, bank, offer, lent):
+        self.limits[bank.unique_id, lent] = self.share * offer.limit
+        return replace(offer, limit=self.share * offer.limit)
+
+
+@pytest.mark.parametrize("share", [0.97, 0.999, 1.01])
+def test_no_bank_lends_more_than_the_limit_that_its_behaviour_set(load, share):
+    economy = load(agents=20_000, behaviour=Capped(share))
+    for _ in range(3):
+        economy.behaviour.limits.clear()
+        economy.step()
+        assert economy.behaviour.limits
+        for (bank, lent), limit in economy.behaviour.limits.items():
+            assert getattr(economy.agent(bank), lent) <= limit * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("secret", ["coming_shock", "current_state", "whole_state"])
+def test_a_hook_cannot_read_the_shocks_ahead(load, secret):
+    class Prying(abm.BankBehaviour):
+        def lend(self, bank, offer):
+            getattr(bank.model, secret)()
+            return offer
+
+    economy = load(behaviour=Prying())
+    with pytest.raises(abm.BehaviourError, match="no agent can know"):
+        economy.step()
+    assert getattr(economy, secret)()

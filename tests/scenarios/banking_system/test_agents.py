@@ -1,4 +1,5 @@
 import runpy
+import warnings
 from dataclasses import replace
 from functools import partial
 
@@ -9,6 +10,8 @@ from living import FEW_BANKS, Changing, columns, lived_through
 
 import abm
 from abm.policy import CreditGapGuide
+from abm.tools.report import report_html
+from abm.viz import economy_page
 
 few = partial(lived_through, "banking-system", agents=20_000, **FEW_BANKS)
 STRIKE = ["normal", "normal bank=connected loss=0.3", "normal", "normal"]
@@ -130,10 +133,8 @@ def test_the_supervisor_holds_a_reckless_bank_to_the_floor_and_the_payout_limit(
     past = economy.history(economy.banks[0].unique_id).query("loans > 0")
     assert past["capital_ratio"].min() > 0.079
     inside = past.query("capital_ratio < 0.114")
-    assert (
-        len(inside)
-        and (inside["dividend"] <= 0.6 * 0.07 * (inside["equity"] + inside["dividend"])).all()
-    )
+    most = 0.6 * 0.07 * (inside["equity"] + inside["dividend"])
+    assert len(inside) and (inside["dividend"] <= most * (1 + 1e-12)).all()  # it may bind
     assert past["events"].str.contains("held to its capital floor").any()
 
 
@@ -243,3 +244,77 @@ def test_capital_beyond_a_banks_needs_is_warned_of_and_exported_as_an_asset():
     banks, loans = abm.stress_tables(economy)
     assert banks["total_assets"][1] == pytest.approx(economy.banks[1].equity)
     assert not abm.stress(banks, loans, "0%").defaulted
+
+
+@pytest.mark.parametrize("followers", [{}, {"behaviour_share": 0.5}, {"behaviour_bank": 7}])
+@pytest.mark.parametrize("share", [0.0, 0.5, 0.9])
+def test_a_lowered_limit_is_a_ceiling_that_is_filled_to_within_a_few_loans(share, followers):
+    plain = few(1, shocks="none")
+    limits = {}
+
+    class Capped(abm.BankBehaviour):
+        def lend(self, bank, offer):
+            limits[bank.unique_id] = share * offer.limit
+            return replace(offer, limit=share * offer.limit)
+
+    with warnings.catch_warnings(category=abm.OutOfRangeWarning, action="ignore"):
+        economy = few(1, shocks="none", behaviour=Capped(), **followers)
+    unused = np.array([limit - economy.agent(bank).loans for bank, limit in limits.items()])
+    assert unused.min() >= 0 and unused.mean() < 2 * economy.parameters.loan_limit
+    assert economy.last_aggregates["margin"] > plain.last_aggregates["margin"]
+
+
+def test_a_hook_sees_the_same_world_however_the_year_turns_out():
+    class Watching(abm.BankBehaviour):
+        def __init__(self):
+            self.seen = []
+
+        def look(self, bank, plan):
+            model = bank.model
+            own = [getattr(bank, name) for name in bank.table.attributes]
+            self.seen.append((plan, own, model.shock, model.shocks, model.last_aggregates))
+            return plan
+
+        raise_funds = lend = lend_to_banks = repay = pay_dividend = look
+
+    calm, struck = (
+        few(2, shocks=["tight", outcome], behaviour=Watching())
+        for outcome in ("normal", "crisis bank=1 loss=0.5")
+    )
+    assert calm.behaviour.seen == struck.behaviour.seen
+    assert (calm.behaviour.seen[0][2], calm.behaviour.seen[-1][2]) == ("normal", "tight")
+    assert struck.shock == "crisis bank=1 loss=0.5"
+
+
+def test_a_hook_cannot_draw_the_years_outcome_for_itself():
+    class Prying(abm.BankBehaviour):
+        def lend(self, bank, offer):
+            bank.model.random_shock(bank.model.shock)
+
+    with pytest.raises(abm.BehaviourError, match="no agent can know how the year will turn out"):
+        few(1, shocks="random", behaviour=Prying())
+
+
+def test_a_bank_says_when_it_is_under_its_floor():
+    economy = few(3, shocks=["recession", "crisis", "crisis"], regulation="basel1")
+    years = pd.concat(economy.history(bank.unique_id) for bank in economy.banks[:7])
+    floor = np.maximum(0.08 * years["loans"], 0.02 * years["assets"])
+    for words, under in (
+        ("held less capital than its floor", years["equity"] < floor * (1 - 1e-9)),
+        ("ended the year under", (years["closing_equity"] < floor) & (years["failed_in"] < 0)),
+    ):
+        assert years["events"].str.contains(words).tolist() == under.tolist()
+    assert years["events"].str.contains("ended the year under its floor").any()
+
+
+def test_what_looks_wrong_is_explained_beside_its_figure():
+    economy = few(2, shocks="none")
+    last = economy.last_aggregates
+    assert last["consumption"] > 1.1 * last["output"]
+    assert last["credit_refused"] == 0 < economy.population.having("events", "loan refused").sum()
+    page = report_html(economy)
+    assert page.count("Consumption is above output because") == 2
+    assert "may pay a dividend after a loss" in page
+    assert "the screen picks the borrowers" in economy_page._markets(economy)
+    assert "loss given default of 45%" in economy.supervisor.table.kind.panels[1].note
+    assert "Round of this year's" in economy.banks[0].table.kind.quantities["failed_in"].label
