@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class AbmError(Exception):
@@ -28,6 +29,19 @@ class BehaviourError(RunError):
     """A bank behaviour raised, or returned something impossible."""
 
 
+class StoreError(RunError):
+    """Results could not be written.
+
+    If a file could not be replaced, `fault` says which and why, and `kept` is where the new
+    results were put instead.
+    """
+
+    def __init__(self, sentence: str, fault: str = "", kept: Path | None = None) -> None:
+        super().__init__(sentence)
+        self.fault = fault
+        self.kept = kept
+
+
 class LedgerError(RunError):
     """The accounts did not close."""
 
@@ -39,7 +53,8 @@ class OutOfRangeWarning(UserWarning):
 def unknown(kind: str, name: object, known: Iterable[str], way_out: str = "") -> InputError:
     """Return the error for a name that is not among `known`, with the nearest one."""
     names = list(known)
-    nearest = get_close_matches(str(name), names, n=1, cutoff=0.7)
+    name = f"{name!s:.200}"
+    nearest = get_close_matches(name, names, n=1, cutoff=0.7)
     if nearest:
         return InputError(f"unknown {kind} {name}; did you mean {nearest[0]}?")
     return InputError(f"unknown {kind} {name}; {way_out or 'choose from ' + ', '.join(names)}")

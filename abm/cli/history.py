@@ -1,9 +1,8 @@
 """`abm history`: one agent's past, replayed from a stored run."""
 
-import sys
 from argparse import Namespace
 
-from abm.cli.terminal import print_json
+from abm.cli.terminal import print_json, print_text
 from abm.tools.runs import as_csv, open_run
 
 
@@ -13,4 +12,4 @@ def main(options: Namespace) -> None:
     if options.json:
         print_json(history.reset_index().to_dict("records"))
     else:
-        sys.stdout.write(as_csv(history))
+        print_text(as_csv(history))

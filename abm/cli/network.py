@@ -1,8 +1,8 @@
 """`abm network`: one period's interbank network in a stored run, as GraphML or as tables."""
 
-import sys
 from argparse import Namespace
 
+from abm.cli.terminal import print_text
 from abm.tools.export import save_stress_tables
 from abm.tools.network_figure import as_graphml
 from abm.tools.runs import open_run
@@ -12,7 +12,7 @@ def main(options: Namespace) -> None:
     """Print the network, or store it for a stress test."""
     economy = open_run(options.folder)
     if options.out is None:
-        sys.stdout.write(as_graphml(economy, options.period))
+        print_text(as_graphml(economy, options.period))
         return
     save_stress_tables(economy, options.period, options.out, options.force)
     print(f"Stored banks.csv and exposures.csv in {options.out}.")

@@ -8,8 +8,8 @@ from pathlib import Path
 from abm.cli.terminal import working
 from abm.core.economy import Economy
 from abm.core.loading import find_scenario, prepare
-from abm.core.output_folder import STRESS_MANIFEST
 from abm.core.plugins import registered
+from abm.core.result_files import STRESS_MANIFEST
 from abm.core.scenario import whole_number
 from abm.errors import InputError
 from abm.tools.contagion.picture import Picture, read_picture

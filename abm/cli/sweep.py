@@ -9,7 +9,6 @@ from abm.cli.arguments import by_name
 from abm.cli.terminal import print_json, print_table, working
 from abm.errors import RunError
 from abm.tools.experiments.points import SETTINGS
-from abm.tools.experiments.results import TABLE
 from abm.tools.experiments.sweep import Sweep
 
 
@@ -36,13 +35,13 @@ def main(options: Namespace) -> None:
         )
         folder = Path(options.out or sweep.usual_folder)
         with sweep.completed(folder, options.force, options.workers, options.scheduler) as done:
-            tally = done[1]
+            results, tally = done
     if options.json:
         print_json({"out": str(folder)} | vars(tally))
     else:
         runs = f"{tally.runs:,} run{'s' * (tally.runs > 1)}"
         print(f"{sweep.first.label}: {runs}, {tally.done_now:,} done now\n")
         print_table(((status, f"{n:,}") for status, n in tally.statuses.most_common()), right=[1])
-        print(f"\nThe results are in {folder / TABLE}.")
+        print(f"\nThe results are in {results.table}.")
     if not tally.statuses["ok"]:
-        raise RunError(f"no run ended well; {folder / TABLE} gives the reasons")
+        raise RunError(f"no run ended well; {results.table} gives the reasons")

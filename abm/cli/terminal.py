@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 from tqdm import tqdm
 
+from abm.errors import StoreError, one_line
 from abm.progress import COMPILING, watching
 
 # tqdm's own lock is a semaphore, which Python would report as leaked after Ctrl-C.
@@ -20,7 +21,22 @@ tqdm.set_lock(threading.RLock())
 
 def print_json(value: Any) -> None:
     """Print strict JSON."""
-    print(json.dumps(value, indent=2, allow_nan=False))
+    print_text(json.dumps(value, indent=2, allow_nan=False) + "\n")
+
+
+def print_text(text: str) -> None:
+    """Print a file's whole text, and say so if the file that it is sent to does not take it."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            sys.stdout.close()  # or Python would try again on its way out
+        raise StoreError(
+            f"cannot write to standard output ({one_line(error)}); send it to another file"
+        ) from None
 
 
 def records(table: Any) -> list[dict[str, Any]]:

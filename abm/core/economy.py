@@ -14,6 +14,7 @@ from abm.core.declaration import Declaration
 from abm.core.graph import NoNetwork, as_graph
 from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
 from abm.core.loading import BENCHMARK, plan_for
+from abm.core.memory import check_room
 from abm.core.period_lock import PeriodLock
 from abm.core.plugins import (
     Behaviours,
@@ -208,6 +209,7 @@ class Economy(LazyModel):
     def fork(self, **changes: Any) -> Self:
         """Return an economy with the same past and the same luck, after `change(**changes)`."""
         with self.between_periods("fork the economy"):
+            check_room(self.population.size * self.population.kind.bytes_each, "fork the economy")
             kept = None if changes.get("behaviour") else self._behaviours.in_force
             behaviours = Behaviours(copied(kept), self._behaviours.waiting)
             other = self.from_state(self.whole_state().copy(), behaviours)

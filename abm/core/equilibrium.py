@@ -18,7 +18,7 @@ import scipy
 import abm.core
 import abm.kernels
 import abm.policy
-from abm.caching import PARSING, cache_folder, source_digest
+from abm.caching import PARSING, cache_folder, mark_used, source_digest
 from abm.core.parameters import Parameters
 from abm.interrupts import scratch_folder
 from abm.kernels.compilation import Floats
@@ -110,6 +110,7 @@ def _remembered(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
     folder = cache_folder("equilibria")
     file = folder and folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
     if file:
+        mark_used(file)
         # Whatever is wrong with an entry, the cure is to solve again.
         with contextlib.suppress(Exception), PARSING, file.open("rb") as stored:
             return kind.from_arrays(parameters, dict(np.load(stored, allow_pickle=False)))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from abm.core.declaration import Declaration
+from abm.core.memory import needing_memory
 from abm.core.parameters import Parameters, spelling
 from abm.core.plugins import (
     Behaviours,
@@ -65,6 +66,7 @@ def shipped_scenarios(declaration: Declaration) -> dict[str, Scenario]:
     return {file.stem: read_scenario(file) for file in files}
 
 
+@needing_memory("read the scenario")
 def find_scenario(spec: ScenarioSpec) -> Scenario:
     """Return the scenario that `economy`, `economy:name` or a file stands for."""
     if not isinstance(spec, str | os.PathLike):
@@ -149,6 +151,7 @@ class Plan:
         waiting = {name: copied(each) for name, each in self.named.items() if name in later}
         return Behaviours(self.named[self.scenario.behaviour].behaviour, waiting)
 
+    @needing_memory("start the economy")
     def start(self) -> "Economy":
         """Return the economy at the start of period 0."""
         return self.kind.from_state(self.opening_state(), self.behaviours)
@@ -165,6 +168,7 @@ class Plan:
         return State(scenario, tape, columns, {}, self.shocks, None, scenario.changes)
 
 
+@needing_memory("prepare the scenario")
 def prepare(
     scenario: Scenario,
     parameters: Mapping[str, Any],

@@ -1,13 +1,14 @@
-"""How much more memory this process may take, and the refusal of a population that needs more."""
+"""How much more memory this process may take, and what is said when work needs more."""
 
 import contextlib
+import errno
 import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 import psutil
 
-from abm.errors import InputError
+from abm.errors import BehaviourError, InputError, RunError
 
 # What a run takes on after the check, whatever its size: compiled kernels, the solve, matplotlib.
 _RESERVE = 400e6
@@ -18,6 +19,51 @@ _CGROUP_FILES = {
     "": ("", "memory.max", "memory.current", ""),
     "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 }
+
+# How a shortage shows when a thread is started, or a library is loaded.
+_SIGNS = ("can't start new thread", "failed to map segment")
+_WAY_OUT = "close other programs and try again, or ask for less, such as fewer agents"
+
+
+class _Explained(MemoryError):
+    """The cause of an error whose message already says that memory is short."""
+
+
+def lacked_memory(error: BaseException | None) -> bool:
+    """Say whether an error comes from a shortage of memory, which may pass."""
+    while error is not None:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        if type(error) in (RuntimeError, ImportError) and any(s in str(error) for s in _SIGNS):
+            return True
+        error = error.__cause__ or (error.__context__ if error.__suppress_context__ else None)
+    return False
+
+
+@contextlib.contextmanager
+def needing_memory(action: str) -> Iterator[None]:
+    """Report a shortage of memory as what it is, even if it was taken for a damaged file."""
+    try:
+        yield
+    except Exception as error:
+        said = isinstance(error, BehaviourError) or isinstance(error.__cause__, _Explained)
+        if said or not lacked_memory(error):
+            raise
+        raise RunError(f"there is not enough memory to {action}; {_WAY_OUT}") from _Explained(
+            str(error)
+        )
+
+
+def check_room(needed: int, action: str) -> None:
+    """Refuse to take more bytes than are left, as the system might kill the process for it."""
+    if needed < _TRIFLE:
+        return
+    left, bound = min(_rooms())
+    if needed > left:
+        raise RunError(
+            f"there is not enough memory to {action}, which takes {needed / 1e6:,.0f} MB of the "
+            f"{max(left, 0) / 1e6:,.0f} MB {bound}; {_WAY_OUT}"
+        ) from _Explained()
 
 
 def check_fit(agents: int, bytes_each: int) -> None:
@@ -34,7 +80,7 @@ def check_fit(agents: int, bytes_each: int) -> None:
             f"{agents:,} agents would not fit in memory; at most "
             f"{int(0.98 * fit) // step * step:,} would, at {bytes_each} bytes each in the "
             f"{left / 1e9:.1f} GB {bound}"
-        )
+        ) from _Explained()
 
 
 def _rooms() -> Iterator[tuple[int, str]]:

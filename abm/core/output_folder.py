@@ -1,27 +1,27 @@
 """Write results so that a folder holds a whole set of files or none, whenever a process dies."""
 
 import contextlib
+import errno
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
-from abm.errors import InputError, RunError, one_line
+from abm.core.replacement import ARRIVING, NotReplaced, move_in
+from abm.core.result_files import MANIFEST
+from abm.errors import InputError, StoreError, one_line
 from abm.interrupts import SCRATCH, made_folder, scratch_folder, uninterrupted
 
-MANIFEST, STRESS_MANIFEST = "run.json", "stress.json"
-SWEEP_MANIFEST, COMPARISON_MANIFEST = "sweep.json", "comparison.json"
-MANIFESTS = (MANIFEST, STRESS_MANIFEST, SWEEP_MANIFEST, COMPARISON_MANIFEST)
-
-# A whole set of new files takes this name in one rename, and then moves in file by file.
-_ARRIVING = ".arriving"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_IN_USE = (errno.EBUSY, errno.ETXTBSY)
 _OTHER_FORMATS = (".csv", ".tsv", ".txt", ".json", ".xlsx", ".dta", ".pq", ".yaml", ".yml")
 
 
 def stored_file(folder: Path, name: str) -> Path:
     """Return where the newest version of a file is, even if its writer died while moving it."""
-    return arriving if (arriving := folder / _ARRIVING / name).exists() else folder / name
+    return arriving if (arriving := folder / ARRIVING / name).exists() else folder / name
 
 
 def check_output(folder: Path, force: bool) -> None:
@@ -85,56 +85,77 @@ def storing(place: Path) -> Iterator[None]:
     """Turn a failure to write into a sentence."""
     try:
         yield
+    except NotReplaced as error:
+        raise _not_replaced(error, None) from None
     except OSError as error:
-        raise RunError(
-            f"could not store the run in {place} ({one_line(error)}); free some space or "
-            "choose another output folder"
+        named = error.filename2 or error.filename
+        file = f"{Path(named).name}: " if isinstance(named, str | Path) else ""
+        raise StoreError(
+            f"could not store the run in {place} ({file}{one_line(error)}); {_way_out(error)}"
         ) from None
 
 
-@contextlib.contextmanager
-def staged(folder: Path, force: bool, optional: tuple[str, ...]) -> Iterator[Path]:
-    """Yield a scratch folder, whose files move into `folder` if the block ends well.
+def _way_out(error: OSError) -> str:
+    if error.errno in _NO_ROOM:
+        return "free some space or choose another output folder"
+    if isinstance(error, PermissionError) or error.errno in _IN_USE:
+        return "close the file if a program such as Excel has it open, or check its permissions"
+    return "check the disk, or choose another output folder"
 
-    Other files in `folder` are left alone, and so is an earlier run if anything fails. An
-    earlier run's `optional` files go with it.
+
+def _not_replaced(error: NotReplaced, kept: Path | None) -> StoreError:
+    fault = f"cannot replace {error.file} ({one_line(error.cause)})"
+    new = f" and the new ones are in {kept}" if kept else ""
+    sentence = f"{fault}, so the earlier results are as they were{new}; {_way_out(error.cause)}"
+    return StoreError(sentence, fault, kept)
+
+
+@contextlib.contextmanager
+def staged(folder: Path, force: bool, *, keep: bool = True) -> Iterator[Path]:
+    """Yield a scratch folder, whose files replace the results in `folder` if the block ends well.
+
+    Earlier results of every kind go, and the user's own files stay. If one file cannot be
+    replaced, none is; with `keep`, the new files then get a folder inside `folder`.
     """
     check_output(folder, force)
     existed = folder.exists()
     with storing(folder), scratch_folder(folder if existed else folder.absolute().parent) as stage:
         yield stage
         for file in stage.iterdir():
-            if (folder / file.name).is_dir():
-                raise InputError(f"{folder / file.name} is a folder; move it out of the way")
             _flush(file)
         if not existed:
             stage.rename(folder)
             return
         with uninterrupted():
-            _move_in(folder)
-            earlier = any((folder / name).exists() for name in MANIFESTS)
-            for name in optional if earlier else ():
-                (folder / name).unlink(missing_ok=True)
-            stage.rename(folder / _ARRIVING)
-            _move_in(folder)
+            _replace_results(folder, stage, keep)
 
 
-def _move_in(folder: Path) -> None:
-    if not (arriving := folder / _ARRIVING).is_dir():
-        return
-    files = sorted(arriving.iterdir(), key=lambda file: file.name in MANIFESTS)
-    # Without its manifest a folder is no run, so old and new files never pass for one.
-    for name in MANIFESTS if files else ():
-        (folder / name).unlink(missing_ok=True)
-    for file in files:
-        file.replace(folder / file.name)
-    arriving.rmdir()
+def _replace_results(folder: Path, stage: Path, keep: bool) -> None:
+    aside = _unused(folder / "new-results")
+    for name in [file.name for file in stage.iterdir()]:
+        if (folder / name).is_dir():
+            kept = f"the new results are in {stage.rename(aside)}, as " if keep else ""
+            raise InputError(f"{kept}{folder / name} is a folder; move it out of the way")
+    try:
+        move_in(folder)  # what an earlier writer left on its way in
+        stage.rename(folder / ARRIVING)
+        move_in(folder)
+    except NotReplaced as error:
+        if not stage.exists():
+            (folder / ARRIVING).rename(stage)
+        raise _not_replaced(error, stage.rename(aside) if keep else None) from None
+
+
+def _unused(path: Path) -> Path:
+    """Return a path, with a number after its stem if it is taken."""
+    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def sweep_up(folder: Path) -> None:
     """In a claimed folder, finish the move of a writer that died, and remove its scratch."""
     with storing(folder):
-        _move_in(folder)
+        move_in(folder)
     for leftover in folder.glob(f"{SCRATCH}*"):
         shutil.rmtree(leftover, ignore_errors=True)
 
@@ -157,13 +178,21 @@ def check_output_file(file: Path, force: bool) -> None:
 
 
 @contextlib.contextmanager
-def staged_file(file: Path, force: bool) -> Iterator[Path]:
-    """Yield a scratch path, which becomes `file` if the block ends well."""
+def staged_file(file: Path, force: bool, *, keep: bool = True) -> Iterator[Path]:
+    """Yield a scratch path, which becomes `file` if the block ends well.
+
+    With `keep`, what cannot replace `file` is left beside it, under a name that ends in -new.
+    """
     check_output_file(file, force)
     with storing(file), scratch_folder(file.parent) as stage:
-        yield stage / file.name
-        _flush(stage / file.name)
-        (stage / file.name).replace(file)
+        written = stage / file.name
+        yield written
+        _flush(written)
+        try:
+            written.replace(file)
+        except OSError as error:
+            kept = written.rename(_unused(file.with_stem(f"{file.stem}-new"))) if keep else None
+            raise _not_replaced(NotReplaced(file, error), kept) from None
 
 
 def _flush(file: Path) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
+from abm.core.memory import needing_memory
 from abm.errors import RunError
 
 
@@ -20,7 +21,7 @@ class PeriodLock:
     @contextlib.contextmanager
     def __call__(self, action: str) -> Iterator[None]:
         """Hold the economy between two periods, in order to take `action`."""
-        with self._lock:
+        with self._lock, needing_memory(action):
             if self._stepper is not None:
                 raise RunError(f"cannot {action} in the middle of a period")
             yield

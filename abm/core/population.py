@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from abm.core.agent import RowAgent
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
-from abm.core.memory import check_fit
+from abm.core.memory import check_fit, check_room
 from abm.errors import InputError, unknown
 
 Columns = dict[str, NDArray[Any]]
@@ -150,6 +150,7 @@ class Population:
     @cached_property
     def closing(self) -> Columns:
         """The columns that the next step will fill. Between periods they hold nothing of use."""
+        check_room(sum(column.nbytes for column in self.columns.values()), "step")
         return _zeros(self.kind.columns, self.size)
 
     def release(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from abm.core.agent import RowAgent
 from abm.core.group import Group
+from abm.core.memory import needing_memory
 from abm.core.population import Population
 from abm.core.scenario import whole_number
 from abm.core.tape import Records
@@ -127,23 +128,30 @@ class LazyModel(mesa.Model):
         super().register_agent(agent)
         vars(agent)["unique_id"] = unique_id  # Mesa 3.5 hands out its own
 
+    @needing_memory("build every agent")
     def _update_registers(self) -> None:
         if not self._registers_stale:
             return
         self._registers_stale = False
+        try:
+            self._register_changes()
+        except BaseException:  # or the next call would take a part of the agents for all
+            self._registers_stale = True
+            raise
+
+    def _register_changes(self) -> None:
         population, occupation = self.population, self.population.kind.occupation
         if self._in_occupation is None:
-            self._in_occupation = np.zeros(population.size, bool)
             for unique_id in range(1, population.size + 1):
                 self._register(self._member(unique_id))
             for institution in self.institutions:
                 self._register(institution)
             if occupation:  # so that its set exists even while it is empty
                 self._register(self._member(self._first_occupant))
-                self._in_occupation[0] = True
+            self._in_occupation = np.arange(population.size) == 0
         if occupation:
             now = population.having(occupation.column, occupation.label)
             for row in np.flatnonzero(now != self._in_occupation).tolist():
                 enter_or_leave = self._register if now[row] else self.deregister_agent
                 enter_or_leave(self._member(self._first_occupant + row))
-            self._in_occupation = now
+                self._in_occupation[row] = now[row]

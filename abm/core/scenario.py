@@ -1,7 +1,7 @@
 """A scenario: an economy, parameter overrides, a shock history and changes along the way."""
 
-import tomllib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from pathlib import Path
@@ -11,6 +11,7 @@ import tomli_w
 
 from abm.core.shock_files import MOST_PERIODS
 from abm.core.text_files import read_text
+from abm.core.toml_text import parsed_toml
 from abm.errors import InputError, unknown
 
 MOST_AGENTS, MOST_SEED, MOST_SEEDS = 1_000_000_000, 2**63 - 1, 1_000_000
@@ -45,6 +46,24 @@ class Change:
         whole_number("the period of a change", self.period, 0, MOST_PERIODS)
         _expect("the parameters of a change", self.parameters, dict, "a table")
         _expect("the behaviour of a change", self.behaviour, str | None, "a name in quotes")
+
+
+def warn_of_late_changes(changes: Iterable[Change], periods: int, way_out: str) -> None:
+    """Warn of changes that a run of that many periods ends too soon for.
+
+    They are not refused, since a run may be a first stretch that is resumed later.
+    """
+    late = sorted({int(change.period) for change in changes if change.period >= periods})
+    if not late:
+        return
+    which = f"the change in period {late[0]} does"
+    if len(late) > 1:
+        which = f"the changes in periods {late[0]} to {late[-1]} do"
+    warnings.warn(
+        f"{which} not happen, as the run ends with period {periods - 1} (periods count from 0); "
+        f"{way_out}",
+        stacklevel=1,
+    )
 
 
 @dataclass(frozen=True)
@@ -108,7 +127,7 @@ def read_scenario(file: Path) -> Scenario:
     """Read a scenario file, without yet looking at what its names mean."""
     text = read_text(file, "scenario file")
     try:
-        return Scenario.from_table(tomllib.loads(text), file.stem)
+        return Scenario.from_table(parsed_toml(text), file.stem)
     except InputError as error:
         raise InputError(f"in the scenario file {file}, {error}") from None
     except (ValueError, RecursionError) as error:

@@ -221,7 +221,8 @@ class Innovations(ShockKinds):
     def sizes(self, given: object) -> list[float]:
         """Return the size of each innovation in a shock."""
         if isinstance(given, str):
-            words = [] if spelling(given) == "none" else re.sub(r"\s*=\s*", "=", given).split()
+            closed_up = "=".join(part.strip() for part in given.split("="))
+            words = [] if spelling(given) == "none" else closed_up.split()
             given = {
                 word.partition("=")[0]: word.partition("=")[2] if "=" in word else 1
                 for word in words

@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 
 from abm.caching import PARSING
 from abm.core.declaration import Declaration
-from abm.core.output_folder import MANIFEST, stored_file
+from abm.core.memory import check_room, needing_memory
+from abm.core.output_folder import stored_file
 from abm.core.plugins import economy_type
+from abm.core.result_files import MANIFEST
 from abm.core.scenario import Change, Scenario
 from abm.core.shocks import ShockHistory
 from abm.core.state import State
 from abm.core.tape import Conduct, Links, Records, Regime, Tape, Write
-from abm.errors import InputError, one_line
+from abm.errors import InputError, RunError, one_line
 
 FORMAT_VERSION = 1
 
@@ -69,6 +71,7 @@ def write_state(state: State, folder: Path) -> None:
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2, allow_nan=False) + "\n", "utf-8")
 
 
+@needing_memory("open the run")
 def read_state(folder: Path) -> State:
     """Read a stored run. It needs no cache and no solve."""
     if not stored_file(folder, MANIFEST).is_file():
@@ -86,6 +89,8 @@ def read_state(folder: Path) -> State:
         return _state_from(manifest, folder, economy_type(manifest["economy"]).declaration)
     except InputError as error:
         raise InputError(f"cannot open the run {folder}: {error}") from None
+    except RunError:
+        raise
     except json.JSONDecodeError:
         raise InputError(
             f"cannot open the run {folder}: {MANIFEST} is cut short or unreadable, so copy the "
@@ -173,9 +178,14 @@ def _read_arrays(file: Path) -> Groups:
     groups: dict[str, dict[str, NDArray[Any]]] = {}
     try:
         with PARSING, file.open("rb") as stream:
+            check_room(file.stat().st_size, "open the run")
             for key, array in np.load(stream, allow_pickle=False).items():
                 group, _, name = key.partition("/")
                 groups.setdefault(group, {})[name] = array
+    except RunError:
+        raise
+    except PermissionError as error:
+        raise InputError(f"{file.name} cannot be read ({one_line(error)})") from error
     except Exception as error:
         fault = "missing" if isinstance(error, FileNotFoundError) else "cut short or unreadable"
         raise InputError(

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from abm.core.economy import Economy
-from abm.core.output_folder import MANIFESTS, staged
+from abm.core.output_folder import staged
+from abm.core.result_files import MANIFESTS
 from abm.core.scenario import whole_number
 from abm.errors import InputError
 from abm.tools.runs import as_csv
@@ -55,6 +56,6 @@ def save_stress_tables(
     banks, loans = stress_tables(economy, period)
     if any((Path(folder) / name).exists() for name in MANIFESTS):
         raise InputError(f"{folder} holds a run or a stress test; choose another output folder")
-    with staged(Path(folder), force, ()) as stage:
+    with staged(Path(folder), force) as stage:
         (stage / "banks.csv").write_bytes(as_csv(banks.set_index("bank")).encode())
         (stage / "exposures.csv").write_bytes(as_csv(loans.set_index("lender")).encode())

@@ -18,7 +18,8 @@ from abm.caching import PARSING
 from abm.core.behaviour import BankBehaviour
 from abm.core.behaviour_state import restore_state, stored_state
 from abm.core.economy import Economy
-from abm.core.output_folder import MANIFEST, claimed, stored_file
+from abm.core.memory import needing_memory
+from abm.core.output_folder import claimed, stored_file
 from abm.core.plugins import (
     FILE_MODULE,
     Behaviours,
@@ -29,6 +30,7 @@ from abm.core.plugins import (
     find_behaviour,
     is_file_behaviour,
 )
+from abm.core.result_files import MANIFEST
 from abm.core.scenario import whole_number
 from abm.core.shock_files import MOST_PERIODS
 from abm.core.shocks import ShockSpec
@@ -36,7 +38,7 @@ from abm.core.state import State
 from abm.core.storage import read_state
 from abm.core.tape import Conduct
 from abm.errors import InputError, one_line
-from abm.tools.checkpoints import checked_interval, live_on
+from abm.tools.checkpoints import checked_interval, is_retry, live_on
 
 
 def resume(
@@ -61,6 +63,7 @@ def resume(
     )
 
 
+@needing_memory("resume the run")
 def resumed(
     folder: Path,
     periods: int | None,
@@ -77,6 +80,11 @@ def resumed(
     is_run = os.path.isfile(stored_file(folder, MANIFEST))  # noqa: PTH113 (never raises)
     with claimed(target, force or in_place) if is_run else contextlib.nullcontext():
         state = read_state(folder)
+        named = behaviour if isinstance(behaviour, str) else behaviour is not None
+        request = repr((periods, named, shocks, sorted(parameters.items()))) if in_place else ""
+        if request and is_retry(folder, request):  # its surprises are in the run already
+            periods = shocks = None
+            parameters = {}
         periods = _periods_left(state, folder, periods)
         behaviours, other = _behaviours(state, behaviour, periods)
         kind: type[Economy] = economy_type(state.scenario.economy)
@@ -84,7 +92,7 @@ def resumed(
         economy.history(1)  # a run that no longer replays is not worth extending
         economy.parameters.changed_in_mid_run(parameters)  # none may pass for a keyword
         economy.change(behaviour=other, shocks=shocks, **parameters)
-        live_on(economy, periods, target, every)
+        live_on(economy, periods, target, every, request)
     return economy
 
 

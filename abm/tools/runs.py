@@ -1,12 +1,14 @@
 """Store a run in a folder, and open it again."""
 
 import os
+import warnings
 from pathlib import Path
 
 import pandas as pd
 
 from abm.core.economy import Economy
-from abm.core.output_folder import staged
+from abm.core.memory import lacked_memory, needing_memory
+from abm.core.output_folder import claimed, staged
 from abm.core.plugins import Behaviours, economy_type, find_behaviour
 from abm.core.storage import edge_list, read_state, write_state
 from abm.errors import InputError
@@ -17,7 +19,8 @@ _REPORT, _EDGES, _GRAPH = "report.html", "network.csv", "network.graphml"
 
 def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = False) -> None:
     """Store an economy with its aggregates and a report. `force` replaces an earlier run."""
-    store(economy, Path(folder), force, figures=True)
+    with claimed(Path(folder), force):
+        store(economy, Path(folder), force, figures=True)
 
 
 def store(economy: Economy, folder: Path, force: bool, figures: bool) -> None:
@@ -26,14 +29,25 @@ def store(economy: Economy, folder: Path, force: bool, figures: bool) -> None:
         raise InputError("there is nothing to store yet; step the economy first")
     with (
         economy.between_periods("store the run"),
-        staged(folder, force, (_REPORT, _EDGES, _GRAPH)) as stage,
+        staged(folder, force) as stage,
     ):
         if figures:  # which need memory of their own
             economy.population.release()
         write_state(economy.whole_state(), stage)
         (stage / "aggregates.csv").write_bytes(as_csv(economy.aggregates).encode())
-        if figures:
-            _write_figures(economy, stage)
+        try:
+            if figures:
+                _write_figures(economy, stage)
+        except Exception as error:
+            if not lacked_memory(error):
+                raise
+            for name in (_REPORT, _EDGES, _GRAPH):
+                (stage / name).unlink(missing_ok=True)
+            warnings.warn(
+                "there is not enough memory to draw the report, so the run is stored without it; "
+                f"`abm resume {folder} --periods 0` draws it",
+                stacklevel=1,
+            )
 
 
 def _write_figures(economy: Economy, stage: Path) -> None:
@@ -46,6 +60,7 @@ def _write_figures(economy: Economy, stage: Path) -> None:
         (stage / _GRAPH).write_bytes(as_graphml(economy).encode())
 
 
+@needing_memory("open the run")
 def open_run(folder: str | os.PathLike[str]) -> Economy:
     """Return a stored run as an economy, at the period where it ended.
 

@@ -8,7 +8,8 @@ import openpyxl
 import pandas as pd
 from openpyxl.cell import WriteOnlyCell
 
-from abm.core.output_folder import STRESS_MANIFEST, staged
+from abm.core.output_folder import claimed, staged
+from abm.core.result_files import STRESS_MANIFEST, result_files
 from abm.errors import InputError
 from abm.tools.contagion.picture import PICTURE, Picture
 from abm.tools.contagion.report import report_html
@@ -25,11 +26,12 @@ def save(
     """Write every file, or none. Not even `force` replaces one of the `inputs`."""
     for file in inputs:
         name = file.name.partition("#")[0].lower()
-        if name in _TABLES and file.parent.resolve() == folder.resolve():
+        inside = file.parent.resolve() == folder.resolve()
+        if inside and (name in _TABLES or name in result_files(folder)):
             raise InputError(f"the results would replace {file}; choose another output folder")
     found = {"banks": result.banks, "ranking": result.ranking, "draws": result.draws}
     tables = {name: table.reset_index() for name, table in found.items() if table is not None}
-    with staged(folder, force, _TABLES) as stage:
+    with claimed(folder, force), staged(folder, force) as stage:
         for name, table in (tables | {"exposures": result.exposures}).items():
             _write_csv(table, stage / f"{name}.csv")
         _write_workbook(tables, stage / "results.xlsx")

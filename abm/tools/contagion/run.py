@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from abm.core.memory import needing_memory
 from abm.core.scenario import whole_number
 from abm.errors import InputError
 from abm.tools.contagion.banks import Banks
@@ -52,6 +53,7 @@ def stress(
     return stress_with(banks, exposures, losses, method, columns, reconstruct, seed, options)
 
 
+@needing_memory("run the stress test")
 def stress_with(
     banks: Any,
     exposures: Any,

@@ -12,6 +12,7 @@ import pandas as pd
 
 from abm.core.equilibrium import solve_afresh
 from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
+from abm.core.memory import lacked_memory, needing_memory
 from abm.core.output_folder import check_output_file, file_in, staged_file
 from abm.core.plugins import BehaviourSpec
 from abm.core.scenario import seed_range, whole_number
@@ -68,6 +69,7 @@ def calibrate(
     return calibrated(plan, targets, free, seeds, tolerance, trials, out, force)
 
 
+@needing_memory("calibrate")
 def calibrated(
     plan: Plan,
     targets: Mapping[str, Any],
@@ -163,6 +165,8 @@ class _Trial:
         except BehaviourError:
             raise
         except (AbmError, ArithmeticError, np.linalg.LinAlgError) as error:
+            if lacked_memory(error):  # which says nothing about this point
+                raise
             self.fault = str(error)
             return None
         if strayed:

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
-from abm.core.output_folder import COMPARISON_MANIFEST, claimed, staged
+from abm.core.output_folder import claimed, staged
 from abm.core.plugins import BehaviourSpec
+from abm.core.result_files import COMPARISON_MANIFEST
 from abm.core.scenario import Scenario, seed_range
 from abm.core.shocks import ShockSpec
 from abm.errors import AbmError, InputError, OutOfRangeWarning
@@ -195,7 +196,7 @@ def _store(
         "scenarios": {label: plan.scenario.table() for label, plan in plans.items()},
     }
     safe = {label: spreadsheet_text(label) for label in plans}
-    with staged(folder, True, ()) as stage:
+    with staged(folder, True) as stage:
         for name, table in vars(result).items():
             table = table.assign(scenario=table["scenario"].map(safe))
             table.to_csv(stage / f"{name}.csv", index=False, lineterminator="\n")

@@ -9,6 +9,7 @@ from pathlib import Path
 from abm.core.economy import Economy
 from abm.core.equilibrium import Equilibrium, already_solved, source_version
 from abm.core.loading import Plan
+from abm.core.scenario import warn_of_late_changes
 from abm.errors import WorkerError
 from abm.tools.experiments.moments import moments
 from abm.tools.experiments.parcels import Original, Parcel, packed
@@ -25,7 +26,9 @@ class Job:
 
     @classmethod
     def of(cls, plan: Plan, travelling: bool) -> "Job":
-        """Pack a plan, for this process or for others."""
+        """Pack a plan, for this process or for others. Warn of changes that it will not reach."""
+        way_out = f"give {plan.label} more periods, or the change an earlier one"
+        warn_of_late_changes(plan.scenario.changes, plan.periods, way_out)
         return cls(replace(plan, named={}), packed(plan.named, travelling), _version(plan))
 
     @contextlib.contextmanager

@@ -12,21 +12,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from abm.core.output_folder import (
-    SWEEP_MANIFEST,
-    claimed,
-    staged,
-    staged_file,
-    stored_file,
-    storing,
-    sweep_up,
-)
-from abm.errors import InputError
+from abm.core.output_folder import claimed, staged, staged_file, stored_file, storing, sweep_up
+from abm.core.result_files import SWEEP_MANIFEST
+from abm.errors import InputError, StoreError, one_line
 from abm.tools.markup import spreadsheet_text
 
 FORMAT_VERSION = 1
 TABLE, _JOURNAL = "results.csv", "results.journal"
 CRASHED = "crashed"  # the one status that a repeated sweep tries again
+_WORDS_OF_SHORTAGE = ("would not fit in memory", "MemoryError", "can't start new thread")
 
 Key = tuple[Any, ...]  # a point's values, and then the seed
 
@@ -38,6 +32,8 @@ class Results:
         self._folder, self._keyed, self.columns = folder, [*names, "seed"], list(columns)
         self._places: dict[Key, int] = {}  # where each run's line starts
         self.status: dict[Key, str] = {}
+        self.table = folder / TABLE  # or another name, if that file could not be replaced
+        self._table_is_behind = False
         self._read_journal()
 
     def missing(self, key: Key) -> bool:
@@ -47,14 +43,17 @@ class Results:
     def add(self, row: Mapping[str, Any]) -> None:
         """Record a run on disk, in the journal and at the end of the table."""
         content = json.dumps(row, allow_nan=False).encode()
-        with storing(self._folder):
-            with (self._folder / _JOURNAL).open("ab") as journal:
-                self._note(row, journal.tell())
-                journal.write(b"%08x %s\n" % (zlib.crc32(content), content))
-                journal.flush()
-                os.fsync(journal.fileno())
-            with (self._folder / TABLE).open("ab") as table:
-                table.write(self._line(row))
+        with storing(self._folder), (self._folder / _JOURNAL).open("ab") as journal:
+            self._note(row, journal.tell())
+            journal.write(b"%08x %s\n" % (zlib.crc32(content), content))
+            journal.flush()
+            os.fsync(journal.fileno())
+        if not self._table_is_behind:
+            try:
+                with self.table.open("ab") as table:
+                    table.write(self._line(row))
+            except OSError as error:
+                self._fall_behind(f"cannot add to {self.table} ({one_line(error)})")
 
     def rows(self, keys: Iterable[Key]) -> Iterator[dict[str, Any]]:
         """Read some runs back."""
@@ -63,11 +62,38 @@ class Results:
                 journal.seek(self._places[key])
                 yield _parsed(journal.readline())
 
-    def write_table(self) -> None:
+    def begin_table(self) -> None:
+        """Write the table of the runs so far, unless someone has it open."""
+        try:
+            self._write_table(keep=False)
+        except StoreError as error:
+            if not error.fault:
+                raise
+            self._fall_behind(error.fault)
+
+    def finish_table(self) -> None:
+        """Write the whole table, under another name if the old one cannot be replaced."""
+        try:
+            self._write_table(keep=True)
+        except StoreError as error:
+            if not error.kept:
+                raise
+            self.table = error.kept
+            warnings.warn(f"{error}, and give the same command again", stacklevel=1)
+
+    def _write_table(self, keep: bool) -> None:
         """Write the table in an order that does not depend on who finished first."""
-        with staged_file(self._folder / TABLE, force=True) as file, file.open("wb") as table:
+        with staged_file(self.table, force=True, keep=keep) as file, file.open("wb") as table:
             table.write(self._line({name: name for name in self.columns}))
             table.writelines(map(self._line, self.rows(sorted(self._places))))
+
+    def _fall_behind(self, fault: str) -> None:
+        self._table_is_behind = True
+        warnings.warn(
+            f"{fault}; the sweep goes on and keeps every run, but if a program such as Excel has "
+            "the file open, close it before the end",
+            stacklevel=1,
+        )
 
     def _line(self, row: Mapping[str, Any]) -> bytes:
         text = io.StringIO()
@@ -80,6 +106,9 @@ class Results:
     def _note(self, row: Mapping[str, Any], place: int) -> None:
         key = tuple(row[name] for name in self._keyed)
         self._places[key], self.status[key] = place, row["status"]
+        # Earlier releases recorded a shortage of memory as a fault of the run itself.
+        if any(words in row.get("reason", "") for words in _WORDS_OF_SHORTAGE):
+            self.status[key] = CRASHED
 
     def _read_journal(self) -> None:
         damaged = place = 0
@@ -130,15 +159,15 @@ def opened_results(
             _check_design(folder, stored, design, contents)
             _warn_of_other_code(folder, stored, code)
             if contents.keys() - stored["contents"].keys():
-                with staged_file(folder / SWEEP_MANIFEST, force=True) as file:
+                with staged_file(folder / SWEEP_MANIFEST, force=True, keep=False) as file:
                     _write_manifest(file, stored | {"contents": {**stored["contents"], **contents}})
         else:
             begun = {"package_version": version("banking-abm"), "code": code}
-            with staged(folder, True, ()) as stage:
+            with staged(folder, True, keep=False) as stage:
                 (stage / _JOURNAL).touch()
                 _write_manifest(stage / SWEEP_MANIFEST, {**begun, **design, "contents": contents})
         results = Results(folder, design["varied"], columns)
-        results.write_table()
+        results.begin_table()
         yield results
 
 

@@ -155,7 +155,7 @@ class Sweep:
                 with tidied(lambda: "give the same command again to do the rest"):
                     for row in counted(self._rows(results, jobs, team), "run", missing):
                         results.add(row)
-                results.write_table()
+                results.finish_table()
                 statuses = Counter(results.status[key] for key in self.keys())
                 yield results, Tally(statuses.total(), missing, statuses)
 
@@ -242,9 +242,9 @@ def _verdict(outcome: Outcome) -> dict[str, Any]:
     if error is None:
         moments, strayed = outcome.value
         return {"status": "ok", "reason": "", "out_of_range_periods": strayed, **moments}
-    if isinstance(error, WorkerError):
+    if isinstance(error, WorkerError) and not outcome.lacked_memory:
         raise error
-    if isinstance(error, WorkerLost | MemoryError):
+    if outcome.lacked_memory or isinstance(error, WorkerLost):
         return {"status": CRASHED, "reason": str(error) or "out of memory"}
     status = {SolveError: "no equilibrium", InputError: "invalid"}.get(type(error), "failed")
     return {"status": status, "reason": " ".join(str(error).split())}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 
+from abm.core.memory import lacked_memory
 from abm.errors import AbmError, RunError, one_line
 
 SECONDS_BETWEEN_LOOKS = 2.0
@@ -29,6 +30,7 @@ class Outcome:
     value: Any = None
     error: AbmError | MemoryError | None = None
     warned: list[Warning] = field(default_factory=list)
+    lacked_memory: bool = False  # so the same task may succeed later
 
     def result(self) -> Any:
         """Return the value, or raise the error."""
@@ -111,9 +113,10 @@ def _attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
         try:
             outcome = Outcome(function(*arguments))
         except (AbmError, MemoryError) as error:
-            outcome = Outcome(error=error)
+            outcome = Outcome(error=error, lacked_memory=lacked_memory(error))
         except Exception as error:  # one point's fault must not end a night's work
-            outcome = Outcome(error=RunError(f"{one_line(error)}; run it alone to see where"))
+            fault = RunError(f"{one_line(error)}; run it alone to see where")
+            outcome = Outcome(error=fault, lacked_memory=lacked_memory(error))
     outcome.warned = [each.message for each in caught if isinstance(each.message, Warning)]
     return outcome
 

@@ -1,0 +1,52 @@
+"""Which files in a folder are results that a command wrote, and so not the user's own."""
+
+import zipfile
+from pathlib import Path
+
+MANIFEST = "run.json"
+STRESS_MANIFEST = "stress.json"
+SWEEP_MANIFEST = "sweep.json"
+COMPARISON_MANIFEST = "comparison.json"
+UNFINISHED = ".unfinished"  # notes a resume that stored only some of its periods
+
+# A manifest says what kind of results a folder holds, and these files go with it.
+_FILES = {
+    MANIFEST: (
+        *("aggregates.csv", "report.html", UNFINISHED),
+        *("tape.npz", "records.npz", "rules.npz", "columns.npz"),
+    ),
+    STRESS_MANIFEST: ("banks.csv", "exposures.csv", "results.xlsx", "report.html", "cascade.json"),
+    SWEEP_MANIFEST: ("results.csv", "results.journal"),
+    COMPARISON_MANIFEST: (
+        *("differences.csv", "by_period.csv", "deciles.csv", "agents.csv", "runs.csv"),
+        "report.html",
+    ),
+}
+MANIFESTS = tuple(_FILES)
+
+
+def result_files(folder: Path) -> set[str]:
+    """Return the names of the results that a folder holds, of whatever kind."""
+    names: set[str] = set()
+    for manifest, files in _FILES.items():
+        if not (folder / manifest).is_file():
+            continue
+        # Searched rather than parsed, so that a manifest that was cut short still counts.
+        text = (folder / manifest).read_bytes()
+        if b'"format_version"' not in text and b'"package_version"' not in text:
+            continue
+        names.update([manifest, *files])
+        if manifest == STRESS_MANIFEST:
+            tables = ("ranking", "draws")
+            names.update(f"{name}.csv" for name in tables if f'\n  "{name}": ['.encode() in text)
+        if manifest == MANIFEST and _has_network(folder):
+            names.update(["network.csv", "network.graphml"])
+    return {name for name in names if (folder / name).is_file()}
+
+
+def _has_network(run: Path) -> bool:
+    try:
+        with zipfile.ZipFile(run / "tape.npz") as tape:
+            return any(name.startswith("links/") for name in tape.namelist())
+    except (OSError, zipfile.BadZipFile):
+        return False
