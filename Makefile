@@ -16,8 +16,9 @@ test: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python .ci/checkout.py stubs
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/python .ci/checkout.py imports
 
 # Compare results with the released commit's, or with REVISION's, bit for bit.
 same-bits: .venv/installed
@@ -39,6 +40,7 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv; this takes a minute or two, once."
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python .ci/checkout.py stubs
 	@touch $@ .venv/installed
 
 .venv/installed-bench: .venv/installed-dev

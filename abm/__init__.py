@@ -5,7 +5,12 @@ imported on first use, so that the command line starts quickly.
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+# In a checkout, the folders that install inside this package stand beside it.
+if not (Path(__file__).parent / "kernels").is_dir():
+    __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
     from abm.core.behaviour import BankBehaviour, Funding, LoanOffer, Payout, Repayment

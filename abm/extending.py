@@ -10,7 +10,7 @@ from abm.core.ledger import CASH, BalanceSheet
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, PopulationKind
 from abm.core.shocks import NamedShocks
-from abm.kernels.draws import normals
+from abm.kernels.sampling.draws import normals
 
 __all__ = [
     "CASH",

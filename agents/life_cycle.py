@@ -15,8 +15,8 @@ from abm.core.ledger import CASH, BalanceSheet
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, Occupation, PopulationKind
 from abm.kernels.compilation import Floats
-from abm.kernels.household_problem import Preferences
-from abm.kernels.household_step import (
+from abm.kernels.households.household_problem import Preferences
+from abm.kernels.households.life_cycle import (
     EVENTS,
     ROLES,
     Households,

@@ -10,7 +10,7 @@ import pandas as pd
 from tables import table
 
 import abm
-from abm.scenarios.banking_system.cycle import SHOCKS, random_history
+from abm.scenarios.banking_system.shocks import SHOCKS, random_history
 
 SEEDS, YEARS, RECESSIONS = 20, 2000, 200
 REGIMES = {

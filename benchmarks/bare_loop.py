@@ -9,9 +9,9 @@ import numba
 import numpy as np
 
 from abm.kernels.compilation import Flags, Floats
-from abm.kernels.draws import log, stream_key, uniform
-from abm.kernels.household_step import Terms
-from abm.kernels.saving import saved_from
+from abm.kernels.households.life_cycle import Terms
+from abm.kernels.households.saving import saved_from
+from abm.kernels.sampling.draws import log, stream_key, uniform
 
 SCREEN, JOB, PROJECT, AGEING = 2, 3, 4, 5
 PIECE = 1024

@@ -7,7 +7,7 @@ import pandas as pd
 from tables import table
 
 import abm
-from abm.scenarios.maturity.states import SHOCKS
+from abm.scenarios.maturity.shocks import SHOCKS
 
 MILLION = 1_000_000
 STOCKS = ("loans", "deposits")

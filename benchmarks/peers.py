@@ -11,7 +11,7 @@ from plain_mesa import Savers
 from tables import Target, duration, table
 
 import abm
-from abm.kernels.household_step import Terms
+from abm.kernels.households.life_cycle import Terms
 
 AGENTS = 1_000_000
 THREADS = {1: "one thread", 2: "two threads"}

@@ -15,7 +15,12 @@ from sequence_jacobian.hetblocks.hh_sim import hh
 from tables import Target, duration, table
 
 from abm.kernels.compilation import Floats
-from abm.kernels.household_problem import Lottery, Preferences, invariant_histogram, solve_values
+from abm.kernels.households.household_problem import (
+    Lottery,
+    Preferences,
+    invariant_histogram,
+    solve_values,
+)
 
 DISCOUNT, RISK_AVERSION, INTEREST, TOP = 0.96, 2.0, 0.02, 150.0
 POINTS = (200, 500, 2000)

@@ -11,8 +11,8 @@ from scipy.optimize import linprog
 from tables import duration, table
 
 import abm
-from abm.kernels.claims import claims_among
-from abm.kernels.clearing import STANDING, Rule, System, clear
+from abm.kernels.networks.cascades import STANDING, Rule, System, clear
+from abm.kernels.networks.claims import claims_among
 
 
 def network(banks: int, links: int) -> tuple[np.ndarray, ...]:

@@ -8,7 +8,7 @@ from scipy.linalg import lstsq
 from abm.core.residuals import in_digits
 from abm.errors import RunError
 from abm.kernels.compilation import Floats
-from abm.kernels.schedules import Crowd
+from abm.kernels.solvers.schedules import Crowd
 
 _SETTLED, _MOST_ROUNDS, _FULL_STEPS = 1e-13, 200, 20
 

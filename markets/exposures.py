@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from abm.kernels.compilation import Flags, Floats, Integers
-from abm.kernels.matching import end_to_end, sum_by
+from abm.kernels.markets.matching import end_to_end, sum_by
 
 
 class Exposures(NamedTuple):

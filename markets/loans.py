@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from abm.kernels.compilation import Floats
-from abm.kernels.ranking import Cutoff, Ranking
+from abm.kernels.markets.ranking import Cutoff, Ranking
 from abm.markets.market import Market
 
 

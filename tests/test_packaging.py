@@ -19,7 +19,7 @@ def wheel(root, tmp_path_factory):
     source = tmp_path_factory.mktemp("source")
     for name in ("abm", *FOLDERS):
         ignored = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(root / name, source / name, symlinks=True, ignore=ignored)
+        shutil.copytree(root / name, source / name, ignore=ignored)
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(root / name, source)
     build = [sys.executable, "-m", "build", "--no-isolation"]  # the wheel is made from the sdist
@@ -63,3 +63,11 @@ def test_the_citation_is_of_this_release(root):
 def test_every_public_name_can_be_imported():
     assert [getattr(abm, name).__name__ for name in abm.__all__] == abm.__all__
     assert not hasattr(abm, "pandas")
+
+
+def test_the_checkout_has_no_links_and_runs_as_it_stands(root):
+    files = [file for name in ("abm", *FOLDERS) for file in (root / name).rglob("*")]
+    assert not [file for file in files if file.is_symlink()]
+    code = "import abm.policy; print(abm.policy.__file__)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=root, text=True, capture_output=True)
+    assert done.stdout.strip() == str(root / "policy" / "__init__.py")

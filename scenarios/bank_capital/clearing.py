@@ -14,13 +14,13 @@ import numpy as np
 from abm.core.economy import Economy
 from abm.core.residuals import in_digits
 from abm.errors import RunError
-from abm.kernels import entrepreneur_step
 from abm.kernels.blocks import over_blocks
-from abm.kernels.entrepreneur_step import Entrepreneurs, Sums
-from abm.kernels.roots import find_root
-from abm.scenarios.bank_capital import conditions
-from abm.scenarios.bank_capital.entrepreneurs import draw_luck, first_terms
+from abm.kernels.solvers.roots import find_root
 from abm.scenarios.bank_capital.equilibrium import SHOCKS
+from abm.scenarios.bank_capital.kernels import step as entrepreneur_step
+from abm.scenarios.bank_capital.kernels.step import Entrepreneurs, Sums
+from abm.scenarios.bank_capital.population import draw_luck, first_terms
+from abm.scenarios.bank_capital.solver import conditions
 
 _MOST_ROUNDS = 200
 

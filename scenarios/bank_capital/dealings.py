@@ -2,10 +2,8 @@
 
 from abm.core.behaviour import Funding, LoanOffer, Payout
 from abm.core.ledger import BY_HAND, CASH
-from abm.scenarios.bank_capital import conditions
 from abm.scenarios.bank_capital.clearing import Clearing
-from abm.scenarios.bank_capital.entrepreneurs import ENTREPRENEURS, live
-from abm.scenarios.bank_capital.sector import (
+from abm.scenarios.bank_capital.institutions import (
     BANK,
     CAPITAL_GOODS,
     CAPITAL_PRODUCER,
@@ -14,6 +12,8 @@ from abm.scenarios.bank_capital.sector import (
     RETAILER,
     MonetarySector,
 )
+from abm.scenarios.bank_capital.population import ENTREPRENEURS, live
+from abm.scenarios.bank_capital.solver import conditions
 
 _FIRMS, _BANK, _HOUSEHOLD = ENTREPRENEURS.account, BANK.account, HOUSEHOLD.account
 _FARTHEST = 0.25

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from abm.core.declaration import Declaration
-from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
-from abm.scenarios.bank_capital import entrepreneurs
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
+from abm.scenarios.bank_capital import population as entrepreneurs
+from abm.scenarios.bank_capital.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.bank_capital.dealings import Dealings
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
+from abm.scenarios.bank_capital.institutions import MonetarySector
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 from abm.scenarios.bank_capital.replication import replicate
-from abm.scenarios.bank_capital.sector import MonetarySector
-from abm.scenarios.bank_capital.series import MARKETS, PANELS, SERIES
 from abm.scenarios.bank_capital.views import BankCapitalViews
 
 

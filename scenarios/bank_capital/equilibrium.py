@@ -13,11 +13,11 @@ from abm.core.residuals import in_digits
 from abm.core.shocks import Innovations
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
-from abm.kernels.linear import solve_dynamics
-from abm.kernels.linear_series import path
-from abm.scenarios.bank_capital import conditions
+from abm.kernels.solvers.linear import solve_dynamics
+from abm.kernels.solvers.linear_series import path
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
-from abm.scenarios.bank_capital.steady import steady_state
+from abm.scenarios.bank_capital.solver import conditions
+from abm.scenarios.bank_capital.solver.steady_state import steady_state
 
 SHOCKS = Innovations(conditions.SHOCKS, impulses(conditions.SHOCKS), harm=(-1, 1, 1))
 

@@ -15,11 +15,11 @@ from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
 from abm.kernels.compilation import Floats
-from abm.kernels.contract import shares_and_slopes
+from abm.kernels.firms.contract import shares_and_slopes
+from abm.scenarios.bank_capital.aggregates import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
 from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters
-from abm.scenarios.bank_capital.series import SERIES
-from abm.scenarios.bank_capital.steady import steady_state
+from abm.scenarios.bank_capital.solver.steady_state import steady_state
 
 Values = dict[str, Any]
 

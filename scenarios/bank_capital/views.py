@@ -11,13 +11,13 @@ from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, in_words
 from abm.core.equilibrium import solved
 from abm.kernels.compilation import Floats
-from abm.kernels.contract import shares_at
+from abm.kernels.firms.contract import shares_at
 from abm.kernels.inequality import Lorenz
-from abm.scenarios.bank_capital.conditions import chance_of_bank_default
+from abm.scenarios.bank_capital.aggregates import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
+from abm.scenarios.bank_capital.institutions import MonetarySector
 from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters
-from abm.scenarios.bank_capital.sector import MonetarySector
-from abm.scenarios.bank_capital.series import SERIES
+from abm.scenarios.bank_capital.solver.conditions import chance_of_bank_default
 
 _LABELS = dict(zip(VARIANTS, ("Full", "BGG", "Frictionless"), strict=True))
 

@@ -9,8 +9,8 @@ from abm.kernels.compilation import Floats
 from abm.markets.interbank import INTERBANK_LOANS
 from abm.scenarios.banking_system import institutions as kinds
 from abm.scenarios.banking_system.dealings import Dealings
-from abm.scenarios.banking_system.households import HOUSEHOLDS
 from abm.scenarios.banking_system.institutions import LAST_RESORT, SHARES
+from abm.scenarios.banking_system.population import HOUSEHOLDS
 from abm.scenarios.banking_system.sector import OUTSIDE, PUBLIC
 
 _HOUSEHOLDS, _FUND = HOUSEHOLDS.account, kinds.FUND.account

@@ -5,15 +5,16 @@ import numpy as np
 from abm.agents.life_cycle import take_applications
 from abm.core.arrays import between
 from abm.errors import InputError
-from abm.kernels import graded_step, household_step
 from abm.kernels.blocks import over_blocks
-from abm.kernels.graded_step import FAILED, Lending
+from abm.kernels.households import life_cycle as household_step
 from abm.policy import CreditGapGuide
-from abm.scenarios.banking_system.cycle import NORMAL, SHOCKS
-from abm.scenarios.banking_system.households import advance_households, known_terms
+from abm.scenarios.banking_system.kernels import step as graded_step
+from abm.scenarios.banking_system.kernels.step import FAILED, Lending
 from abm.scenarios.banking_system.parameters import STATES
+from abm.scenarios.banking_system.population import advance_households, known_terms
 from abm.scenarios.banking_system.reckoning import Reckoning
 from abm.scenarios.banking_system.sector import BankSector
+from abm.scenarios.banking_system.shocks import NORMAL, SHOCKS
 from abm.scenarios.banking_system.year import BankYear
 
 HOUSEHOLDS_PER_BANK = 2800

@@ -7,18 +7,18 @@ import pandas as pd
 
 from abm.core.declaration import Declaration
 from abm.errors import InputError
-from abm.scenarios.banking_system import verdicts
+from abm.scenarios.banking_system.aggregates import MARKETS, NETWORK_PANELS, PANELS, SERIES
 from abm.scenarios.banking_system.books import Books
-from abm.scenarios.banking_system.calibration import replicate
 from abm.scenarios.banking_system.conduct import consult_behaviour, supervise
-from abm.scenarios.banking_system.cycle import SHOCKS, next_state
 from abm.scenarios.banking_system.dealings import Dealings
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
-from abm.scenarios.banking_system.households import HOUSEHOLDS, advance_households, draw_households
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
+from abm.scenarios.banking_system.population import HOUSEHOLDS, advance_households, draw_households
 from abm.scenarios.banking_system.records import YearRecord
+from abm.scenarios.banking_system.replication import replicate
 from abm.scenarios.banking_system.sector import BankSector
-from abm.scenarios.banking_system.series import MARKETS, NETWORK_PANELS, PANELS, SERIES
+from abm.scenarios.banking_system.shocks import SHOCKS, next_state
+from abm.scenarios.banking_system.solver import welfare as verdicts
 from abm.scenarios.banking_system.views import SystemViews
 
 

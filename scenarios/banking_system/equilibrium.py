@@ -11,15 +11,20 @@ import pandas as pd
 from abm.core.arrays import Named
 from abm.core.equilibrium import solved
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
-from abm.scenarios.banking_system.bank_rules import BankRules
-from abm.scenarios.banking_system.cycle import SHOCKS
-from abm.scenarios.banking_system.forecasts import BURN_IN, FORECAST, Forecasts, regression_on
-from abm.scenarios.banking_system.household_rules import HouseholdRules
+from abm.scenarios.banking_system.aggregates import SERIES
 from abm.scenarios.banking_system.parameters import STATES, UNSOLVED, SystemParameters
-from abm.scenarios.banking_system.series import SERIES
 from abm.scenarios.banking_system.setting import Setting
-from abm.scenarios.banking_system.simulation import Continuum, Opening, simulate
-from abm.scenarios.banking_system.solver import Solution, learn
+from abm.scenarios.banking_system.shocks import SHOCKS
+from abm.scenarios.banking_system.solver.bank_rules import BankRules
+from abm.scenarios.banking_system.solver.forecasts import (
+    BURN_IN,
+    FORECAST,
+    Forecasts,
+    regression_on,
+)
+from abm.scenarios.banking_system.solver.household_rules import HouseholdRules
+from abm.scenarios.banking_system.solver.learning import Solution, learn
+from abm.scenarios.banking_system.solver.simulation import Continuum, Opening, simulate
 
 ERRORS = ("bias", "root_mean_square", "r2", "mean_many_step_error")
 

@@ -10,7 +10,7 @@ from abm.core.display import Panel, Quantity
 from abm.core.group import GroupKind
 from abm.core.ledger import BalanceSheet
 from abm.markets.interbank import INTERBANK_LOANS
-from abm.scenarios.banking_system.series import PAYOUT_NOTE
+from abm.scenarios.banking_system.aggregates import PAYOUT_NOTE
 
 SHARES, LAST_RESORT = "bank shares", "central bank loans"
 _GOODS, _RATE, _RATIO = "goods", "% a year", "% of weighted assets"

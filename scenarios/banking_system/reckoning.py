@@ -3,10 +3,10 @@
 import numpy as np
 
 from abm.errors import RunError
-from abm.kernels.claims import claims_among
-from abm.kernels.clearing import STANDING, Rule, System, clear, default_costs
 from abm.kernels.compilation import Floats
-from abm.scenarios.banking_system.cycle import MOST_CONNECTED, Outcome
+from abm.kernels.networks.cascades import STANDING, Rule, System, clear, default_costs
+from abm.kernels.networks.claims import claims_among
+from abm.scenarios.banking_system.shocks import MOST_CONNECTED, Outcome
 from abm.scenarios.banking_system.year import Banks, BankYear
 
 

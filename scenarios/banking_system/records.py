@@ -6,9 +6,9 @@ import numpy as np
 
 from abm.core.arrays import shares
 from abm.core.tape import Links
-from abm.kernels.bank_markets import read_schedules
 from abm.kernels.compilation import Floats
-from abm.kernels.network import measures
+from abm.kernels.markets.bank_markets import read_schedules
+from abm.kernels.networks.measures import measures
 from abm.scenarios.banking_system.conduct import followers
 from abm.scenarios.banking_system.dealings import Dealings
 

@@ -9,13 +9,13 @@ from abm.core.economy import Economy
 from abm.core.group import Group
 from abm.core.ledger import BalanceSheet
 from abm.core.tape import Links
-from abm.kernels.clearing import STANDING
 from abm.kernels.compilation import Floats
+from abm.kernels.networks.cascades import STANDING
 from abm.markets.loans import LoanMarket
 from abm.scenarios.banking_system import institutions as kinds
-from abm.scenarios.banking_system.cycle import NORMAL, SHOCKS
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
-from abm.scenarios.banking_system.households import HOUSEHOLDS
+from abm.scenarios.banking_system.population import HOUSEHOLDS
+from abm.scenarios.banking_system.shocks import NORMAL, SHOCKS
 from abm.scenarios.banking_system.year import Banks
 
 OUTSIDE, PUBLIC = "outside", "public account"

@@ -8,9 +8,9 @@ from scipy.special import ndtr, ndtri
 from abm.agents.life_cycle import wealth_nodes
 from abm.errors import InputError
 from abm.kernels.compilation import Floats, Integers
-from abm.kernels.saving import table_nodes
-from abm.scenarios.banking_system.cycle import NORMAL
+from abm.kernels.households.saving import table_nodes
 from abm.scenarios.banking_system.parameters import SystemParameters
+from abm.scenarios.banking_system.shocks import NORMAL
 
 MERCHANT, DEPOSIT = range(2)
 FREE = 1e-7  # how far above an edge of the buffer a bank is in the next band

@@ -20,13 +20,13 @@ from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, Table, histogram, in_words, largest
 from abm.core.equilibrium import solved
 from abm.policy import BASEL1
-from abm.scenarios.banking_system.cycle import SHOCKS
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
-from abm.scenarios.banking_system.household_rules import saving_after
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
 from abm.scenarios.banking_system.sector import BankSector
 from abm.scenarios.banking_system.setting import DEPOSIT, MERCHANT
-from abm.scenarios.banking_system.verdicts import WELFARE_WARNING, by_behaviour, welfare
+from abm.scenarios.banking_system.shocks import SHOCKS
+from abm.scenarios.banking_system.solver.household_rules import saving_after
+from abm.scenarios.banking_system.solver.welfare import WELFARE_WARNING, by_behaviour, welfare
 
 _PER_CAPACITY, _TOP_WEALTH = "% of capacity", 4.0
 _BASE = {

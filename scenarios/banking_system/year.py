@@ -10,12 +10,12 @@ import numpy as np
 from scipy.optimize import brentq
 
 from abm.core.arrays import between
-from abm.kernels import bank_markets
 from abm.kernels.compilation import Flags, Floats
-from abm.kernels.draws import normals
-from abm.scenarios.banking_system.bank_rules import BankRules
-from abm.scenarios.banking_system.forecasts import SCORES, Forecasts
+from abm.kernels.markets import bank_markets
+from abm.kernels.sampling.draws import normals
 from abm.scenarios.banking_system.setting import FREE, Setting
+from abm.scenarios.banking_system.solver.bank_rules import BankRules
+from abm.scenarios.banking_system.solver.forecasts import SCORES, Forecasts
 
 _BANK_STREAM, _REGION_STREAM, _TURN_STREAM = 100, 101, 102
 

@@ -6,9 +6,9 @@ from abm.agents.life_cycle import Applications, take_applications
 from abm.core.behaviour import Funding, LoanOffer
 from abm.core.ledger import Balances
 from abm.errors import RunError
-from abm.kernels.household_step import Terms
-from abm.scenarios.credit_crunch.finance import BankRule, Book, FundingTerms, FundRule
-from abm.scenarios.credit_crunch.sector import FinancialSector
+from abm.kernels.households.life_cycle import Terms
+from abm.scenarios.credit_crunch.institutions import FinancialSector
+from abm.scenarios.credit_crunch.rules import BankRule, Book, FundingTerms, FundRule
 
 _LOG_THRESHOLD_SPREAD = 0.5
 

@@ -5,16 +5,16 @@ from pathlib import Path
 from abm.agents.life_cycle import HOUSEHOLDS
 from abm.core.declaration import Declaration
 from abm.core.shocks import NamedShocks
-from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
-from abm.scenarios.credit_crunch import states
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
+from abm.scenarios.credit_crunch import shocks as states
+from abm.scenarios.credit_crunch.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.credit_crunch.credit import CreditRound
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
-from abm.scenarios.credit_crunch.households import advance_households, draw_households, known_terms
+from abm.scenarios.credit_crunch.institutions import FinancialSector
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
+from abm.scenarios.credit_crunch.population import advance_households, draw_households, known_terms
 from abm.scenarios.credit_crunch.replication import replicate
 from abm.scenarios.credit_crunch.returns import Returns
-from abm.scenarios.credit_crunch.sector import FinancialSector
-from abm.scenarios.credit_crunch.series import MARKETS, PANELS, SERIES
 from abm.scenarios.credit_crunch.views import CrunchViews
 
 

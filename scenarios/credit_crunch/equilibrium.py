@@ -9,12 +9,12 @@ import numpy as np
 
 from abm.core.equilibrium import Equilibrium
 from abm.kernels.compilation import Floats
-from abm.kernels.household_problem import advance_histogram, choose, continuation_of
-from abm.kernels.saving import best_savings, table_nodes
-from abm.scenarios.credit_crunch.continuum import Continuum, Prices
+from abm.kernels.households.household_problem import advance_histogram, choose, continuation_of
+from abm.kernels.households.saving import best_savings, table_nodes
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
-from abm.scenarios.credit_crunch.solver import as_prices, find_equilibrium
-from abm.scenarios.credit_crunch.states import H1, STATES, states_along
+from abm.scenarios.credit_crunch.shocks import H1, STATES, states_along
+from abm.scenarios.credit_crunch.solver.continuum import Continuum, Prices
+from abm.scenarios.credit_crunch.solver.search import as_prices, find_equilibrium
 
 _RESIDUALS = ("bellman", "loan_market", "break_even", "distribution")
 _CASH_NODES_PER_WEALTH_NODE = 4

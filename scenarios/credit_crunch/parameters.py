@@ -9,9 +9,9 @@ from abm.agents.life_cycle import LifeCycle
 from abm.core.parameters import parameter
 from abm.errors import InputError
 from abm.kernels.compilation import Floats
-from abm.kernels.markov import long_run_weights
+from abm.kernels.solvers.markov import long_run_weights
 from abm.policy.instruments import StateRule
-from abm.scenarios.credit_crunch import states
+from abm.scenarios.credit_crunch import shocks as states
 
 Three = tuple[float, float, float]
 

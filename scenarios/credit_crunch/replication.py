@@ -14,12 +14,12 @@ from abm.agents.life_cycle import ACTIVE
 from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.kernels.saving import best_savings
-from abm.scenarios.credit_crunch.continuum import EMPLOYED, LOWEST, TOP, UNEMPLOYED
+from abm.kernels.households.saving import best_savings
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
-from abm.scenarios.credit_crunch.finance import BankRule, Book
 from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters
-from abm.scenarios.credit_crunch.states import H1, STATES
+from abm.scenarios.credit_crunch.rules import BankRule, Book
+from abm.scenarios.credit_crunch.shocks import H1, STATES
+from abm.scenarios.credit_crunch.solver.continuum import EMPLOYED, LOWEST, TOP, UNEMPLOYED
 
 _HIGH, _LOW = STATES[:5], STATES[5:]
 _MEAN = "long-run mean"

@@ -3,10 +3,11 @@
 from abm.agents.life_cycle import HOUSEHOLDS, balance_sheet
 from abm.core.behaviour import Payout
 from abm.kernels.blocks import over_blocks
-from abm.kernels.household_step import Totals, left_per_stake, run_projects
-from abm.scenarios.credit_crunch import sector, states
+from abm.kernels.households.life_cycle import Totals, left_per_stake, run_projects
+from abm.scenarios.credit_crunch import institutions as sector
+from abm.scenarios.credit_crunch import shocks as states
 from abm.scenarios.credit_crunch.credit import CreditRound
-from abm.scenarios.credit_crunch.households import advance_households
+from abm.scenarios.credit_crunch.population import advance_households
 
 # Below this share of all wealth the fund has, to rounding, no savers to pay a dividend to.
 _EMPTY_FUND = 1e-6

@@ -11,9 +11,9 @@ from abm.agents.views import on_saving_rule, point, saving_curves, wealth_charts
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, largest
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
-from abm.scenarios.credit_crunch.finance import FundRule
-from abm.scenarios.credit_crunch.sector import FinancialSector
-from abm.scenarios.credit_crunch.states import H1, STATES
+from abm.scenarios.credit_crunch.institutions import FinancialSector
+from abm.scenarios.credit_crunch.rules import FundRule
+from abm.scenarios.credit_crunch.shocks import H1, STATES
 
 _POINTS, _LARGEST_SHOWN = 200, 3
 _KINDS = {ACTIVE: "Active", RETIRED: "Retired"}

@@ -7,8 +7,8 @@ from typing import Any
 from abm.core.behaviour import Funding, LoanOffer, Payout
 from abm.core.ledger import BY_HAND, CASH
 from abm.errors import RunError
-from abm.scenarios.firm_leverage.firms import FIRMS, advance_firms
-from abm.scenarios.firm_leverage.sector import (
+from abm.scenarios.firm_leverage.aggregates import SERIES, bank_figures, leverage_shares
+from abm.scenarios.firm_leverage.institutions import (
     BANK,
     CAPITAL_GOODS,
     GOODS,
@@ -17,7 +17,7 @@ from abm.scenarios.firm_leverage.sector import (
     SHARES,
     LendingSector,
 )
-from abm.scenarios.firm_leverage.series import SERIES, bank_figures, leverage_shares
+from abm.scenarios.firm_leverage.population import FIRMS, advance_firms
 from abm.scenarios.firm_leverage.shocks import DEVIATION_NAMES, next_deviations
 
 _FIRMS, _BANK, _HOUSEHOLD = FIRMS.account, BANK.account, HOUSEHOLD.account

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from abm.core.declaration import Declaration
-from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
+from abm.scenarios.firm_leverage.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.firm_leverage.dealings import Dealings
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
-from abm.scenarios.firm_leverage.firms import FIRMS, advance_firms, draw_firms
+from abm.scenarios.firm_leverage.institutions import LendingSector
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
+from abm.scenarios.firm_leverage.population import FIRMS, advance_firms, draw_firms
 from abm.scenarios.firm_leverage.replication import replicate
-from abm.scenarios.firm_leverage.sector import LendingSector
-from abm.scenarios.firm_leverage.series import MARKETS, PANELS, SERIES
 from abm.scenarios.firm_leverage.shocks import SHOCKS
 from abm.scenarios.firm_leverage.views import FirmLeverageViews
 

@@ -9,14 +9,15 @@ import numpy as np
 
 from abm.core.equilibrium import Equilibrium
 from abm.kernels.compilation import Floats
-from abm.kernels.contract import shares_at
-from abm.kernels.price_rule import Signed
-from abm.scenarios.firm_leverage import continuum, solver
-from abm.scenarios.firm_leverage.bidding import Bidding
-from abm.scenarios.firm_leverage.continuum import Quarter
-from abm.scenarios.firm_leverage.grid import Grid
+from abm.kernels.firms.contract import shares_at
+from abm.scenarios.firm_leverage.kernels.price_rule import Signed
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 from abm.scenarios.firm_leverage.shocks import CALM, SHOCKS, Times, deviations_through
+from abm.scenarios.firm_leverage.solver import continuum
+from abm.scenarios.firm_leverage.solver import search as solver
+from abm.scenarios.firm_leverage.solver.continuum import Quarter
+from abm.scenarios.firm_leverage.solver.grid import Grid
+from abm.scenarios.firm_leverage.solver.price_rule import Bidding
 
 _DIED_OUT = 1e-7
 _RESIDUALS = ("expected_price", "deposit_market", "distribution", "first_order", "break_even")

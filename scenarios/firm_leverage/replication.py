@@ -16,13 +16,13 @@ from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
 from abm.kernels.compilation import Floats
-from abm.kernels.leveraged_firm import Contract, bank_terms, sign
-from abm.scenarios.firm_leverage.classes import CrossSection, class_means
+from abm.scenarios.firm_leverage.aggregates import CLASSES
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
+from abm.scenarios.firm_leverage.kernels.leveraged_firm import Contract, bank_terms, sign
 from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeverageParameters
-from abm.scenarios.firm_leverage.series import CLASSES
 from abm.scenarios.firm_leverage.shocks import CALM, HORIZON, SHOCKS, deviations_through
-from abm.scenarios.firm_leverage.solver import stationary_equilibrium
+from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection, class_means
+from abm.scenarios.firm_leverage.solver.search import stationary_equilibrium
 
 Values = dict[str, Any]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.core.shocks import Innovations
 from abm.kernels.compilation import Floats
-from abm.kernels.leveraged_firm import Funding
+from abm.scenarios.firm_leverage.kernels.leveraged_firm import Funding
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 
 HORIZON = 110

@@ -11,13 +11,13 @@ from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, in_words
 from abm.core.equilibrium import solved
 from abm.kernels.inequality import Lorenz
-from abm.kernels.leveraged_firm import sign
-from abm.scenarios.firm_leverage.classes import CrossSection, class_means
+from abm.scenarios.firm_leverage.aggregates import SERIES
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
+from abm.scenarios.firm_leverage.institutions import LendingSector
+from abm.scenarios.firm_leverage.kernels.leveraged_firm import sign
 from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeverageParameters
-from abm.scenarios.firm_leverage.sector import LendingSector
-from abm.scenarios.firm_leverage.series import SERIES
 from abm.scenarios.firm_leverage.shocks import DEVIATION_NAMES, SHOCKS
+from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection, class_means
 
 _DOWNTURN, _QUARTERS = "technology_equity", 16
 _WORTH, _ASSETS, _LEVERAGE = "Net worth (goods)", "Assets (goods)", "Assets over net worth"

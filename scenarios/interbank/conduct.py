@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.core.behaviour import Funding, LoanOffer, Payout, Repayment, overrides
-from abm.scenarios.interbank.banks import record_banks
-from abm.scenarios.interbank.sector import standing
-from abm.scenarios.interbank.trading import (
+from abm.scenarios.interbank.clearing import (
     BANK_REPAYMENT,
     LENDING,
     LOAN_SUPPLY,
     BankCrowd,
     Trading,
 )
+from abm.scenarios.interbank.rules import record_banks
+from abm.scenarios.interbank.sector import standing
 
 _UNUSUAL_LOSS = 2.0  # times the steady state's
 

@@ -4,17 +4,17 @@ import math
 from pathlib import Path
 
 from abm.core.declaration import Declaration
-from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
-from abm.scenarios.interbank.banks import record_banks
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
+from abm.scenarios.interbank.aggregates import MARKETS, NETWORK_PANELS, PANELS, SERIES
+from abm.scenarios.interbank.clearing import Trading
 from abm.scenarios.interbank.conduct import consult_behaviour, pay_dividends
 from abm.scenarios.interbank.equilibrium import SHOCKS, InterbankEquilibrium
-from abm.scenarios.interbank.firms import FIRMS, advance_firms, draw_firms, firm_opening_terms
 from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.population import FIRMS, advance_firms, draw_firms, firm_opening_terms
 from abm.scenarios.interbank.replication import replicate
+from abm.scenarios.interbank.rules import record_banks
 from abm.scenarios.interbank.sector import BankingSector
-from abm.scenarios.interbank.series import MARKETS, NETWORK_PANELS, PANELS, SERIES
 from abm.scenarios.interbank.settlement import Settlement
-from abm.scenarios.interbank.trading import Trading
 from abm.scenarios.interbank.views import InterbankViews
 
 

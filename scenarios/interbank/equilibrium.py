@@ -13,12 +13,12 @@ from abm.core.shocks import Innovations
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.errors import SolveError
 from abm.kernels.compilation import Floats
-from abm.kernels.linear import Conditions, linearise, solve_dynamics, steady_state
-from abm.kernels.linear_series import path
-from abm.kernels.schedules import Choice, Problem, Schedule, solve_schedule
-from abm.scenarios.interbank import conditions
-from abm.scenarios.interbank.calibration import BASELINE
+from abm.kernels.solvers.linear import Conditions, linearise, solve_dynamics, steady_state
+from abm.kernels.solvers.linear_series import path
+from abm.kernels.solvers.schedules import Choice, Problem, Schedule, solve_schedule
 from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.solver import conditions
+from abm.scenarios.interbank.solver.calibration import BASELINE
 
 VARIABLES = tuple(BASELINE.steady)
 SHOCKS = Innovations(conditions.SHOCKS, impulses(conditions.SHOCKS), harm=(-1, 1))

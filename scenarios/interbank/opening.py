@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from abm.kernels.compilation import Floats
-from abm.kernels.draws import exponentials, normals
+from abm.kernels.sampling.draws import exponentials, normals
 from abm.scenarios.interbank.equilibrium import PROBLEMS, InterbankEquilibrium
 
 _FIRST_STREAM = {"firm": 100, "merchant": 200, "deposit_bank": 300}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from abm.core.parameters import Parameters, parameter
-from abm.scenarios.interbank.calibration import BASELINE, PRINTED
+from abm.scenarios.interbank.solver.calibration import BASELINE, PRINTED
 
 # Twelve digits are the same on every machine. They stay fixed when other parameters change.
 _DERIVED = {name: float(f"{value:.12g}") for name, value in BASELINE.derived.items()}

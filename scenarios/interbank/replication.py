@@ -17,11 +17,11 @@ from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
 from abm.kernels.compilation import Floats
-from abm.kernels.linear import linearise, scales
-from abm.kernels.linear_series import covariance, filtered_moments
-from abm.scenarios.interbank.calibration import BASELINE, calibrate
+from abm.kernels.solvers.linear import linearise, scales
+from abm.kernels.solvers.linear_series import covariance, filtered_moments
 from abm.scenarios.interbank.equilibrium import InterbankEquilibrium, at_rest
 from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.solver.calibration import BASELINE, calibrate
 
 Values = dict[str, Any]
 

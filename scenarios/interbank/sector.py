@@ -8,7 +8,7 @@ from abm.core.economy import Economy
 from abm.core.group import Group
 from abm.core.tape import Links
 from abm.kernels.compilation import Floats, Integers
-from abm.kernels.draws import normals
+from abm.kernels.sampling.draws import normals
 from abm.markets.exposures import Exposures
 from abm.markets.interbank import InterbankMarket
 from abm.scenarios.interbank import institutions as kinds

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abm.kernels.firm_step import Totals
-from abm.kernels.network import measures
+from abm.kernels.networks.measures import measures
 from abm.markets.exposures import Exposures
 from abm.scenarios.interbank import institutions as kinds
 from abm.scenarios.interbank import sector
-from abm.scenarios.interbank.banks import outside_flows
-from abm.scenarios.interbank.firms import FIRMS, advance_firms
-from abm.scenarios.interbank.trading import Trading
+from abm.scenarios.interbank.clearing import Trading
+from abm.scenarios.interbank.kernels.step import Totals
+from abm.scenarios.interbank.population import FIRMS, advance_firms
+from abm.scenarios.interbank.rules import outside_flows
 
 _MERCHANTS, _LENDERS = kinds.MERCHANT_BANKS.account, kinds.DEPOSIT_BANKS.account
 _FIRMS, _HOUSEHOLD = FIRMS.account, kinds.HOUSEHOLD.account

@@ -4,19 +4,19 @@ from pathlib import Path
 
 from abm.core.declaration import Declaration
 from abm.core.shocks import NamedShocks
-from abm.kernels.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
+from abm.scenarios.maturity.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
-from abm.scenarios.maturity.households import (
+from abm.scenarios.maturity.institutions import BankingSector
+from abm.scenarios.maturity.parameters import MaturityParameters
+from abm.scenarios.maturity.population import (
     HOUSEHOLDS,
     advance_households,
     check_write,
     draw_households,
 )
-from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.replication import replicate
-from abm.scenarios.maturity.sector import BankingSector
-from abm.scenarios.maturity.series import MARKETS, PANELS, SERIES
-from abm.scenarios.maturity.states import HISTORIES, SHOCKS
+from abm.scenarios.maturity.shocks import HISTORIES, SHOCKS
 from abm.scenarios.maturity.views import MaturityViews
 from abm.scenarios.maturity.year import Year
 

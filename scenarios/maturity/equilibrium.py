@@ -10,18 +10,18 @@ import numpy as np
 
 from abm.core.equilibrium import Equilibrium
 from abm.errors import OutOfRangeWarning
-from abm.kernels.borrower_step import threshold_at
 from abm.kernels.compilation import Floats, Integers
-from abm.kernels.diffusion import CENTRE
-from abm.kernels.entry_exit import DEFAULT, ENTRY, EXIT, Projects
-from abm.kernels.loan_book import neighbours
-from abm.scenarios.maturity.continuum import BALANCED_LOANS, Continuum, projects_of
-from abm.scenarios.maturity.dynamics import Dynamics, learn, steady_year
-from abm.scenarios.maturity.finance import RateRule
-from abm.scenarios.maturity.moments import moments
+from abm.kernels.firms.entry_exit import DEFAULT, ENTRY, EXIT, Projects
+from abm.kernels.solvers.diffusion import CENTRE
+from abm.scenarios.maturity.kernels.loan_book import neighbours
+from abm.scenarios.maturity.kernels.step import threshold_at
 from abm.scenarios.maturity.parameters import MaturityParameters
-from abm.scenarios.maturity.search import best_monitoring, best_responses
-from abm.scenarios.maturity.states import HISTORIES, NONE, states_along
+from abm.scenarios.maturity.rules import RateRule
+from abm.scenarios.maturity.shocks import HISTORIES, NONE, states_along
+from abm.scenarios.maturity.solver.continuum import BALANCED_LOANS, Continuum, projects_of
+from abm.scenarios.maturity.solver.dynamics import Dynamics, learn, steady_year
+from abm.scenarios.maturity.solver.moments import moments
+from abm.scenarios.maturity.solver.search import best_monitoring, best_responses
 
 # Rules are also solved at rates that the bank's rule never offers, for loans that a behaviour
 # prices or that outlive a surprise. These are their distances, per unit of return_slope.

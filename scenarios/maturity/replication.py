@@ -14,13 +14,13 @@ from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
 from abm.core.scenario import read_scenario
 from abm.kernels.compilation import Floats
-from abm.kernels.diffusion import moved
-from abm.kernels.entry_exit import EXIT
-from abm.kernels.loan_book import turnover
+from abm.kernels.firms.entry_exit import EXIT
+from abm.kernels.solvers.diffusion import moved
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
+from abm.scenarios.maturity.kernels.loan_book import turnover
 from abm.scenarios.maturity.parameters import MaturityParameters
-from abm.scenarios.maturity.search import SEARCH_GRID_POINTS, best_monitoring, best_responses
-from abm.scenarios.maturity.states import SIGNS
+from abm.scenarios.maturity.shocks import SIGNS
+from abm.scenarios.maturity.solver.search import SEARCH_GRID_POINTS, best_monitoring, best_responses
 
 _FOLDER = Path(__file__).parent
 _LONG_SPELL = 10

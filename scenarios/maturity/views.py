@@ -10,15 +10,15 @@ from abm.agents.views import point
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, in_words
 from abm.core.equilibrium import solved
-from abm.kernels.borrower_step import BEFORE_THE_RUN, ENTREPRENEUR
 from abm.kernels.compilation import Floats
-from abm.kernels.diffusion import CENTRE, moved
-from abm.kernels.entry_exit import ENTRY, EXIT
+from abm.kernels.firms.entry_exit import ENTRY, EXIT
+from abm.kernels.solvers.diffusion import CENTRE, moved
+from abm.scenarios.maturity.aggregates import SERIES
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
+from abm.scenarios.maturity.institutions import BankingSector
+from abm.scenarios.maturity.kernels.step import BEFORE_THE_RUN, ENTREPRENEUR
 from abm.scenarios.maturity.parameters import CASES, MaturityParameters
-from abm.scenarios.maturity.sector import BankingSector
-from abm.scenarios.maturity.series import SERIES
-from abm.scenarios.maturity.states import HIGH, HISTORIES, LOW, NONE, SHOCKS, SIGNS, states_along
+from abm.scenarios.maturity.shocks import HIGH, HISTORIES, LOW, NONE, SHOCKS, SIGNS, states_along
 
 _BINS, _POINTS, _WEAKEST_SHOWN, _MOST_VINTAGES = 40, 200, 3, 60
 _PROFITABILITY, _LAST_GAP = "Profitability", "Last year's gap (%)"

@@ -7,15 +7,15 @@ import numpy as np
 from abm.core.behaviour import Funding, LoanOffer, Payout
 from abm.core.population import Columns
 from abm.errors import RunError
-from abm.kernels.borrower_step import Holdings, Terms
 from abm.kernels.compilation import Floats
-from abm.kernels.loan_book import Flows, funding_gap
-from abm.scenarios.maturity import households
+from abm.scenarios.maturity import population as households
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
-from abm.scenarios.maturity.finance import earnings, ratios
-from abm.scenarios.maturity.households import COSTS_DUE, HOUSEHOLDS, PROJECT_SIZE, PROJECTS
-from abm.scenarios.maturity.sector import BANK, OWNERS, SUPPLIERS, BankingSector, positions
-from abm.scenarios.maturity.states import NONE, SHOCKS, SIGNS
+from abm.scenarios.maturity.institutions import BANK, OWNERS, SUPPLIERS, BankingSector, positions
+from abm.scenarios.maturity.kernels.loan_book import Flows, funding_gap
+from abm.scenarios.maturity.kernels.step import Holdings, Terms
+from abm.scenarios.maturity.population import COSTS_DUE, HOUSEHOLDS, PROJECT_SIZE, PROJECTS
+from abm.scenarios.maturity.rules import earnings, ratios
+from abm.scenarios.maturity.shocks import NONE, SHOCKS, SIGNS
 
 _PEOPLE, _BANK = HOUSEHOLDS.account, BANK.account
 

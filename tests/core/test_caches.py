@@ -22,7 +22,8 @@ PROBE = """
 from dataclasses import dataclass
 import numpy as np
 from abm.core.equilibrium import Equilibrium
-from abm.kernels.outer import outer
+from abm.scenarios.probe.kernels.outer import outer
+from abm.scenarios.probe.solver.search import ADDED
 
 @dataclass(frozen=True, eq=False)
 class Probe(Equilibrium):
@@ -30,7 +31,7 @@ class Probe(Equilibrium):
 
     @classmethod
     def solve(cls, parameters, progress):
-        return cls(parameters, np.array([outer() + 0]))
+        return cls(parameters, np.array([outer() + ADDED]))
 """
 KERNEL = (
     "from abm.kernels.compilation import *\n{imports}\n@{how}\ndef {name}():\n    return {value}\n"
@@ -39,17 +40,28 @@ KERNEL = (
 
 @pytest.fixture
 def installed(root, tmp_path):
-    """A copy of the package, with an economy whose kernel calls a function in another file."""
+    """A copy of the package, with an economy whose kernel calls others in other folders."""
     package = tmp_path / "abm"
-    shutil.copytree(root / "abm", package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "scenarios/probe").mkdir()
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(root / "abm", package, ignore=ignored)
+    for folder in ("agents", "kernels", "markets", "policy", "scenarios"):
+        shutil.copytree(root / folder, package / folder, ignore=ignored)
+    (package / "scenarios/probe/solver").mkdir(parents=True)
+    (package / "scenarios/probe/kernels").mkdir()
     (package / "scenarios/probe/equilibrium.py").write_text(PROBE)
-    imports = "from abm.kernels.inner import inner"
-    outer = KERNEL.format(imports=imports, how="kernel", name="outer", value="inner()")
-    (package / "kernels/outer.py").write_text(outer)
-    (package / "kernels/inner.py").write_text(
-        KERNEL.format(imports="", how="inlined", name="inner", value=1)
-    )
+    (package / "scenarios/probe/solver/search.py").write_text("ADDED = 0\n")
+    # Each calls the one before it, from another folder or file.
+    imports, value = "", "1"
+    for module, how in (
+        ("kernels.sampling.inner", "inlined"),
+        ("kernels.solvers.middle", "kernel"),
+        ("scenarios.probe.kernels.own", "inlined"),
+        ("scenarios.probe.kernels.outer", "kernel"),
+    ):
+        name = module.rpartition(".")[2]
+        source = KERNEL.format(imports=imports, how=how, name=name, value=value)
+        package.joinpath(*module.split(".")).with_suffix(".py").write_text(source)
+        imports, value = f"from abm.{module} import {name}", f"{name}() + 0"
     return package
 
 
@@ -72,13 +84,17 @@ def edit(file, old, new):
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
-def test_an_edit_to_a_called_kernel_or_to_the_solver_is_seen(installed):
+def test_an_edit_in_any_subfolder_of_the_kernels_or_the_economy_is_seen(installed):
     assert solve(installed) == "1 solved after compiling"
     assert solve(installed) == "1 cached"
     assert list((installed.parent / "cache/kernels").rglob("*outer*.nbc"))
-    edit(installed / "kernels/inner.py", "return 1", "return 2")
+    edit(installed / "kernels/sampling/inner.py", "return 1", "return 2")
     assert solve(installed) == "2 solved after compiling"
-    edit(installed / "scenarios/probe/equilibrium.py", "+ 0", "+ 5")
+    edit(installed / "scenarios/probe/kernels/own.py", "+ 0", "+ 1")
+    assert solve(installed) == "3 solved after compiling"
+    edit(installed / "scenarios/probe/solver/search.py", "0", "4")
+    assert solve(installed) == "7 solved"
+    edit(installed / "agents/__init__.py", "The agents", "Our agents")
     assert solve(installed) == "7 solved"
     for entry in (installed.parent / "cache/equilibria").iterdir():
         entry.write_bytes(entry.read_bytes()[:100])
@@ -96,7 +112,7 @@ def test_processes_share_one_cache_and_any_damage_to_it_is_mended(installed):
         assert {said[0] for said in pool.map(solve, [installed] * 2)} == {"1"}
     assert solve(installed) == "1 cached"
     entries = [file for file in (installed.parent / "cache").rglob("*") if file.is_file()]
-    assert sorted(file.suffix for file in entries) == [".nbc", ".npz"]
+    assert sorted(file.suffix for file in entries) == [".nbc", ".nbc", ".npz"]
     for file in entries:
         content = bytearray(file.read_bytes())
         content[len(content) // 2] ^= 0xFF

@@ -5,7 +5,7 @@ import pytest
 from abm.core.ledger import BalanceSheet, Ledger
 from abm.errors import LedgerError
 from abm.scenarios.credit_crunch import returns
-from abm.scenarios.credit_crunch.finance import BankRule
+from abm.scenarios.credit_crunch.rules import BankRule
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.kernels.bank_markets import choose_links, clearing_margin, least_capital
-from abm.kernels.graded_step import cut_offs
+from abm.kernels.markets.bank_markets import choose_links, clearing_margin, least_capital
+from abm.scenarios.banking_system.kernels.step import cut_offs
 
 
 @given(st.floats(0.6, 1.9), st.floats(0, 10))

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from abm.errors import SolveError
-from abm.kernels import claims as claims_module
-from abm.kernels import reconstruction
-from abm.kernels.claims import claims_among
-from abm.kernels.clearing import STANDING, Rule, System, clear
-from abm.kernels.debtrank import debtrank_rounds
+from abm.kernels.networks import claims as claims_module
+from abm.kernels.networks import reconstruction
+from abm.kernels.networks.cascades import STANDING, Rule, System, clear
+from abm.kernels.networks.claims import claims_among
+from abm.kernels.networks.debtrank import debtrank_rounds
 
 SEEDS = st.integers(0, 10**6)
 

@@ -6,8 +6,8 @@ from scipy import stats
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
-from abm.kernels.contract import best_threshold, shares_and_slopes, shares_at
-from abm.kernels.normal import density, fill_quantiles, tails
+from abm.kernels.firms.contract import best_threshold, shares_and_slopes, shares_at
+from abm.kernels.sampling.normal import density, fill_quantiles, tails
 
 SDS, COSTS = st.floats(0.1, 1.0), st.floats(0.01, 0.5)
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from abm.kernels.diffusion import diffusion, long_run_mass, moved, to_midway, to_nodes
+from abm.kernels.solvers.diffusion import diffusion, long_run_mass, moved, to_midway, to_nodes
 
 
 def plain_matrix(points, persistence, sd):

@@ -7,8 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from abm.kernels.draws import exp, fill_stratified, log, normals, one_uniform, stream_key, uniform
-from abm.kernels.household_step import Terms, score_applicants
+from abm.kernels.households.life_cycle import Terms, score_applicants
+from abm.kernels.sampling.draws import (
+    exp,
+    fill_stratified,
+    log,
+    normals,
+    one_uniform,
+    stream_key,
+    uniform,
+)
 
 
 @numba.njit

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from abm.errors import SolveError
-from abm.kernels.forecasting import Forecasting
+from abm.kernels.solvers.forecasting import Forecasting
 
 SHOCKS = np.random.default_rng(0).standard_normal((400, 1))
 

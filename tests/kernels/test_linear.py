@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from abm.errors import SolveError
-from abm.kernels.linear import solve_dynamics, steady_state
-from abm.kernels.linear_series import filtered_moments, path
+from abm.kernels.solvers.linear import solve_dynamics, steady_state
+from abm.kernels.solvers.linear_series import filtered_moments, path
 
 
 def growth(share, beta, persistence=0.9):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from abm.kernels.matching import sum_by
+from abm.kernels.markets.matching import sum_by
 
 
 @pytest.mark.parametrize("count", [1, 7, 5000])

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.kernels.network import core_periphery_fit, measures
+from abm.kernels.networks.measures import core_periphery_fit, measures
 from abm.markets.exposures import Exposures
 
 AMOUNTS = st.lists(st.sampled_from([0.0, 1.0]) | st.floats(0.01, 10), min_size=1, max_size=30)

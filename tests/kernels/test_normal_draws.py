@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.special import ndtri
 
-from abm.kernels.draws import one_uniform, stream_key
-from abm.kernels.normal_draws import fill_normals
+from abm.kernels.sampling.draws import one_uniform, stream_key
+from abm.kernels.sampling.normal_draws import fill_normals
 
 
 def test_each_draw_is_the_quantile_of_the_agents_own_uniform_in_any_block():

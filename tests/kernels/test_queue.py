@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from abm.kernels.graded_step import in_queue_order
+from abm.scenarios.banking_system.kernels.step import in_queue_order
 
 
 @pytest.mark.parametrize("size", [0, 1, 500, 8192, 70_000])

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.kernels.ranking import Ranking, is_served
+from abm.kernels.markets.ranking import Ranking, is_served
 
 
 @given(

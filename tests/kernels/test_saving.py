@@ -3,8 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.kernels.household_problem import Lottery, Preferences, invariant_histogram, solve_values
-from abm.kernels.saving import best_savings, saved_from, table_nodes
+from abm.kernels.households.household_problem import (
+    Lottery,
+    Preferences,
+    invariant_histogram,
+    solve_values,
+)
+from abm.kernels.households.saving import best_savings, saved_from, table_nodes
 
 
 @given(st.integers(0, 10_000), st.sampled_from([-2.0, -0.495, 0.0, 0.5]))

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from abm.kernels.fixed_point import fixed_point
-from abm.kernels.roots import find_root
+from abm.kernels.solvers.fixed_point import fixed_point
+from abm.kernels.solvers.roots import find_root
 
 
 def test_a_slow_contraction_settles_in_few_rounds():

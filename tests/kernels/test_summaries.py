@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from abm.kernels.inequality import Lorenz
-from abm.kernels.markov import long_run_weights, reversed_chain
+from abm.kernels.solvers.markov import long_run_weights, reversed_chain
 
 
 @given(st.lists(st.floats(0.01, 100), min_size=1, max_size=40))

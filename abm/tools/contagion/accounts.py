@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.kernels.claims import Claims
-from abm.kernels.clearing import STANDING, Round, System, default_costs
 from abm.kernels.compilation import Flags, Floats, Integers
-from abm.kernels.debtrank import claims_at_risk
+from abm.kernels.networks.cascades import STANDING, Round, System, default_costs
+from abm.kernels.networks.claims import Claims
+from abm.kernels.networks.debtrank import claims_at_risk
 from abm.tools.contagion.options import Method
 
 NOBODY = -1

@@ -15,7 +15,7 @@ from abm.core.table import Table, is_total, listed
 from abm.core.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.errors import InputError
 from abm.kernels.compilation import Floats, Integers
-from abm.kernels.reconstruction import Loans
+from abm.kernels.networks.reconstruction import Loans
 from abm.tools.contagion.banks import Banks
 from abm.tools.contagion.columns import Columns, headings_for
 

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from abm.core.parameters import Parameters, parameter, spelling
 from abm.errors import InputError, unknown
-from abm.kernels.clearing import Round, Rule, System, clearing_rounds
 from abm.kernels.compilation import Floats
-from abm.kernels.debtrank import debtrank_rounds
+from abm.kernels.networks.cascades import Round, Rule, System, clearing_rounds
+from abm.kernels.networks.debtrank import debtrank_rounds
 
 METHODS = {
     "eisenberg-noe": ("seniority",),

@@ -11,8 +11,8 @@ import numpy as np
 from abm.core.display import Chart, Curve
 from abm.core.text_files import read_text
 from abm.errors import InputError, one_line
-from abm.kernels.clearing import STANDING, Round
 from abm.kernels.compilation import Integers
+from abm.kernels.networks.cascades import STANDING, Round
 from abm.tools.contagion.accounts import FIRE_SALES, NOBODY, Cascade, Causes
 
 PICTURE = "cascade.json"

@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from abm.kernels.clearing import System
 from abm.kernels.compilation import Floats
+from abm.kernels.networks.cascades import System
 from abm.tools.contagion.accounts import Cascade
 from abm.tools.contagion.options import Method
 from abm.tools.contagion.result import Ranges

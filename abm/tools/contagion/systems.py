@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.errors import InputError
-from abm.kernels import reconstruction
-from abm.kernels.claims import claims_among
-from abm.kernels.clearing import System
 from abm.kernels.compilation import Floats
-from abm.kernels.reconstruction import Loans
+from abm.kernels.networks import reconstruction
+from abm.kernels.networks.cascades import System
+from abm.kernels.networks.claims import claims_among
+from abm.kernels.networks.reconstruction import Loans
 from abm.tools.contagion.banks import EXTERNAL, INTERBANK, TOTAL, Banks
 from abm.tools.contagion.exposures import MOST_EXPOSURES
 from abm.tools.contagion.options import Options

@@ -9,11 +9,11 @@ from living import FEW_BANKS
 import abm
 from abm.core.equilibrium import solve_afresh
 from abm.policy import BASEL1, BASEL3, FlatWeight
-from abm.scenarios.banking_system import solver
-from abm.scenarios.banking_system.cycle import SHOCKS, random_history
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.parameters import SystemParameters
 from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.shocks import SHOCKS, random_history
+from abm.scenarios.banking_system.solver import learning as solver
 
 
 def solve(scenario="benchmark", **changes):

@@ -5,7 +5,7 @@ import abm
 from abm.core.loading import shipped_scenarios
 from abm.scenarios.credit_crunch.economy import CreditCrunch
 from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters
-from abm.scenarios.credit_crunch.states import PAPER_HISTORY, STATES, states_along
+from abm.scenarios.credit_crunch.shocks import PAPER_HISTORY, STATES, states_along
 
 
 def solve(**overrides):

@@ -7,8 +7,8 @@ from living import Changing, columns, lived_through
 from scipy.interpolate import RegularGridInterpolator
 
 import abm
-from abm.kernels.contract import shares_at
-from abm.kernels.leveraged_firm import place
+from abm.kernels.firms.contract import shares_at
+from abm.scenarios.firm_leverage.kernels.leveraged_firm import place
 
 lived = partial(lived_through, "firm-leverage")
 

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.kernels.leveraged_firm import Funding, sign
-from abm.scenarios.firm_leverage.bidding import Bidding
-from abm.scenarios.firm_leverage.continuum import live
-from abm.scenarios.firm_leverage.grid import Grid
+from abm.scenarios.firm_leverage.kernels.leveraged_firm import Funding, sign
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 from abm.scenarios.firm_leverage.shocks import SHOCKS
+from abm.scenarios.firm_leverage.solver.continuum import live
+from abm.scenarios.firm_leverage.solver.grid import Grid
+from abm.scenarios.firm_leverage.solver.price_rule import Bidding
 
 RATES = ["deposit_rate", "equity_return", "loan_rate"]
 COARSE = {"net_worth_points": 50, "shock_points": 24}

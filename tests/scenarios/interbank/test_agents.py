@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import abm
 from abm.agents import CentralBank, DepositBank, Entrepreneur, Household, MerchantBank, Supervisor
 from abm.markets.exposures import Exposures
-from abm.scenarios.interbank.calibration import BASELINE
 from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.solver.calibration import BASELINE
 
 NO_OWN_LUCK = {"firm_productivity_sd": 0, "bank_book_sd": 0, "bank_stigma_sd": 0}
 ALIKE = NO_OWN_LUCK | {"size_dispersion": 0, "shocks": "none"}

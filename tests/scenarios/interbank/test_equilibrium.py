@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import abm
 from abm.core.loading import shipped_scenarios
-from abm.kernels.schedules import pin
-from abm.scenarios.interbank.calibration import BASELINE
+from abm.kernels.solvers.schedules import pin
 from abm.scenarios.interbank.economy import Interbank
 from abm.scenarios.interbank.equilibrium import PROBLEMS, VARIABLES
 from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.solver.calibration import BASELINE
 
 
 def solve(**overrides):

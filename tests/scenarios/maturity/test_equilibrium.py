@@ -7,8 +7,8 @@ import pytest
 from scipy.stats import norm
 
 import abm
-from abm.scenarios.maturity import dynamics, search
 from abm.scenarios.maturity.parameters import MaturityParameters
+from abm.scenarios.maturity.solver import dynamics, search
 
 QUICK = {"grid_points": 201, "learning_periods": 400, "learning_burn_in": 50}
 

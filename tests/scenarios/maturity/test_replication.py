@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from abm.core.equilibrium import solved
-from abm.scenarios.maturity import replication, search
+from abm.scenarios.maturity import replication
+from abm.scenarios.maturity.solver import search
 
 NOT_CHECKED_INDEPENDENTLY = {"second_state": "sign", "acc_loan_gap": "not"}
 

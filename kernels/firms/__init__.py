@@ -1,0 +1,1 @@
+"""Firms' loan contracts, and their choice to enter or leave."""

@@ -1,0 +1,1 @@
+"""Households' saving problem, their distribution, and one year of their life cycle."""

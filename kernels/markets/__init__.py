@@ -1,0 +1,1 @@
+"""Allocation between agents: rationing, matching and clearing."""

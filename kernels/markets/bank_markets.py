@@ -1,0 +1,106 @@
+"""Banks' schedules, the margin that clears the loan market, and interbank links."""
+
+import numpy as np
+
+from abm.kernels.banks.bank_problem import chance_below
+from abm.kernels.compilation import Flags, Floats, Integers, kernel
+
+
+@kernel
+def read_schedules(tables: Floats, kind: Integers, place: Floats, capacity: Floats) -> Floats:
+    """Return each bank's row of a (kind, margin, equity) table, at its place among the equities."""
+    found, last = np.empty((kind.size, tables.shape[1])), tables.shape[2] - 1
+    for bank in range(kind.size):
+        at = min(max(place[bank], 0.0), last)
+        e = min(int(at), last - 1)
+        for x in range(tables.shape[1]):
+            low, high = tables[kind[bank], x, e], tables[kind[bank], x, e + 1]
+            found[bank, x] = capacity[bank] * (low + (at - e) * (high - low))
+    return found
+
+
+@kernel
+def clearing_margin(
+    margins: Floats, supply: Floats, demand_at_zero: float, sensitivity: float
+) -> tuple[int, float]:
+    """Return the node below the clearing margin and the share of the way to the next.
+
+    Supply is straight between the nodes and demand is exponential. Where they do not meet, the
+    margin is an end of the grid.
+    """
+    low, high = 0.0, margins.size - 1.0
+    for _ in range(50):
+        middle = 0.5 * (low + high)
+        node = min(int(middle), margins.size - 2)
+        share = middle - node
+        margin = margins[node] + share * (margins[node + 1] - margins[node])
+        offered = supply[node] + share * (supply[node + 1] - supply[node])
+        if offered < demand_at_zero * np.exp(-sensitivity * margin):
+            low = middle
+        else:
+            high = middle
+    return node, share
+
+
+@kernel
+def least_capital(
+    capital: Floats, equity: Floats, edges: Floats, most_paid: Floats, book: Floats, kind: Integers
+) -> Floats:
+    """Raise each bank's capital as little as meets the floor and the limits on dividends.
+
+    `edges[kind]` holds the ratio at which each band starts, the first being the floor, and
+    `most_paid` the largest dividend over equity in each band.
+    """
+    held = np.full(capital.size, np.inf)
+    for bank, band in np.ndindex((capital.size, most_paid.size)):
+        needed = max(edges[kind[bank], band] * book[bank], equity[bank] * (1.0 - most_paid[band]))
+        held[bank] = min(held[bank], max(capital[bank], needed))
+    return held
+
+
+@kernel
+def failure_chances(returns: Floats, scores: Floats, ahead: Floats, needed: Floats) -> Floats:
+    """Return each bank's chance of a return below what it needs, over the next states `ahead`."""
+    chances = np.zeros(needed.size)
+    for t in range(ahead.size):
+        row = returns[t]
+        for bank in range(needed.size):
+            chances[bank] += ahead[t] * chance_below(row, scores, needed[bank])
+    return chances
+
+
+@kernel
+def choose_links(
+    order: Integers,
+    room: Floats,
+    largest: Floats,
+    need: Floats,
+    gain: Floats,
+    known: Flags,
+    costs: tuple[float, float],
+) -> tuple[Floats, Floats]:
+    """Return the amount that each lender (row) lends to each borrower, and what its links cost.
+
+    Lenders take turns, each adding the one link that gains it most, until none gains. `gain` is
+    per unit lent to a borrower, and `costs` are those of a `known` and of a new borrower.
+    """
+    amounts, spent = np.zeros(known.shape), np.zeros(room.size)
+    room, need, added = room.copy(), need.copy(), True
+    while added:
+        added = False
+        for lender in order:
+            best, choice, most = 0.0, -1, min(room[lender], largest[lender])
+            for borrower in range(need.size):
+                cost = costs[0] if known[lender, borrower] else costs[1]
+                profit = min(need[borrower], most) * gain[borrower] - cost
+                if profit > best and amounts[lender, borrower] == 0.0:
+                    best, choice = profit, borrower
+            if choice >= 0:
+                amounts[lender, choice] = amount = min(need[choice], most)
+                spent[lender] += costs[0] if known[lender, choice] else costs[1]
+                room[lender], need[choice], added = (
+                    room[lender] - amount,
+                    need[choice] - amount,
+                    True,
+                )
+    return amounts, spent

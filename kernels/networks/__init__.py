@@ -1,0 +1,1 @@
+"""Claims between banks: cascades, reconstruction and measures."""

@@ -1,0 +1,1 @@
+"""General numerical methods: roots, fixed points, linear systems and learned forecasts."""

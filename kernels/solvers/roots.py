@@ -1,0 +1,60 @@
+"""Solve conditions, written as for `linear.linearise`, from a start that may be far off."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from abm.kernels.compilation import Floats
+from abm.kernels.solvers.linear import Conditions, Point, linearise
+
+_SETTLED, _NEARLY, _MOST_STEPS, _MOST_HALVINGS = 1e-13, 1e-8, 30, 12
+_SHORTEST_STRIDE = 1e-3
+
+
+class Root(NamedTuple):
+    """The point, which is empty if none was found, and the largest error there."""
+
+    point: dict[str, float]
+    residual: float
+
+
+def find_root(conditions: Conditions, start: Point) -> Root:
+    """Use Newton's method. Where that fails, remove the errors at `start` a part at a time.
+
+    Errors are taken as they come, so the conditions should be of the order of 1.
+    """
+    errors = linearise(conditions, start).values
+    point, left, stride = dict(start), 1.0, 1.0
+    while True:
+        aim = max(left - stride, 0.0)
+        found = _newton(conditions, point, aim * errors, _NEARLY if aim else _SETTLED)
+        if found.point and not aim:
+            return found
+        if found.point:
+            point, left, stride = found.point, aim, 2.0 * stride
+        elif (stride := min(stride, left) / 4.0) < _SHORTEST_STRIDE:
+            return Root({}, left * float(np.abs(errors).max()))
+
+
+def _newton(conditions: Conditions, start: Point, aim: Floats, tolerance: float) -> Root:
+    x = np.array(list(start.values()))
+    move: Any = np.zeros(x.size)
+    best, halvings = np.inf, 0
+    for _ in range(_MOST_STEPS):
+        point = dict(zip(start, (x - move).tolist(), strict=True))
+        _, values, (slopes,) = linearise(conditions, point)
+        size = float(np.linalg.norm(values - aim))
+        if size < tolerance:
+            return Root(point, size)
+        if not (size < best and np.isfinite(slopes).all()):
+            move, halvings = move / 2.0, halvings + 1
+            if halvings > _MOST_HALVINGS:
+                break
+            continue
+        try:
+            x, best, move = x - move, size, np.linalg.solve(slopes, values - aim)
+        except np.linalg.LinAlgError:
+            break
+    # In a large economy, rounding alone can keep the errors above the tolerance.
+    settled = best < 100.0 * _SETTLED
+    return Root(dict(zip(start, x.tolist(), strict=True)) if settled else {}, best)

@@ -1,0 +1,1 @@
+"""Compiled code that knows this economy's columns."""

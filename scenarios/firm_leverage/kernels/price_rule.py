@@ -1,0 +1,212 @@
+"""The price that firms bid for capital at each node of a grid, and what then becomes of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.kernels.blocks import batches
+from abm.kernels.compilation import Floats, Integers, kernel
+from abm.kernels.households.wealth_histogram import bracket
+from abm.scenarios.firm_leverage.kernels import leveraged_batch as firms
+from abm.scenarios.firm_leverage.kernels.leveraged_firm import (
+    Contract,
+    Funding,
+    Setting,
+    bank_terms,
+    full_output,
+    sign,
+)
+
+JUST_BORROWING = 1.0 + 1e-13  # the leverage of the least borrower
+_SETTLED, _MOST_STEPS = 1e-12, 200
+
+
+class Signed(NamedTuple):
+    """Tables over capital (rows) and net worth: prices, and the contracts made at them."""
+
+    price: Floats
+    expected_price: Floats
+    risk_weight: Floats
+    required_return: Floats
+    threshold: Floats
+    premium: Floats
+    debt: Floats
+
+
+class Outcomes(NamedTuple):
+    """The end of the next quarter, over capital, net worth and the draw."""
+
+    price: Floats
+    capital: Floats
+    net_worth: Floats
+    repaid: Floats
+    risk_weight: Floats
+    required_return: Floats
+    threshold: Floats
+    premium: Floats
+
+
+@kernel
+def _bid(
+    capital: float,
+    net_worth: float,
+    expected_price: float,
+    price: float,
+    threshold: float,
+    funding: Funding,
+    setting: Setting,
+) -> tuple[float, Contract]:
+    """Return the price at which the marginal return on capital just pays for its finance."""
+    output = full_output(funding.next_productivity, capital, setting)
+    resale = (1.0 - setting.depreciation) * expected_price * capital
+    payoff = (setting.returns_to_scale * output + resale) / capital
+    low, high = net_worth / capital, 2.0 * payoff / funding.deposit_return
+    cheapest_loan = bank_terms(JUST_BORROWING, funding, setting)[1]
+    if payoff / cheapest_loan <= low:
+        unborrowed = Contract(0.0, funding.deposit_return, 0.0, 1.0, 0.0)
+        # A shock can make loans cheaper than deposits, and the bid must not jump there.
+        return min(payoff / min(funding.deposit_return, cheapest_loan), low), unborrowed
+    last_price = last_gap = 0.0
+    for step in range(_MOST_STEPS):
+        if not low < price < high:
+            price = 0.5 * (low + high)
+        contract = sign(price * capital, net_worth, output, resale, threshold, funding, setting)
+        gap = price - payoff / (contract.premium * contract.required_return)
+        if abs(gap) < _SETTLED:
+            break
+        if high - low < _SETTLED:  # the required return jumps here, and the firm stays just short
+            return low, sign(low * capital, net_worth, output, resale, threshold, funding, setting)
+        low, high = (price, high) if gap < 0.0 else (low, price)
+        move = gap * (price - last_price) / (gap - last_gap) if step else gap
+        last_price, last_gap, threshold = price, gap, contract.threshold
+        price = price - move if step < 10 else low
+    return price, contract
+
+
+@kernel
+def bid_everywhere(
+    capital: Floats, net_worth: Floats, signed: Signed, funding: Funding, setting: Setting
+) -> None:
+    """Fill `signed` from its expected prices. Its old prices and thresholds start the search."""
+    for i in range(capital.size):
+        for j in range(net_worth.size):
+            signed.price[i, j], contract = _bid(
+                capital[i],
+                net_worth[j],
+                signed.expected_price[i, j],
+                signed.price[i, j],
+                signed.threshold[i, j],
+                funding,
+                setting,
+            )
+            signed.risk_weight[i, j] = contract.risk_weight
+            signed.required_return[i, j] = contract.required_return
+            signed.threshold[i, j], signed.premium[i, j] = contract.threshold, contract.premium
+            signed.debt[i, j] = contract.debt
+
+
+@kernel
+def trade_everywhere(
+    first: int,
+    end: int,
+    _: Floats,
+    nodes: tuple[Floats, Floats, Floats, Floats],
+    signed: Signed,
+    deposit_return: float,
+    prices: Floats,
+    tolerance: float,
+    into: Outcomes,
+    setting: Setting,
+) -> None:
+    """Take the firms of `signed` to their next trade, starting from the prices in `into`.
+
+    `nodes` holds the grids of capital, its output at a draw of 1, net worth and the draw.
+    """
+    capital, output, net_worth, draws = nodes
+    batch, price = firms.new_batch(), into.price.ravel()
+    new_capital, new_worth, repaid = (
+        into.capital.ravel(),
+        into.net_worth.ravel(),
+        into.repaid.ravel(),
+    )
+    for start, count in batches(first, end, price.size, firms.BATCH):
+        node, s = divmod(start, draws.size)
+        i, j = divmod(node, net_worth.size)
+        for k in range(count):
+            deposit = max(net_worth[j] - signed.price[i, j] * capital[i], 0.0)
+            batch[firms.HELD + k], batch[firms.FULL_OUTPUT + k] = capital[i], output[i]
+            batch[firms.EXPECTED_PRICE + k] = signed.expected_price[i, j]
+            batch[firms.DEBT + k], batch[firms.LUCK + k] = signed.debt[i, j], draws[s]
+            batch[firms.SAVINGS + k], batch[firms.STAKE + k] = deposit_return * deposit, 1.0
+            batch[firms.PRICE + k], s = price[start + k], s + 1
+            if s == draws.size:
+                i, j, s = (i, j + 1, 0) if j + 1 < net_worth.size else (i + 1, 0, 0)
+        firms.trade(batch, count, prices, 0.0, tolerance, setting)
+        for k in range(count):
+            at = start + k
+            price[at], new_capital[at] = batch[firms.NEARER_PRICE + k], batch[firms.CAPITAL + k]
+            new_worth[at], repaid[at] = batch[firms.NET_WORTH + k], batch[firms.REPAID + k]
+
+
+@kernel
+def sign_everywhere(
+    first: int, end: int, _: Floats, into: Outcomes, funding: Funding, setting: Setting
+) -> None:
+    """Fill in the new contracts of traded outcomes, starting from their old thresholds."""
+    prices, capital, net_worth = into.price.ravel(), into.capital.ravel(), into.net_worth.ravel()
+    weights, returns = into.risk_weight.ravel(), into.required_return.ravel()
+    thresholds, premiums = into.threshold.ravel(), into.premium.ravel()
+    batch = firms.new_batch()
+    for start, count in batches(first, end, prices.size, firms.BATCH):
+        for k in range(count):
+            at = start + k
+            batch[firms.PRICE + k], batch[firms.CAPITAL + k] = prices[at], capital[at]
+            batch[firms.NET_WORTH + k], batch[firms.THRESHOLD + k] = net_worth[at], thresholds[at]
+        firms.negotiate(batch, count, funding, setting)
+        for k in range(count):
+            # The resale value matters only to the debt, which is not wanted here.
+            contract, at = (
+                firms.contract(firms.found_terms(batch, k), 0.0, funding, setting),
+                start + k,
+            )
+            weights[at], returns[at] = contract.risk_weight, contract.required_return
+            thresholds[at], premiums[at] = contract.threshold, contract.premium
+
+
+@kernel
+def split(
+    capital: Floats,
+    net_worth: Floats,
+    chances: Floats,
+    ends: Outcomes,
+    to: Integers,
+    shares: Floats,
+) -> None:
+    """Fill in the four nodes around each outcome, and the chance of each from where it began."""
+    row = column = 0
+    for i, j, s in np.ndindex(ends.price.shape):
+        row, down = bracket(capital, ends.capital[i, j, s], row)
+        column, across = bracket(net_worth, ends.net_worth[i, j, s], column)
+        for k in range(4):
+            lower, right = k >> 1, k & 1
+            share = (down if lower else 1.0 - down) * (across if right else 1.0 - across)
+            to[i, j, s, k] = (row + lower) * net_worth.size + column + right
+            shares[i, j, s, k] = chances[s] * share
+
+
+@kernel
+def share_above(values: Floats, reached: Floats, level: float) -> Floats:
+    """Return the chance at each node of a value above a level, joining the draws with lines.
+
+    `reached` is the chance of a draw below each one.
+    """
+    found = np.empty(values.shape[:2])
+    for i, j in np.ndindex(found.shape):
+        share = (values[i, j, 0] > level) * reached[0]
+        for s in range(1, reached.size):
+            one, other = values[i, j, s - 1] - level, values[i, j, s] - level
+            if one > 0.0 or other > 0.0:
+                part = 1.0 if min(one, other) >= 0.0 else max(one, other) / abs(one - other)
+                share += part * (reached[s] - reached[s - 1])
+        found[i, j] = share + (values[i, j, -1] > level) * (1.0 - reached[-1])
+    return found

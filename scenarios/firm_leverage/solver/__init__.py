@@ -1,0 +1,1 @@
+"""How this economy's rules are solved."""

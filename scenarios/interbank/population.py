@@ -1,0 +1,79 @@
+"""What a firm holds, and how the member kernels are called."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from abm.agents import Entrepreneur
+from abm.core.arrays import picked, summed
+from abm.core.display import Panel, Quantity
+from abm.core.ledger import BalanceSheet
+from abm.core.population import Column, Columns, PopulationKind
+from abm.kernels.sampling.draws import exponentials
+from abm.scenarios.interbank import opening
+from abm.scenarios.interbank.equilibrium import InterbankEquilibrium
+from abm.scenarios.interbank.kernels import step as firm_step
+from abm.scenarios.interbank.kernels.step import EVENTS, Firms, Terms, Totals
+
+
+def balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+    """Return the balance sheet of one firm, or of their sums."""
+    return BalanceSheet.balancing({"capital": held["capital"]}, {"loans": held["loan"]})
+
+
+FIRMS = PopulationKind(
+    account="firms",
+    title="Firm",
+    agent_type=Entrepreneur,
+    columns=(
+        Column("size", np.float64, Quantity("Size", "mean 1"), fixed=True),
+        Column("capital", np.float64, Quantity("Capital", "goods")),
+        Column("loan", np.float64, Quantity("Loan", "goods"), fixed=True),
+        Column("repayment", np.float64, Quantity("Debt repaid", "% of debt due")),
+        Column("unpaid", np.float64, Quantity("Debt left unpaid", "goods")),
+        Column("hours", np.float64, Quantity("Hours hired", "hours")),
+        Column("production", np.float64, Quantity("Production", "goods")),
+        Column("profit", np.float64, Quantity("Profit", "goods"), signed=True),
+        Column("productivity", np.float64, Quantity("Productivity", "normal = 1")),
+        Column("luck", np.float64, Quantity("Own part of log productivity"), span=5.0),
+        Column("events", np.uint16, Quantity("What happened"), EVENTS),
+    ),
+    panels=(
+        Panel("Production, debt and profit", ("production", "loan", "profit")),
+        Panel("Debt repaid", ("repayment",)),
+    ),
+    wealth="capital",
+    outcome="profit",
+    wealth_item="capital",
+    working_bytes=88,  # each firm's plans, choices and loan
+    balance_sheet=balance_sheet,
+)
+
+
+def firm_opening_terms(members: int, seed: int, rules: InterbankEquilibrium) -> dict[str, Any]:
+    """Return what one firm's opening draw needs to know of all the others."""
+    return opening.opening_terms("firm", members, seed, rules)
+
+
+def draw_firms(
+    first_row: int, columns: Columns, terms: Mapping[str, Any], rules: InterbankEquilibrium
+) -> None:
+    """Fill `columns` with firms' opening states."""
+    size, states, luck = opening.draw("firm", first_row, columns["size"].size, terms, rules)
+    columns["size"][:] = size
+    columns["luck"][:] = luck
+    columns["productivity"][:] = exponentials(luck)
+    columns["capital"][:], columns["loan"][:], columns["unpaid"][:] = size * states
+
+
+def advance_firms(
+    first_row: int,
+    opening: Columns,
+    closing: Columns,
+    terms: Mapping[str, Any],
+    rules: InterbankEquilibrium,
+) -> Totals:
+    """Take firms through the quarter that `terms` describes, and return their sums."""
+    firms = first_row, Firms(**opening), Firms(**closing), picked(Terms, terms)
+    return summed(Totals, firm_step.live, opening["size"].size, *firms, rules.schedules["firm"])
