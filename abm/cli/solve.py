@@ -1,5 +1,6 @@
 """`abm solve`: the equilibrium, with no agents."""
 
+import warnings
 from argparse import Namespace
 from dataclasses import replace
 
@@ -10,8 +11,15 @@ from abm.core.loading import find_scenario, prepare
 def main(options: Namespace) -> None:
     """Print the steady state and the residuals; as JSON, also the paths through the shocks."""
     with working():
+        written = find_scenario(options.scenario)
+        if written.behaviour != "optimal":
+            warnings.warn(
+                "a solve is for optimal banks, so it leaves out the behaviour "
+                f"{written.behaviour}; use `abm run` to take it into account",
+                stacklevel=1,
+            )
         # Behaviours and surprises act on agents, so they have no part in a solve.
-        scenario = replace(find_scenario(options.scenario), behaviour="optimal", changes=())
+        scenario = replace(written, behaviour="optimal", changes=())
         plan = prepare(scenario, dict(options.set), options.shocks)
         equilibrium = plan.kind.declaration.solve(plan.parameters)
     residuals = equilibrium.residuals

@@ -31,6 +31,15 @@ def departures(economy: Economy) -> list[str]:
     return sentences
 
 
+def without_behaviour(economy: Economy) -> str:
+    """Say that solved figures leave out the behaviour in force; or nothing, if there is none."""
+    name = economy.current_state().tape.conduct[-1].name
+    if name == "optimal":
+        return ""
+    label = behaviour_label(name)
+    return f"These figures are for optimal banks, and leave out the behaviour {label}."
+
+
 def range_warnings(economy: Economy) -> Iterator[str]:
     """Say whether the run has left the range of its solved rules."""
     strayed, period = economy.current_state().out_of_range, economy.declaration.period

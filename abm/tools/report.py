@@ -12,7 +12,7 @@ from abm.tools.charts import curve_of, time_chart
 from abm.tools.comparison import comparison
 from abm.tools.drawing import figures, network_svg
 from abm.tools.markup import document, table, tag
-from abm.tools.narrative import departures, range_warnings
+from abm.tools.narrative import departures, range_warnings, without_behaviour
 from abm.tools.network_figure import network_figure
 
 _LONGEST_SOLVED_PATH = 120
@@ -93,7 +93,10 @@ def _network(economy: Economy) -> Iterator[str]:
 def _comparison(economy: Economy) -> Iterator[str]:
     if economy.declaration.views.compared:
         charts, caption = comparison(economy.declaration, economy.parameters)
-        yield from (tag("h2", "Side by side"), tag("p", caption, "muted"), figures(charts))
+        yield from (tag("h2", "Side by side"), tag("p", caption, "muted"))
+        if caution := without_behaviour(economy):
+            yield tag("p", caution, "warning")
+        yield figures(charts)
 
 
 def _tables(economy: Economy) -> Iterator[str]:

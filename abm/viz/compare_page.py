@@ -5,6 +5,7 @@ from mesa.visualization.utils import update_counter
 
 from abm.core.economy import Economy
 from abm.tools.comparison import comparison
+from abm.tools.narrative import without_behaviour
 from abm.viz import parts
 
 
@@ -27,4 +28,6 @@ def ComparePage(economy: Economy) -> None:
             return
         charts, caption = work.value[1]
         parts.text(caption, "abm-note")
+        if caution := without_behaviour(economy):
+            parts.text(caution, "abm-warning")
         parts.charts(charts)

@@ -7,7 +7,7 @@ from abm.core.economy import Economy
 from abm.core.group import Group
 from abm.tools.charts import time_chart
 from abm.tools.markup import table, tag
-from abm.tools.narrative import departures, range_warnings
+from abm.tools.narrative import departures, range_warnings, without_behaviour
 from abm.viz import parts
 
 KEY_PANELS, WINDOW = 6, 100
@@ -98,5 +98,7 @@ def _before_the_start(economy: Economy) -> None:
     steady, series = economy.equilibrium.steady_state, declaration.series
     names = [panel.series[0] for panel in declaration.panels[:KEY_PANELS]]
     parts.figures((series[n].label, series[n].number(steady[n])) for n in names if n in steady)
+    if caution := without_behaviour(economy):
+        parts.text(caution, "abm-warning")
     drawn = declaration.views.distributions(economy)
     parts.charts(drawn, "abm-two" * (len(drawn) % 3 > 0), "abm-start")

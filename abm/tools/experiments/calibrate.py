@@ -128,10 +128,12 @@ class _Trial:
         self.simulates = any(name in self._moments for name in targets)
         if self.simulates:
             plan.kind.declaration.population.check_fit(plan.scenario.agents)
-        elif plan.scenario.behaviour != "optimal":
+        steady = [name for name in targets if name not in self._moments]
+        if steady and plan.scenario.behaviour != "optimal":
             warnings.warn(
                 "a steady state is that of optimal banks, so the behaviour plays no part in the "
-                "fit; target moments, such as mean_loans, to take it into account",
+                f"fit of {' and '.join(steady)}; target moments, such as mean_loans, to take it "
+                "into account",
                 stacklevel=4,
             )
         self.strayed: set[tuple[float, ...]] = set()
