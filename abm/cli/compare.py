@@ -4,7 +4,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from abm.cli.terminal import new_folder, print_json, print_table, records, working
-from abm.tools.experiments.compare import SEEDS, compared, planned
+from abm.tools.experiments.arms import planned, same_history
+from abm.tools.experiments.compare import SEEDS, compared
 from abm.tools.experiments.wording import difference_rows, leading_series, outcome_of
 
 _SERIES_SHOWN = 6
@@ -15,10 +16,10 @@ def main(options: Namespace) -> None:
     settings = {name: getattr(options, name) for name in ("agents", "periods", "seed", "shocks")}
     seeds = SEEDS if options.seeds is None else options.seeds
     with working():
-        plans = planned(options.scenarios, options.behaviour, dict(options.set), settings)
-        base, first = next(iter(plans.items()))
+        arms = planned(options.scenarios, options.behaviour, dict(options.set), settings)
+        base, first = next(iter(arms.plans.items()))
         folder = Path(options.out or new_folder(f"compare-{first.scenario.economy}"))
-        result = compared(plans, seeds, folder, options.force, options.workers, options.scheduler)
+        result = compared(arms, seeds, folder, options.force, options.workers, options.scheduler)
     if options.json:
         tables = {"differences": records(result.differences), "deciles": records(result.deciles)}
         return print_json({"out": str(folder), "base": base, "seeds": int(seeds)} | tables)
@@ -30,7 +31,11 @@ def main(options: Namespace) -> None:
     )
     for label, own in result.differences.groupby("scenario", sort=False):
         rows = difference_rows(own, declaration, leading_series(declaration, _SERIES_SHOWN))
-        print(f"\n{label} against {base}")
+        plan = arms.plans[label]
+        shocks = first.shocks.name
+        if not same_history(plan, first):
+            shocks = f"{plan.shocks.name} against {shocks}"
+        print(f"\n{label} against {base}, with the shocks {shocks}")
         print_table([("", base, "Difference", "95% interval"), *rows], right=(1, 2, 3))
         tenths = result.deciles[result.deciles["scenario"] == label]
         winners, losers = tenths["winners"].mean(), tenths["losers"].mean()

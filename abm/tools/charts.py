@@ -33,6 +33,7 @@ def y_span(chart: Chart) -> tuple[float, float] | None:
     values = np.concatenate(
         [np.zeros(0), *(y for c in chart.curves for y in (c.y, *(c.band or ())))]
     )
+    values = values[~np.isnan(values)]  # a band may have gaps
     if not values.size or any(curve.style == "bar" for curve in chart.curves):
         return None
     low, high = float(values.min()), float(values.max())

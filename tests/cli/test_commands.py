@@ -164,3 +164,11 @@ def test_help_imports_nothing_slow(process):
     assert "argparse" in done.stderr
     assert not [name for name in ("numpy", "mesa", "numba") if name in done.stderr]
     assert process("--version").stdout == f"abm {abm.__version__}\n"
+
+
+def test_a_solve_says_that_it_leaves_out_the_scenarios_behaviour(command, tmp_path):
+    (tmp_path / "mine.toml").write_text('economy = "bank-capital"\nbehaviour = "lend-less"')
+    status, output, errors = command("solve", "mine.toml", "--json")
+    assert status == 0 and "leaves out the behaviour lend-less" in errors
+    plain = json.loads(command("solve", "bank-capital", "--json")[1])
+    assert json.loads(output)["steady_state"] == plain["steady_state"]

@@ -48,3 +48,12 @@ def test_users_text_stays_text(tmp_path):
     page = Page(report_html(economy))
     assert not {"script", "img", "b"} & set(page.tags)
     assert {f"credit-crunch: {title}", "<img>"} <= set(page.texts)
+
+
+def test_solved_figures_say_that_they_leave_out_the_behaviour_in_force():
+    caution = "These figures are for optimal banks, and leave out the behaviour Lend less."
+    economy = abm.load("bank-capital", agents=100)
+    economy.step()
+    assert caution not in Page(report_html(economy)).texts
+    economy.change(behaviour="lend-less")
+    assert caution in Page(report_html(economy)).texts

@@ -13,6 +13,7 @@ from abm.core.display import Chart, Curve, Quantity
 from abm.core.loading import Plan
 from abm.tools.charts import PALETTE, unit_of
 from abm.tools.drawing import figures
+from abm.tools.experiments.arms import same_history
 from abm.tools.experiments.paired import Comparison
 from abm.tools.experiments.wording import difference_rows, gap, leading_series, outcome_of
 from abm.tools.markup import document, table, tag
@@ -32,20 +33,22 @@ def report_html(
     title = f"{declaration.name}: {' and '.join(label for label, _ in others)} against {base}"
     drawn = leading_series(declaration, _SERIES_DRAWN)
     intervals = (
-        "Intervals are Student's 95% intervals over seeds. They cover luck, not the model's error."
+        "The 95% intervals are over seeds, and allow for skew. They cover luck, not the model's "
+        "error. A band has gaps where too few seeds differ to give one."
         if len(seeds) > 1
         else "One seed gives no interval."
     )
     body = [
         tag("h1", title),
+        *(tag("p", f"Warning: {caution}.", "warning") for caution in cautions),
         tag(
             "p",
             f"{first.scenario.agents:,} {declaration.population.account}, {first.periods:,} "
-            f"{declaration.period}s, seeds {seeds[0]} to {seeds[-1]}. Within a seed, every agent "
-            f"has the same draws in each scenario. {intervals}",
+            f"{declaration.period}s, seeds {seeds[0]} to {seeds[-1]}. The base's shock history is "
+            f"{first.shocks.name}. Within a seed, every agent has the same draws in each scenario. "
+            f"{intervals}",
             "muted",
         ),
-        *(tag("p", f"{caution}.", "warning") for caution in cautions),
         table(("Scenario", "How it differs"), ((n, _differs(p, first)) for n, p in plans.items())),
         tag("h2", f"Differences from {base}"),
         _key(plans, 1),
@@ -77,7 +80,8 @@ def _differs(plan: Plan, first: Plan) -> str:
     said = [f"{name} = {v}" for name, v in plan.parameters.differences(first.parameters).items()]
     if plan.scenario.behaviour != first.scenario.behaviour:
         said.append(f"the behaviour {plan.scenario.behaviour.rpartition(':')[2]}")
-    said += ["another shock history"] * (plan.scenario.shocks != first.scenario.shocks)
+    if not same_history(plan, first):
+        said.append(f"another shock history ({plan.shocks.name})")
     said += ["other changes along the way"] * (plan.scenario.changes != first.scenario.changes)
     return "; ".join(said) or "No other parameters, shocks or kind of behaviour"
 
@@ -91,7 +95,7 @@ def _interval_curves(rows: pd.DataFrame, x: str, scale: float) -> tuple[Curve, .
     for at, (_, own) in enumerate(rows.groupby("scenario", sort=False), 1):
         mean, low, high = (scale * own[name].to_numpy() for name in ("difference", "low", "high"))
         curve = Curve("", own[x].to_numpy(float), mean, colour=at)
-        curves.append(curve if np.isnan(low).any() else replace(curve, band=(low, high)))
+        curves.append(curve if np.isnan(low).all() else replace(curve, band=(low, high)))
     return *curves, Curve("", curves[0].x, np.zeros(curves[0].x.size), "limit")
 
 

@@ -1,18 +1,20 @@
 """Differences between runs on the same luck: in the aggregates, and agent by agent."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from abm.core.display import Quantity
+from abm.core.loading import Plan
 from abm.errors import AbmError
-from abm.kernels.compilation import Floats
+from abm.kernels.compilation import Flags, Floats
+from abm.tools.experiments.arms import TENTHS, periods_alike
+from abm.tools.experiments.intervals import EVENTS, Interval, interval
 from abm.tools.experiments.jobs import Job
 
-CONFIDENCE, TENTHS = 0.95, 10
 _UNCHANGED = 1e-12  # of the mean outcome: rounding makes nobody a winner
 
 
@@ -20,6 +22,7 @@ _UNCHANGED = 1e-12  # of the mean outcome: rounding makes nobody a winner
 class Comparison:
     """Tidy tables. A difference is from the first scenario, with `low` and `high` its 95% interval.
 
+    Where there are too few seeds for one, `seeds_needed` says about how many it would take.
     `differences` has each aggregate's mean over periods, and `by_period` each period. `deciles`
     has winners and losers by where they started, and `agents` each of them in the first seed.
     `runs` has the aggregates of every scenario, seed and period.
@@ -85,41 +88,94 @@ def _lived(job: Job, label: str, seed: int) -> tuple[Any, Any, Any, Any]:
         raise
 
 
-def summarised(pairings: Sequence[Pairing], labels: Sequence[str], seeds: range) -> Comparison:
+def summarised(pairings: Sequence[Pairing], plans: Mapping[str, Plan], seeds: range) -> Comparison:
     """Return the tables, with intervals across seeds."""
+    (_, base_plan), *others = plans.items()
     example = pairings[0].aggregates[0]
+    quantities = [base_plan.kind.declaration.series[name] for name in example.columns]
+    heavy_tails = any(each.rare for each in quantities)
     # By seed, scenario, variable and period
     values = np.array([[run.to_numpy(float).T for run in each.aggregates] for each in pairings])
-    base, gaps = values[:, :1], values[:, 1:] - values[:, :1]
-    keys = {"scenario": labels[1:], "variable": example.columns}
     deciles = np.array([each.deciles for each in pairings])
-    by_decile = {"scenario": labels[1:], "decile": range(1, TENTHS + 1)}
-    winners, losers = (deciles[..., at].mean(axis=0).ravel() for at in (2, 3))
+    base = values[:, 0]
+    periods = pd.MultiIndex.from_product([example.columns, example.index])
+    differences = {}
+    by_period = {}
+    by_decile = {}
+    for at, (label, plan) in enumerate(others):
+        gaps = values[:, at + 1] - base
+        alike = np.arange(plan.periods) < periods_alike(plan, base_plan)
+        always_alike = alike[-1:]
+        found = _aggregate_intervals(base, gaps, quantities, alike)
+        by_period[label] = _table(periods, base, gaps, found)
+
+        mean_base = base.mean(axis=-1, keepdims=True)
+        mean_gaps = gaps.mean(axis=-1, keepdims=True)
+        found = _aggregate_intervals(mean_base, mean_gaps, quantities, always_alike)
+        differences[label] = _table(example.columns, mean_base, mean_gaps, found)
+
+        before, gains, winners, losers = np.moveaxis(deciles[:, at], -1, 0)
+        found = interval(
+            gains,
+            rounding=_rounding(before),
+            rare=_seldom(mean_gaps),
+            exact=always_alike,
+            heavy_tails=heavy_tails,
+        )
+        shares = {"winners": winners.mean(axis=0), "losers": losers.mean(axis=0)}
+        by_decile[label] = _table(pd.RangeIndex(1, TENTHS + 1), before, gains, found, **shares)
     runs = {
         (label, seed): each.aggregates[at]
-        for at, label in enumerate(labels)
+        for at, label in enumerate(plans)
         for seed, each in zip(seeds, pairings, strict=True)
     }
     return Comparison(
-        _table(keys, base.mean(axis=-1), gaps.mean(axis=-1)),
-        _table(keys | {"period": example.index}, base, gaps),
-        _table(by_decile, deciles[..., 0], deciles[..., 1]).assign(winners=winners, losers=losers),
+        pd.concat(differences, names=["scenario", "variable"]).reset_index(),
+        pd.concat(by_period, names=["scenario", "variable", "period"]).reset_index(),
+        pd.concat(by_decile, names=["scenario", "decile"]).reset_index(),
         pairings[0].agents,
         pd.concat(runs, names=["scenario", "seed"]).reset_index(),
     )
 
 
-def _table(keys: dict[str, Any], base: Floats, gaps: Floats) -> pd.DataFrame:
-    """Return Student's interval over the first axis. One seed gives none."""
-    seeds, mean = len(gaps), gaps.mean(axis=0)
-    half = np.full(mean.shape, np.nan)
-    if seeds > 1:
-        half = stdtrit(seeds - 1, (1.0 + CONFIDENCE) / 2.0) * gaps.std(axis=0, ddof=1) / seeds**0.5
+def _aggregate_intervals(
+    base: Floats, gaps: Floats, quantities: Sequence[Quantity], alike: Flags
+) -> Interval:
+    """Return the intervals of gaps that are by seed, variable and period."""
+    rare = np.array([each.rare for each in quantities])
+    never_seen = ~(base.any(axis=(0, 2)) | gaps.any(axis=(0, 2)))
+    # The rare flows are the events themselves. What they drive, such as a levy, has noise besides.
+    flows = rare & [each.flow for each in quantities]
+    events = np.count_nonzero(gaps[:, flows].any(axis=1), axis=0) if flows.any() else np.inf
+    return interval(
+        gaps,
+        rounding=_rounding(base),
+        rare=(rare | never_seen)[:, None] | _seldom(gaps),
+        exact=alike,
+        heavy_tails=bool(rare.any()),
+        most_events=np.where(rare[:, None], events, np.inf),
+    )
+
+
+def _seldom(gaps: Floats) -> Flags:
+    """Say, by period, whether so few seeds differ in any variable that every gap is rare."""
+    return np.asarray(np.count_nonzero(gaps.any(axis=1), axis=0) < min(len(gaps), EVENTS))
+
+
+def _rounding(base: Floats) -> Floats:
+    return np.asarray(_UNCHANGED * np.abs(base).max(axis=0))
+
+
+def _table(
+    index: pd.Index, base: Floats, gaps: Floats, found: Interval, **more: Floats
+) -> pd.DataFrame:
+    """Return the means over seeds, which are the first axis, beside their intervals."""
     columns = {
-        "base": np.broadcast_to(base.mean(axis=0), mean.shape),
-        "difference": mean,
-        "low": mean - half,
-        "high": mean + half,
+        "base": base.mean(axis=0),
+        "difference": gaps.mean(axis=0),
+        "low": found.low,
+        "high": found.high,
+        **more,
+        "seeds_needed": found.seeds_needed,
     }
-    index = pd.MultiIndex.from_product(list(keys.values()), names=list(keys))
-    return pd.DataFrame({name: each.ravel() for name, each in columns.items()}, index).reset_index()
+    return pd.DataFrame({name: each.ravel() for name, each in columns.items()}, index)

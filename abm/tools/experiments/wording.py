@@ -7,6 +7,9 @@ import pandas as pd
 
 from abm.core.declaration import Declaration
 from abm.core.display import Quantity, in_words
+from abm.tools.experiments.paired import Comparison
+
+_NAMES_LISTED = 6
 
 
 def leading_series(declaration: Declaration, count: int) -> list[str]:
@@ -33,10 +36,56 @@ def difference_rows(
     for name, row in differences.set_index("variable").loc[names].iterrows():
         quantity = declaration.series[name]
         points = " points" * (quantity.scale != 1.0)
-        ends = f"{gap(quantity, row['low'])} to {gap(quantity, row['high'])}"
         yield [
             quantity.label,
             quantity.number(row["base"]),
             gap(quantity, row["difference"]) + points,
-            "" if math.isnan(row["low"]) else ends,
+            _interval(quantity, row),
         ]
+
+
+def missing_intervals(result: Comparison, declaration: Declaration, seeds: int) -> Iterator[str]:
+    """Say, for each scenario, which means have no interval and how many seeds they would take.
+
+    What was zero in every run is left to the tables, unless it is known to be a rare event.
+    """
+    if seeds == 1:
+        return
+    rare = [name for name, quantity in declaration.series.items() if quantity.rare]
+    for label, own in result.differences.groupby("scenario", sort=False):
+        seen = own[["base", "difference"]].any(axis=1) | own["variable"].isin(rare)
+        lacking = own[own["low"].isna() & seen]
+        if lacking.empty:
+            continue
+        if not own["difference"].any():
+            yield (
+                f"{label} did not differ from the base in any of the {seeds:,} seeds, so there are "
+                f"no intervals; if a rare event sets them apart, it would take at least "
+                f"{lacking['seeds_needed'].max():,.0f} seeds"
+            )
+            continue
+        groups = lacking.groupby(["seeds_needed", lacking["difference"] == 0.0])
+        needs = "; ".join(
+            f"{'at least' if unseen else 'about'} {count:,.0f} for {_listed(rows['variable'])}"
+            for (count, unseen), rows in groups
+        )
+        message = (
+            f"in {label}, some differences are too rare for {seeds:,} seeds to give an interval. "
+            f"With --seeds, it would take {needs}"
+        )
+        if rare and set(rare) <= set(lacking["variable"]):
+            message += ". With so few such events seen, other intervals may be too narrow"
+        yield message
+
+
+def _listed(names: pd.Series) -> str:
+    more = len(names) - _NAMES_LISTED
+    return ", ".join(names.iloc[:_NAMES_LISTED]) + f" and {more} more" * (more > 0)
+
+
+def _interval(quantity: Quantity, row: pd.Series) -> str:
+    if math.isnan(row["low"]):
+        return f"needs {row['seeds_needed']:,.0f} seeds or more"
+    if row["low"] == row["high"]:
+        return "the same in every seed"
+    return f"{gap(quantity, row['low'])} to {gap(quantity, row['high'])}"

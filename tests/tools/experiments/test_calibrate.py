@@ -99,3 +99,18 @@ def test_a_behaviour_that_plays_no_part_and_a_fit_out_of_range_are_said(monkeypa
     )
     with pytest.warns(abm.errors.OutOfRangeWarning, match="at the fit"):
         abm.calibrate("bank-capital", {"mean_loans": 0.985}, free, agents=10)
+
+
+@pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
+def test_a_steady_state_target_beside_a_moment_is_said_to_leave_out_the_behaviour():
+    settings = {"agents": 10, "behaviour": "lend-less", "shocks": "none"}
+    economy = abm.load("bank-capital", **settings)
+    economy.step()
+    targets = {
+        "deposit_rate": economy.equilibrium.steady_state["deposit_rate"],
+        "mean_loans": economy.aggregates["loans"].mean(),
+    }
+    with pytest.warns(UserWarning, match="plays no part in the fit of deposit_rate;"):
+        abm.calibrate(
+            "bank-capital", targets, {"discount_factor": (0.98, 0.995)}, periods=1, **settings
+        )
