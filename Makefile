@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/abm run banking-system
 
 serve: .venv/installed
-	$(BIN)/abm serve
+	$(BIN)/abm serve --token
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

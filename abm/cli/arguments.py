@@ -160,6 +160,11 @@ def parser() -> argparse.ArgumentParser:
     serve.add_argument("scenario", nargs="?", help=f"{_SCENARIO}; or a stored folder")
     serve.add_argument("--port", type=number, metavar="P", help="default: 8765, or the next free")
     serve.add_argument("--no-browser", action="store_true", help="only print the address")
+    serve.add_argument(
+        "--token",
+        action="store_true",
+        help="admit only those with the printed address (always so without --no-browser)",
+    )
     return abm
 
 

@@ -28,7 +28,8 @@ def main(options: Namespace) -> None:
             with working():
                 opening = _opening(options)
                 server.warm_up(opening())
-        server.serve(listener, opening, options.behaviour, browser=not options.no_browser)
+        browser = not options.no_browser
+        server.serve(listener, opening, options.behaviour, browser, with_token=options.token)
 
 
 def _stress_test(options: Namespace) -> Callable[[], Picture] | None:

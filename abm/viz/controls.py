@@ -112,7 +112,7 @@ def ChangeForm(
                 label = f"{prefix} {in_words(name).lower()}"
                 parts.parameter_field(label, declared, value, partial(edit, name))
         behaviour = edits.value.get("behaviour", session.behaviour_name)
-        names = {name: behaviour_label(name) for name in (*session.behaviours, behaviour)}
+        names = {name: behaviour_label(name) for name in session.behaviours}
         parts.choice(f"{prefix} behaviour", behaviour, names, partial(edit, "behaviour"))
         parts.button(action, submit, color="primary")
 
@@ -138,9 +138,9 @@ def SetupForm(session: Session, draft: "solara.Reactive[Setup]") -> None:
     titles = [scenario.title or scenario.name for scenario in scenarios]
     if titles[0] in titles[1:]:
         titles[0] += ", as opened"
-    histories = {name: in_words(name) for name in declaration.shocks.history_names}
-    if isinstance(setup.scenario.shocks, tuple):
-        histories[LISTED] = "As listed"
+    histories = {
+        name: "As listed" if name == LISTED else in_words(name) for name in setup.histories
+    }
     behaviours = {name: behaviour_label(name) for name in session.behaviours}
     with parts.box("abm-form"):
         economies = {name: in_words(name) for name in registered("economies")}

@@ -56,6 +56,11 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
         del pages["Compare"]
     names = list(pages)
     shown = tab.value if tab.value in pages else names[0]
+
+    def open_tab(at: object) -> None:
+        if isinstance(at, int) and 0 <= at < len(names):
+            tab.set(names[at])
+
     with parts.styled("abm-dashboard"):
         with parts.box("abm-side"):
             title = tag("h1", "abm") + tag("p", scenario.title or scenario.name)
@@ -71,7 +76,7 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
             with parts.box("abm-row", "abm-top"):
                 with solara.v.Tabs(
                     v_model=names.index(shown),
-                    on_v_model=lambda at: tab.set(names[at or 0]),
+                    on_v_model=open_tab,
                     height=40,
                 ):
                     for name in pages:
@@ -81,6 +86,12 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
                 if session.progress:
                     parts.text(session.progress, "abm-note")
                     solara.ProgressLinear(True)
+                if withheld := session.withheld:
+                    parts.text(
+                        f"This run names the behaviour {withheld}, which the page does not run. "
+                        "Choose another, or if you trust it, start the server with --behaviour.",
+                        "abm-warning",
+                    )
                 if session.error:
                     parts.markup(f'<div role="alert">{tag("p", session.error)}</div>', "abm-error")
             pages[shown]()

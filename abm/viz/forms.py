@@ -1,6 +1,6 @@
 """What the page's forms hold, as text, until Reset turns it into an economy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -18,6 +18,11 @@ def as_text(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(as_text, value))
     return str(value).removesuffix(".0")
+
+
+def not_offered(kind: str, name: object, offered: Iterable[str]) -> InputError:
+    """Return the error for a value that the page did not offer."""
+    return InputError(f"the {kind} {name!s:.60} is not on offer; choose from {', '.join(offered)}")
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,12 @@ class Setup:
         declaration: Declaration = economy_type(self.scenario.economy).declaration
         return declaration
 
+    @property
+    def histories(self) -> list[str]:
+        """The shock histories on offer: the economy's, and the scenario's own list, but no file."""
+        own = [LISTED] if isinstance(self.scenario.shocks, tuple) else []
+        return [*self.declaration.shocks.history_names, *own]
+
     def edited(self, name: str, text: str) -> Self:
         """Return the forms with one parameter changed. A plug-in fills in those that it sets."""
         kind, texts = self.declaration.parameters, {name: text}
@@ -62,6 +73,8 @@ class Setup:
 
     def plan(self, own: Mapping[str, BehaviourSpec]) -> Plan:
         """Check the forms. `own` holds the user's own behaviours, by name."""
+        if self.shocks not in self.histories:
+            raise not_offered("shock history", self.shocks, self.histories)
         scenario = replace(self.scenario, behaviour=self.behaviour)
         needed = [self.behaviour, *(change.behaviour for change in scenario.changes)]
         return prepare(

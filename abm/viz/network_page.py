@@ -38,9 +38,11 @@ def NetworkPage(
     rewound = solara.use_reactive((0, 0))  # a period, and how many rounds before its end
     window, whole = use_window(economy)
 
-    def clicked(event: dict[str, Any]) -> None:
-        if on_agent and event.get("dataType") == "node":
-            on_agent(int(event["data"]["id"]))
+    def clicked(event: object) -> None:
+        drawn = {str(unique_id): unique_id for unique_id in figure.nodes}
+        match event:
+            case {"dataType": "node", "data": {"id": str(name)}} if on_agent and name in drawn:
+                on_agent(drawn[name])
 
     with parts.styled(), economy.between_periods("draw the economy"):
         figure, declaration = network_figure(economy), economy.declaration

@@ -95,17 +95,28 @@ def balance_table(sheet: BalanceSheet) -> str:
 def choice(
     label: str, value: Any, items: Mapping[Any, str], on_value: Callable[[Any], None]
 ) -> Any:
-    """Show a list to choose from. `items` gives the words for each value."""
+    """Show a list to choose from. `items` gives the words for each value; no other is taken."""
+
+    def choose(sent: object) -> None:
+        # A browser can send anything, whatever the list shows.
+        if any(type(sent) is type(key) and sent == key for key in items):
+            on_value(sent)
+
     listed = [{"text": words, "value": key} for key, words in items.items()]
-    return solara.v.Select(label=label, v_model=value, on_v_model=on_value, items=listed, **_DENSE)
+    return solara.v.Select(label=label, v_model=value, on_v_model=choose, items=listed, **_DENSE)
 
 
 def entry(label: str, value: str, on_value: Callable[[str], None], fault: str = "") -> Any:
     """Show a field of text, marked with its fault if it has one."""
+
+    def enter(sent: object) -> None:
+        if isinstance(sent, str | None):
+            on_value(sent or "")
+
     return solara.v.TextField(
         label=label,
         v_model=value,
-        on_v_model=lambda typed: on_value(typed or ""),
+        on_v_model=enter,
         error_messages=[fault] if fault else [],
         **_DENSE,
     )

@@ -8,19 +8,16 @@ import sys
 import threading
 import warnings
 import webbrowser
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
-from urllib.parse import urlsplit
 
 from abm.core.economy import Economy
 from abm.errors import AbmError, InputError, OutOfRangeWarning, one_line
 from abm.interrupts import exit_on_interrupt
 from abm.tools.contagion.picture import Picture
+from abm.viz.access import HOST, Guarded, Token
 
-HOST = "127.0.0.1"
 _USUAL_PORTS = range(8765, 8785)
-_OWN_NAMES = (HOST, "localhost")
 
 _SOLARA = {
     "SOLARA_APP": "abm.viz.app",
@@ -74,8 +71,9 @@ def serve(
     subject: Callable[[], Economy | Picture],
     behaviour: str | None,
     browser: bool,
+    with_token: bool = False,
 ) -> None:
-    """Serve until interrupted."""
+    """Serve until interrupted. A server that opens the `browser` always has a token."""
     global opening
     opening = Opening(subject, behaviour)
     os.environ.update(_SOLARA)
@@ -88,37 +86,33 @@ def serve(
     from solara.server.starlette import app
 
     address = f"http://{HOST}:{listener.getsockname()[1]}/"
-    config = uvicorn.Config(_OwnPagesOnly(app), log_level="warning", interface="asgi3")
+    launched = address
+    if token := Token() if with_token or browser else None:
+        launched = f"{address}?token={token.for_launch}"
+        address = f"{address}?token={token.lasting}"
+    _take_only_events()
+    config = uvicorn.Config(Guarded(app, token), log_level="warning", interface="asgi3")
     # Off the main thread uvicorn leaves signals alone, and Ctrl-C waits for no solve.
     thread = threading.Thread(target=uvicorn.Server(config).run, args=([listener],), daemon=True)
     exit_on_interrupt(0, "abm: stopped")
     thread.start()
     print(f"Serving at {address} (Ctrl-C to stop)", flush=True)
-    if browser and not webbrowser.open(address):
+    if browser and not webbrowser.open(launched):
         print("abm: no browser could be opened; open the address yourself", file=sys.stderr)
     while thread.is_alive():
         thread.join(0.5)
     raise AbmError("the server has stopped; see the messages above")
 
 
-class _OwnPagesOnly:
-    """Turn away other sites' pages, which a browser would otherwise let drive this server."""
+def _take_only_events() -> None:
+    """Switch off the requests by which ipyvue lets a browser import a module or call a method."""
+    from ipyvue.VueTemplateWidget import Events
 
-    def __init__(self, app: Callable[..., Awaitable[None]]) -> None:
-        self._app = app
+    handle = Events._handle_event
 
-    async def __call__(self, scope: dict[str, Any], receive: Any, send: Any) -> None:
-        headers = {name: value.decode("latin-1") for name, value in scope.get("headers", ())}
-        host = headers.get(b"host", HOST)
-        origin = headers.get(b"origin", f"http://{host}")
-        try:
-            own = urlsplit(f"//{host}").hostname in _OWN_NAMES and origin == f"http://{host}"
-        except ValueError:
-            own = False
-        if own:
-            await self._app(scope, receive, send)
-        elif scope["type"] == "websocket":
-            await send({"type": "websocket.close"})
-        else:
-            await send({"type": "http.response.start", "status": 403, "headers": []})
-            await send({"type": "http.response.body", "body": b"Open this page at 127.0.0.1."})
+    def handle_event(self: object, widget: object, content: object, buffers: object) -> None:
+        if isinstance(content, dict) and "event" in content:
+            event = {name: content[name] for name in ("event", "data") if name in content}
+            handle(self, widget, event, buffers)
+
+    Events._handle_event = handle_event

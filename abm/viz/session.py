@@ -13,7 +13,7 @@ from abm.core.scenario import Scenario
 from abm.errors import AbmError, one_line
 from abm.progress import watching
 from abm.tools.repeat import repeating_scenario
-from abm.viz.forms import Setup
+from abm.viz.forms import Setup, not_offered
 
 _LOSS = Parameter(25.0, "A strike, in percent", "chosen", 0, 100)
 _QUICK_SECONDS = 0.3
@@ -63,9 +63,15 @@ class Session:
 
     @property
     def behaviours(self) -> list[str]:
-        """The names of the behaviours on offer."""
+        """The names of the behaviours on offer: installed ones, and those that it was given."""
         shipped = sorted(registered("behaviours"), key=lambda name: name != "optimal")
-        return list(dict.fromkeys([*shipped, *self._own, self._opened.behaviour]))
+        return list(dict.fromkeys([*shipped, *self._own]))
+
+    @property
+    def withheld(self) -> str | None:
+        """The name of a behaviour that a stored run needs now, and that is not on offer."""
+        name = self.behaviour_name
+        return None if self.economy.can_step or name in self.behaviours else name
 
     def scenarios(self, economy: str) -> list[Scenario]:
         """Return an economy's scenarios, after the one that was opened if that is different."""
@@ -156,6 +162,8 @@ class Session:
 
     def _solved(self, parameters: Mapping[str, str], behaviour: str | None) -> dict[str, Any]:
         """Solve while the economy can still be drawn, and return the keywords of a change."""
+        if behaviour is not None and behaviour not in self.behaviours:
+            raise not_offered("behaviour", behaviour, self.behaviours)
         wanted = self.economy.parameters.changed_in_mid_run(parameters)
         if wanted != self.economy.parameters:
             self.economy.declaration.solve(wanted)

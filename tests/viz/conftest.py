@@ -50,19 +50,20 @@ def serve(tmp_path_factory):
     """Start `abm serve` with some arguments, and return its address."""
     servers = []
 
-    def start(*arguments):
+    def start(*arguments, browser=None):
         command = [sys.executable, "-c", GUARDED_ABM, "serve", *map(str, arguments)]
         log = tmp_path_factory.mktemp("server") / "errors.txt"
         with log.open("w") as errors:
             server = subprocess.Popen(
-                [*command, "--port", "0", "--no-browser"],
+                [*command, "--port", "0", *([] if browser else ["--no-browser"])],
+                env=os.environ | ({"BROWSER": str(browser)} if browser else {}),
                 cwd=log.parent,
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,
             )
         servers.append((server, log))
-        address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())
+        address = re.search(r"http://127\.0\.0\.1:\d+/\S*", server.stdout.readline())
         assert address, log.read_text()
         return address[0]
 
@@ -106,6 +107,20 @@ class Tab:
                 self.page.keyboard.press("Escape")
         expect(menu).to_have_count(0)
 
+    def send(self, label, value):
+        """Give the server a value for a field, whatever the field allows."""
+        self.page.get_by_label(label, exact=True).evaluate(
+            """(input, value) => {
+                const field = input.closest(".v-input").__vue__;
+                field.$vnode.data.model.callback(value);
+            }""",
+            value,
+        )
+
+    def options(self, label):
+        field = self.page.get_by_label(label, exact=True)
+        return field.evaluate("input => input.closest('.v-input').__vue__.items.map(i => i.value)")
+
     def steps(self):
         return int(self.page.get_by_text(re.compile(r"^Step: \d+$")).inner_text().split()[1])
 
@@ -134,10 +149,9 @@ def visit(profile):
     strayed, missing = [], []
 
     def open_tab(address):
-        tab, own = (
-            Tab(profile.new_page()),
-            (address, address.replace("http", "ws"), "blob:", "data:"),
-        )
+        tab = Tab(profile.new_page())
+        home = address.partition("?")[0]
+        own = (home, home.replace("http", "ws"), "blob:", "data:")
         for event in ("request", "websocket"):
             tab.page.on(event, lambda asked: asked.url.startswith(own) or strayed.append(asked.url))
         tab.page.on("response", lambda answer: answer.status >= 400 and missing.append(answer.url))
