@@ -1,11 +1,23 @@
 """The base of all agents: a Mesa agent whose attributes are one row of a table."""
 
+import copy
+import functools
+from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any, ClassVar
 
 import mesa
 
+from abm.core.behaviour import HOOKS, BankBehaviour
 from abm.core.ledger import BalanceSheet
+from abm.errors import InputError
+
+FORKS = object()  # under its id, the memo of a fork's `deepcopy` has the fork of each parent
+
+_WAY_OUT = (
+    "to change what an agent decides, give the economy a behaviour; to add an agent of your own, "
+    "derive it from mesa.Agent"
+)
 
 
 class RowAgent(mesa.Agent):
@@ -19,7 +31,17 @@ class RowAgent(mesa.Agent):
     table: Any
     row: int
 
-    def __init__(self, model: Any, table: Any, row: int, unique_id: int) -> None:
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "step" in vars(cls):
+            cls.step = _noting_calls(cls.step)  # type: ignore[method-assign, assignment]
+
+    def __init__(self, model: Any, table: Any = None, row: int = 0, unique_id: int = 0) -> None:
+        if table is None or not model.is_making(self, table):
+            raise InputError(
+                f"an economy makes its own {self.noun.lower()}, so this {type(self).__name__} "
+                f"would take no part in it; {_WAY_OUT}"
+            )
         super().__init__(model)
         self.__dict__.update(table=table, row=row, unique_id=unique_id)
 
@@ -32,6 +54,8 @@ class RowAgent(mesa.Agent):
         known = self.table.attributes if "table" in self.__dict__ else ()
         if name in known:
             self.table.write(self, name, value)
+        elif known and self._would_never_call(name, value):
+            raise AttributeError(f"{name} cannot be set on {self}; {_WAY_OUT}")
         elif (
             name not in self.__dict__
             and known
@@ -39,7 +63,22 @@ class RowAgent(mesa.Agent):
         ):
             raise AttributeError(f"{self.title} has no attribute {name}; did you mean {near[0]}?")
         else:
+            if known:
+                self.model.additions.note_write(self, name)
             object.__setattr__(self, name, value)
+
+    def _would_never_call(self, name: str, value: object) -> bool:
+        habits = ("step", "advance", "__class__", "behaviour")
+        is_code = callable(value) or isinstance(value, BankBehaviour)
+        return is_code and (name in habits or name in HOOKS) and self.model.additions.is_users_turn
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        """Return the same agent of a fork that is being made, or else an ordinary copy."""
+        if fork := memo.get(id(FORKS), {}).get(self.model):
+            return fork.agent_in_place(self.unique_id)
+        twin = memo[id(self)] = object.__new__(type(self))
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.table.attributes]
@@ -56,6 +95,17 @@ class RowAgent(mesa.Agent):
     def is_member(self) -> bool:
         """Whether it belongs to the economy's largest population."""
         return self.table is self.model.population
+
+    def step(self) -> None:
+        """Refuse: the economy's agents act together, in the order of its timeline."""
+        if type(self).step is not RowAgent.step:
+            return  # a subclass has called super().step()
+        raise InputError(
+            f"{self} cannot be stepped alone; economy.step() has every agent act, and steps "
+            "those that you have added too"
+        )
+
+    advance = step
 
     def remove(self) -> None:
         """Refuse: a place in the economy is never empty."""
@@ -74,3 +124,15 @@ class RowAgent(mesa.Agent):
     def report(self, event: str) -> None:
         """Add to what happened to an institution this period."""
         self.table.report(self.row, event)
+
+
+def _noting_calls(step: Callable[..., object]) -> Callable[..., object]:
+    """Have a subclass's `step` tell the economy that it ran, so that it never runs twice."""
+
+    @functools.wraps(step)
+    def noted(agent: RowAgent, *arguments: object, **keywords: object) -> object:
+        if not agent.model.additions.is_users_turn:
+            agent.model.stepped_by_timeline.add(type(agent))
+        return step(agent, *arguments, **keywords)
+
+    return noted

@@ -1,25 +1,29 @@
-"""A behaviour's attributes as JSON and back, exactly, with no pickle.
+"""Users' attributes as JSON and back, exactly, with no pickle.
 
 Numbers, text, lists and tables with text keys are stored as they are. Any other kind is a table
-whose one key starts with `$`, and so is one that is held in two places. What cannot be stored is
-marked, not dropped.
+whose one key starts with `$`, and so is one that is held in two places, and so is an agent or
+another part of the economy. What cannot be stored is marked, not dropped.
 """
 
 import math
 import random
 from collections import Counter, OrderedDict, defaultdict, deque
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from mesa.agent import AgentSet
 
 NOT_STORED = "not_stored"
 
 _DEEPEST = 12
 _SEQUENCES: dict[str, Any] = {kind.__name__: kind for kind in (tuple, set, frozenset)}
-_MAPPINGS: dict[str, Any] = {kind.__name__: kind for kind in (dict, OrderedDict, Counter)}
-_CHANGEABLE = (list, dict, set, deque, np.ndarray, np.random.Generator, random.Random)
+_MAPPINGS: dict[str, Any] = {
+    kind.__name__: kind for kind in (dict, OrderedDict, Counter, WeakKeyDictionary)
+}
+_CHANGEABLE = (list, dict, set, deque, np.ndarray, np.random.Generator, random.Random, AgentSet)
 _FACTORIES: dict[str, Any] = {kind.__name__: kind for kind in (int, float, list, dict, set, deque)}
 
 
@@ -27,45 +31,86 @@ class _Lost(Exception):
     pass
 
 
+class Parts(Protocol):
+    """The parts of an economy, which are stored by name."""
+
+    def name(self, value: object) -> list[Any] | None:
+        """Return what stands for a value, if it is one of them."""
+
+    def named(self, name: list[Any]) -> object:
+        """Return the part that a name stands for."""
+
+
 @dataclass
 class _Sharing:
     """What is held in two places must come back as one, or a change would reach only one."""
 
+    parts: Parts | None
     met: list[Any] = field(default_factory=list)
     twice: Collection[int] = ()
     numbers: dict[int, int] = field(default_factory=dict)
 
 
-def stored_state(attributes: Mapping[str, Any]) -> dict[str, Any]:
+def stored_state(attributes: Mapping[str, Any], parts: Parts | None = None) -> dict[str, Any]:
     """Return attributes as JSON can hold them."""
-    stored = _attributes(attributes, first := _Sharing())
+    return stored_together([attributes], parts)[0]
+
+
+def stored_together(
+    tables: Sequence[Mapping[str, Any]], parts: Parts | None
+) -> list[dict[str, Any]]:
+    """Store several objects' attributes, for one `Reader` to read in the same order."""
+    first = _Sharing(parts)
+    stored = [_attributes(table, first) for table in tables]
     twice = {each for each, count in Counter(map(id, first.met)).items() if count > 1}
-    return _attributes(attributes, _Sharing(twice=twice)) if twice else stored
+    second = _Sharing(parts, twice=twice)
+    return [_attributes(table, second) for table in tables] if twice else stored
 
 
 def _attributes(attributes: Mapping[str, Any], sharing: _Sharing) -> dict[str, Any]:
     stored = {}
     for name, value in attributes.items():
-        known = dict(sharing.numbers)
+        known = len(sharing.numbers)
         try:
             stored[name] = _stored(value, 0, sharing)
         except _Lost:
-            stored[name], sharing.numbers = {NOT_STORED: type(value).__name__}, known
+            stored[name] = {NOT_STORED: type(value).__name__}
+            while len(sharing.numbers) > known:
+                sharing.numbers.popitem()
     return stored
 
 
-def restore_state(behaviour: object, stored: Mapping[str, Any]) -> list[str]:
+@dataclass
+class Reader:
+    """Reads stored attributes, and remembers those that later ones may share."""
+
+    parts: Parts | None = None
+    shared: dict[int, Any] = field(default_factory=dict)
+
+    def read(self, stored: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+        """Return one object's attributes, and the names of those that were lost."""
+        values = {}
+        lost = []
+        for name, value in stored.items():
+            try:
+                values[name] = _restored(value, self)
+            except _Lost:
+                lost.append(name)
+        return values, lost
+
+
+def restore_state(
+    behaviour: object, stored: Mapping[str, Any], reader: Reader | None = None
+) -> list[str]:
     """Give a new behaviour its stored attributes. Return the names of those that were lost."""
-    lost, shared = [], dict[int, Any]()
-    for name, value in stored.items():
-        try:
-            vars(behaviour)[name] = _restored(value, shared)
-        except _Lost:
-            lost.append(name)
+    values, lost = (reader or Reader()).read(stored)
+    vars(behaviour).update(values)
     return lost
 
 
 def _stored(value: Any, depth: int, sharing: _Sharing) -> Any:
+    if sharing.parts and (name := sharing.parts.name(value)):
+        return {"$held": name}
     if isinstance(value, _CHANGEABLE):
         sharing.met.append(value)
     if id(value) in sharing.numbers:
@@ -104,31 +149,43 @@ def _content(value: Any, depth: int, sharing: _Sharing) -> Any:
         tag = "$array" if kind is np.ndarray else "$scalar"
         return {tag: [value.dtype.str, list(value.shape), each(value.ravel().tolist())]}
     if kind is np.random.Generator and type(value.bit_generator) is np.random.PCG64:
-        return {tag: value.bit_generator.state}
+        return {tag: value.bit_generator.state | _seeds(value)}
+    if kind is AgentSet:
+        return {tag: [each(value), _stored(value.random, depth + 1, sharing)]}
     if kind is random.Random:
         return {tag: _content(value.getstate(), depth, sharing)}
     raise _Lost
+
+
+def _seeds(generator: np.random.Generator) -> dict[str, Any]:
+    """Return what `spawn` starts its children from, which the state does not hold."""
+    seeds = generator.bit_generator.seed_seq
+    if not isinstance(seeds, np.random.SeedSequence) or not isinstance(seeds.entropy, int):
+        return {}
+    return {"seeds": [seeds.entropy, list(seeds.spawn_key), seeds.n_children_spawned]}
 
 
 def _is_plain_key(key: object) -> bool:
     return type(key) is str and key != NOT_STORED and not key.startswith("$")
 
 
-def _restored(stored: Any, shared: dict[int, Any]) -> Any:
+def _restored(stored: Any, reader: Reader) -> Any:
     if isinstance(stored, list):
-        return [_restored(item, shared) for item in stored]
+        return [_restored(item, reader) for item in stored]
     if not isinstance(stored, dict):
         return stored
     if all(map(_is_plain_key, stored)):
-        return {key: _restored(item, shared) for key, item in stored.items()}
+        return {key: _restored(item, reader) for key, item in stored.items()}
     tag, content = next(iter(stored.items()))
+    if tag == "$held" and reader.parts:
+        return reader.parts.named(content)
     if tag == "$shared":
         if content[1:]:
-            shared[content[0]] = _restored(content[1], shared)
-        return shared[content[0]]
+            reader.shared[content[0]] = _restored(content[1], reader)
+        return reader.shared[content[0]]
     if tag[1:] not in _MAKERS:
         raise _Lost
-    return _MAKERS[tag[1:]](_restored(content, shared))
+    return _MAKERS[tag[1:]](_restored(content, reader))
 
 
 def _array(parts: list[Any]) -> Any:
@@ -137,7 +194,9 @@ def _array(parts: list[Any]) -> Any:
 
 
 def _generator(state: Any) -> np.random.Generator:
-    generator = np.random.Generator(np.random.PCG64(0))
+    entropy, key, children = state.pop("seeds", (0, (), 0))
+    seeds = np.random.SeedSequence(entropy, spawn_key=key, n_children_spawned=children)
+    generator = np.random.Generator(np.random.PCG64(seeds))
     generator.bit_generator.state = state
     return generator
 
@@ -162,4 +221,5 @@ _MAKERS: dict[str, Callable[[Any], Any]] = {
     "scalar": lambda parts: _array(parts)[()],
     "Generator": _generator,
     "Random": _random,
+    "AgentSet": lambda parts: AgentSet(*parts),
 }

@@ -8,10 +8,13 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
+from abm.core.additions import Additions
 from abm.core.behaviour import BankBehaviour
 from abm.core.behaviour_state import stored_state
 from abm.core.declaration import Declaration
+from abm.core.forking import copy_into_fork
 from abm.core.graph import NoNetwork, as_graph
+from abm.core.guests import agents_to_step, step_due_agents
 from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
 from abm.core.loading import BENCHMARK, plan_for
 from abm.core.memory import check_room
@@ -20,7 +23,6 @@ from abm.core.plugins import (
     Behaviours,
     BehaviourSpec,
     NamedBehaviour,
-    copied,
     find_behaviour,
     not_named,
 )
@@ -31,8 +33,10 @@ from abm.core.scenario import whole_number
 from abm.core.shock_files import MOST_PERIODS
 from abm.core.shocks import ShockSpec
 from abm.core.state import State
+from abm.core.stored_additions import Held, check_agents_are_named, store_additions
 from abm.core.tape import Conduct, Links, Records, Regime, Write
-from abm.errors import OutOfRangeWarning, RunError
+from abm.core.watch import Watch
+from abm.errors import InputError, OutOfRangeWarning, RunError
 from abm.interrupts import uninterrupted
 
 _PERIODS_PER_YEAR = {"year": 1, "quarter": 4}
@@ -46,6 +50,7 @@ class Economy(LazyModel):
     """
 
     declaration: ClassVar[Declaration]
+    in_hook: bool
     warns = True  # a batch of runs counts the periods out of range instead
 
     def __init__(self, experiment: str = BENCHMARK, **kwargs: Any) -> None:
@@ -68,16 +73,18 @@ class Economy(LazyModel):
         return economy
 
     def _take_up(self, state: State, behaviours: Behaviours) -> None:
+        vars(self).update(additions=Additions(self), in_hook=False)
+        self._watch = Watch(self)
         self._state, self._behaviours = state, behaviours
         self.between_periods = PeriodLock()
         self._published: tuple[Mapping[str, Any], Mapping[str, float], Links | None] | None = None
         self._strayed = ""
-        self.in_hook = False
         self._shock = self.declaration.shocks.calm
         self._replay: Replay | None = None
         self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
-        self.assemble(state.tape.regimes[0].equilibrium)
+        with self.additions.assembling():
+            self.assemble(state.tape.regimes[0].equilibrium)
         if self.declaration.network_panels:
             self._opening_links = self.links()
         if not state.balances:
@@ -86,12 +93,15 @@ class Economy(LazyModel):
             state.balances = self.ledger.balances
         self._rewind()
         self._collect_with_mesa(tuple(self.declaration.series), state.aggregates)
+        self.additions.hand_over()
 
     def __setattr__(self, name: str, value: object) -> None:
         if name in self.declaration.parameters.__dataclass_fields__ and isinstance(
             value, Real | str
         ):
             raise AttributeError(f"{name} is a parameter; use economy.change({name}={value!r})")
+        if "additions" in vars(self):
+            self.additions.note_write(self, name)
         super().__setattr__(name, value)
 
     # What users read
@@ -165,6 +175,11 @@ class Economy(LazyModel):
         """Return an agent's attributes at the end of each period so far, and what happened."""
         with self.between_periods("ask for a history"):
             agent = self.agent(unique_id)
+            if unique_id in self.guests:
+                raise InputError(
+                    f"agent {unique_id} is your own, and no history is kept of it; have its step "
+                    "note what you need"
+                )
             if not agent.is_member:
                 return agent.table.history(self._state.records[agent.table.account], agent.row)
             if self._replay is None or self._replay.row != agent.row:
@@ -177,6 +192,13 @@ class Economy(LazyModel):
         """Take that many steps."""
         for _ in range(whole_number("periods", periods, 0, MOST_PERIODS - self.period)):
             self.step()
+        self._watch.warn_if_shared()
+
+    def run_model(self) -> None:
+        """Step until a behaviour or an agent of your own sets `running` to False."""
+        if self.running and not self._watch.users():
+            raise InputError("this economy would never stop; use economy.run(periods)")
+        super().run_model()
 
     def choose_shock(self, shock: object) -> None:
         """Fix the next period's aggregate shock by hand. None leaves it to the history again."""
@@ -211,8 +233,12 @@ class Economy(LazyModel):
         with self.between_periods("fork the economy"):
             check_room(self.population.size * self.population.kind.bytes_each, "fork the economy")
             kept = None if changes.get("behaviour") else self._behaviours.in_force
-            behaviours = Behaviours(copied(kept), self._behaviours.waiting)
-            other = self.from_state(self.whole_state().copy(), behaviours)
+            if kept is None:
+                self._note_behaviour()
+            other = self.from_state(self._state.copy(), Behaviours(None, self._behaviours.waiting))
+            own = copy_into_fork(self, other, kept)
+            other._behaviours = other._behaviours._replace(in_force=own)
+            other._watch.follow(self._watch, same_behaviour=kept is not None)
             other.change(**changes)
             return other
 
@@ -301,11 +327,19 @@ class Economy(LazyModel):
         return self._state
 
     def whole_state(self) -> State:
-        """Return the state itself, with the behaviour's own attributes noted on the tape."""
-        conduct = self.current_state().tape.conduct
-        if self._behaviours.in_force is not None:
-            conduct[-1] = conduct[-1]._replace(state=stored_state(vars(self._behaviours.in_force)))
-        return self._state
+        """Return the state itself, with what users' code has added and keeps noted in it."""
+        state = self.current_state()
+        if self.can_step:
+            state.additions, stored = store_additions(self, self.behaviour)
+            state.tape.conduct[-1] = state.tape.conduct[-1]._replace(state=stored)
+            state.code = self._watch.record()
+        return state
+
+    def _note_behaviour(self) -> None:
+        """Note the behaviour's attributes on the tape, in case another takes its place."""
+        conduct = self._state.tape.conduct
+        if self.can_step:
+            conduct[-1] = conduct[-1]._replace(state=stored_state(vars(self.behaviour), Held(self)))
 
     @property
     def can_step(self) -> bool:
@@ -342,10 +376,12 @@ class Economy(LazyModel):
         return self._state.tape.rules_at(max(self.period - 1, 0))
 
     def _surprise(self, parameters: Mapping[str, Any], named: NamedBehaviour | None) -> None:
-        tape, wanted = self.whole_state().tape, self.parameters.changed_in_mid_run(parameters)
+        tape, wanted = self._state.tape, self.parameters.changed_in_mid_run(parameters)
         if wanted != self.parameters:
             tape.regimes.append(Regime(self.period, self.declaration.solve(wanted)))
         if named:
+            self._note_behaviour()
+            self._watch.take_up(named.behaviour)
             self._behaviours = self._behaviours._replace(in_force=named.behaviour)
             tape.conduct.append(Conduct(self.period, named.name, named.source, {}))
 
@@ -364,20 +400,38 @@ class Economy(LazyModel):
             self._registers_stale = True
 
     def _whole_period(self) -> None:
-        """Run the timeline. A period that fails leaves the economy at the last whole one."""
-        with self.between_periods.stepping():
-            try:
-                self._begin()
-                type(self).step(self)
-                with uninterrupted():
-                    self._commit()
-            except BaseException:
-                with uninterrupted():
-                    self._rewind()
-                raise
+        """Run the timeline, and then step users' agents."""
+        with self.between_periods("step"), self._watch.running():
+            if self.stepping_agent is not None:
+                raise RunError("an agent's step cannot step its own economy")
+            check_agents_are_named(self)
+            self.additions.warn_of_losses()
+            step_due_agents(self)  # any that an error cut off after the last period
+            self._run_timeline()
+            step_due_agents(self)
         if self.warns and self._strayed and len(self._state.out_of_range) == 1:
             message = f"in period {self.period - 1} {self._strayed}; the run goes on"
             warnings.warn(message, OutOfRangeWarning, stacklevel=4)
+
+    def _run_timeline(self) -> None:
+        """Live one period. One that fails leaves all as it was at the last whole one."""
+        before = None
+        with self.between_periods.stepping(), self.additions.timeline():
+            try:
+                self._begin()
+                before = self.additions.before_period(self.behaviour)
+                type(self).step(self)
+                due = agents_to_step(self)
+                with uninterrupted():
+                    self._commit()
+                    self.guests_due.extend(due)
+                    before = None
+            except BaseException:
+                with uninterrupted():
+                    self._rewind()
+                    if before:
+                        self.additions.undo(before)
+                raise
 
     def _begin(self) -> None:
         state = self._state

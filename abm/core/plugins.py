@@ -1,11 +1,10 @@
 """Find economies, behaviours and capital rules: through entry points, and in users' own files."""
 
 import copy
-import hashlib
 import inspect
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -15,6 +14,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from abm.caching import PARSING
 from abm.core.behaviour import HOOKS, BankBehaviour, overrides, where_raised
+from abm.core.digests import digest
+from abm.core.neighbours import Sources, importing_from, module_sources
 from abm.core.parameters import spelling
 from abm.core.text_files import read_text
 from abm.errors import InputError, one_line, unknown
@@ -55,11 +56,15 @@ def find_regulation(name: str) -> Regulation:
 
 @dataclass(frozen=True)
 class NamedBehaviour:
-    """A behaviour, the name or `FILE.py:Class` that finds it, and its source code."""
+    """A behaviour, the name or `FILE.py:Class` that finds it, and its source code.
+
+    For one from a file, `modules` holds its module and the neighbours as they were imported.
+    """
 
     behaviour: BankBehaviour
     name: str
     source: str
+    modules: Sources = field(default_factory=dict)
 
 
 class Behaviours(NamedTuple):
@@ -106,8 +111,7 @@ def is_file_behaviour(name: str) -> bool:
 def find_behaviour(spec: BehaviourSpec) -> NamedBehaviour:
     """Return the behaviour given by a name, `FILE.py:Class`, a class or an instance."""
     if isinstance(spec, str) and is_file_behaviour(spec):
-        kind, source = _from_file(spec)
-        return NamedBehaviour(_instance(kind), spec, source)
+        return _from_file(spec)
     if isinstance(spec, str):
         way_out = f"choose from {', '.join(registered('behaviours'))}, or give FILE.py:Class"
         behaviour = _instance(_load("behaviours", "behaviour", spec, way_out))
@@ -132,30 +136,33 @@ def _load(group: str, kind: str, name: str, way_out: str) -> Any:
         ) from error
 
 
-def _from_file(spec: str) -> tuple[object, str]:
+def _from_file(spec: str) -> NamedBehaviour:
     path, _, class_name = spec.rpartition(":")
     if not path or not class_name.isidentifier():
         raise InputError(f"name the class after the file, as in {spec.rstrip(':')}:MyBank")
     file = Path(path)
     source = read_text(file, "behaviour file")
     # Compiled from the text that is stored with the run, so the two cannot differ.
-    module = ModuleType(FILE_MODULE + hashlib.sha256(source.encode()).hexdigest()[:16])
+    folder = file.absolute().parent
+    module = ModuleType(FILE_MODULE + digest([str(folder), source]))
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
-    sys.path.append(folder := str(file.absolute().parent))  # so that it can import its neighbours
     try:
-        exec(compile(source, file, "exec"), vars(module))
+        with importing_from(folder):
+            exec(compile(source, file, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise InputError(
             f"the behaviour file {file} raised {one_line(error)}{where_raised(error)}"
         ) from error
-    finally:
-        sys.path.remove(folder)
     if not hasattr(module, class_name):
         classes = [n for n, v in vars(module).items() if _is_kind(v) and v is not BankBehaviour]
         way_out = f"{file} defines {', '.join(classes) or 'no subclass of abm.BankBehaviour'}"
         raise unknown("class", class_name, classes, way_out)
-    return getattr(module, class_name), source
+    modules = module_sources(module.__name__, source)
+    behaviour = _instance(getattr(module, class_name))
+    if (home := type(behaviour).__module__) != module.__name__:
+        modules = module_sources(home)
+    return NamedBehaviour(behaviour, spec, source, modules)
 
 
 def _is_kind(found: object) -> bool:

@@ -1,5 +1,8 @@
 """A Mesa model whose members exist as Python objects only once somebody asks for them."""
 
+import warnings
+from collections import deque
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -7,25 +10,39 @@ from typing import Any
 
 import mesa
 import numpy as np
+from numpy.typing import NDArray
 
+from abm.core.additions import Additions
 from abm.core.agent import RowAgent
 from abm.core.group import Group
 from abm.core.memory import needing_memory
 from abm.core.population import Population
 from abm.core.scenario import whole_number
 from abm.core.tape import Records
+from abm.errors import InputError
 
 
 def _latest(name: str, model: Any) -> float:
     return float(model.last_aggregates[name])
 
 
+def _warn_of_luck(generator: str) -> None:
+    warnings.warn(
+        f"economy.{generator} serves only your own code, and the economy's luck stays as it was; "
+        "for other luck, give abm.load another seed",
+        stacklevel=3,
+    )
+
+
 class LazyModel(mesa.Model):
     """Keeps Mesa's registers and clock true of a column-backed population.
 
     With N members, ids 1 to N are their places. The institutions follow, and then a block of N
-    for the second agents that members have while in an occupation.
+    for the second agents that members have while in an occupation. After those come the `guests`,
+    which are the agents that users have added.
     """
+
+    additions: Additions
 
     def __init__(self, population: Population, seed: int) -> None:
         self.population = population
@@ -34,12 +51,18 @@ class LazyModel(mesa.Model):
         self._built: dict[int, RowAgent] = {}
         self._in_occupation: Any = None  # who was, when the registers were last brought up to date
         self._registers_stale = True
-        self._guests = 0
+        self.guests: dict[int, mesa.Agent] = {}
+        self.guests_ever = 0  # so that no id is used twice
+        self.guests_due: deque[int] = deque()  # yet to be stepped for the last period
+        self.stepping_agent: int | None = None
+        self.stepped_by_timeline: set[type] = set()
         super().__init__(rng=seed)
         self._mesas_step, self.__dict__["step"] = self.__dict__["step"], self._step_on_time
 
     def agent(self, unique_id: int) -> Any:
         """Return one agent, without building the others."""
+        if isinstance(unique_id, Integral) and int(unique_id) in self.guests:
+            return self.guests[int(unique_id)]
         size, others = self.population.size, len(self.institutions)
         occupation = self.population.kind.occupation
         occupant = occupation and isinstance(unique_id, Integral) and self._employs(unique_id)
@@ -49,6 +72,26 @@ class LazyModel(mesa.Model):
         if size < unique_id <= size + others:
             return self.institutions[unique_id - size - 1]
         return self._member(unique_id)
+
+    def agent_in_place(self, unique_id: int) -> Any:
+        """Do as `agent`, but give a member's second agent even while it has no occupation."""
+        is_second = self._first_occupant <= unique_id and not self.is_guest_id(unique_id)
+        return self._member(unique_id) if is_second else self.agent(unique_id)
+
+    def is_guest_id(self, unique_id: int) -> bool:
+        """Say whether an id is in the range of the agents that users add."""
+        return unique_id >= self._first_occupant + self.population.size
+
+    def is_making(self, agent: RowAgent, table: object) -> bool:
+        """Say whether it is the economy that is making an agent over a table, and not a user."""
+        kind = self.population.kind
+        if table is self.population:
+            return type(agent) in (kind.agent_type, kind.occupation and kind.occupation.agent_type)
+        return table not in self.groups
+
+    def built_members(self) -> list[RowAgent]:
+        """Return the members that exist as Python objects."""
+        return list(self._built.values())
 
     def occupant(self, row: int) -> Any:
         """Return the second agent of a member who is in the occupation, or else None."""
@@ -77,9 +120,47 @@ class LazyModel(mesa.Model):
         """Register a user's own agent. The economy's enter the registers when needed."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep the model alive
         if not isinstance(agent, RowAgent):
-            agent.unique_id = self._first_occupant + self.population.size + self._guests
-            self._guests += 1
+            agent.unique_id = self._first_occupant + self.population.size + self.guests_ever
+            self.guests_ever += 1
+            self.guests[agent.unique_id] = agent
             self._register(agent)
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        """Remove a user's own agent. The economy's cannot be removed."""
+        if isinstance(agent, RowAgent):
+            agent.remove()
+        super().deregister_agent(agent)
+        del self.guests[agent.unique_id]
+
+    def remove_all_agents(self) -> None:
+        """Refuse, before any agent is removed."""
+        raise InputError(
+            "an economy's own agents cannot be removed; call remove() on each that you added"
+        )
+
+    def set_guests(self, guests: Mapping[int, mesa.Agent], ever: int) -> None:
+        """Make these the only agents that users have added, under these ids."""
+        for agent in self.guests.values():
+            super().deregister_agent(agent)
+        self.guests = dict(guests)
+        self.guests_ever = ever
+        for agent in guests.values():
+            self._register(agent)
+
+    def reset_rng(self, rng: object = None) -> None:
+        """Start `rng` again, which only users' code draws from."""
+        _warn_of_luck("rng")
+        super().reset_rng(rng)
+
+    def reset_randomizer(self, seed: int | None = None) -> None:
+        """Start `random` again, which only users' code draws from."""
+        _warn_of_luck("random")
+        super().reset_randomizer(self.seed if seed is None else seed)
+
+    def share_random(self) -> None:
+        """Have Mesa's sets of agents shuffle with `random`, after it has been replaced."""
+        for agents in (super().agents, *super().agents_by_type.values()):
+            agents.random = self.random
 
     def _collect_with_mesa(self, names: tuple[str, ...], past: Records) -> None:
         """Give Mesa's plots and `batch_run` the `datacollector` that they read."""
@@ -141,6 +222,7 @@ class LazyModel(mesa.Model):
 
     def _register_changes(self) -> None:
         population, occupation = self.population, self.population.kind.occupation
+        reorder = self._in_occupation is None
         if self._in_occupation is None:
             for unique_id in range(1, population.size + 1):
                 self._register(self._member(unique_id))
@@ -151,7 +233,17 @@ class LazyModel(mesa.Model):
             self._in_occupation = np.arange(population.size) == 0
         if occupation:
             now = population.having(occupation.column, occupation.label)
-            for row in np.flatnonzero(now != self._in_occupation).tolist():
-                enter_or_leave = self._register if now[row] else self.deregister_agent
-                enter_or_leave(self._member(self._first_occupant + row))
-                self._in_occupation[row] = now[row]
+            reorder |= bool((now != self._in_occupation).any())
+            if reorder:
+                self._register_occupants(now)
+        if reorder:
+            self.set_guests(self.guests, self.guests_ever)
+
+    def _register_occupants(self, now: NDArray[np.bool_]) -> None:
+        """Register them all again in order of id, so that a fork lists them as its parent does."""
+        for row in np.flatnonzero(self._in_occupation).tolist():
+            super().deregister_agent(self._member(self._first_occupant + row))
+            self._in_occupation[row] = False
+        for row in np.flatnonzero(now).tolist():
+            self._register(self._member(self._first_occupant + row))
+            self._in_occupation[row] = True

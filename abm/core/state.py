@@ -1,6 +1,8 @@
 """All that an economy is between two periods: what a fork copies and a stored run holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from abm.core.ledger import Balances
 from abm.core.population import Columns
@@ -26,6 +28,9 @@ class State:
     links: list[Links] = field(default_factory=list)
     out_of_range: dict[int, str] = field(default_factory=dict)
     largest_ledger_error: float = 0.0
+    # As `Economy.whole_state` last noted them, in the form that `run.json` holds:
+    additions: Mapping[str, Any] = field(default_factory=dict)  # users' agents and attributes
+    code: Mapping[str, Any] = field(default_factory=dict)  # digests of users' code
 
     def copy(self) -> "State":
         """Return a state that can go its own way."""

@@ -60,6 +60,8 @@ def write_state(state: State, folder: Path) -> None:
             "changes": [vars(change) for change in state.changes_due],
         },
     }
+    optional = {"additions": state.additions, "code": state.code}
+    manifest |= {key: value for key, value in optional.items() if value}
     writes = Records(Write._fields, list(tape.writes))
     records = {"aggregates": state.aggregates, **state.records}
     taped = {"opening": tape.opening, "terms": tape.terms.arrays(), "writes": writes.arrays()}
@@ -151,6 +153,8 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
         records=tables,
         out_of_range=dict(reasons),
         largest_ledger_error=manifest["largest_ledger_error"],
+        additions=dict(manifest.get("additions", {})),
+        code=dict(manifest.get("code", {})),
     )
 
 

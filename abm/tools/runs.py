@@ -11,6 +11,7 @@ from abm.core.memory import lacked_memory, needing_memory
 from abm.core.output_folder import claimed, staged
 from abm.core.plugins import Behaviours, economy_type, find_behaviour
 from abm.core.storage import edge_list, read_state, write_state
+from abm.core.stored_additions import restore_additions
 from abm.errors import InputError
 from abm.tools.network_figure import as_graphml
 
@@ -71,7 +72,9 @@ def open_run(folder: str | os.PathLike[str]) -> Economy:
     optimal = find_behaviour("optimal")
     in_force = optimal.behaviour if state.tape.conduct[-1].name == optimal.name else None
     kind: type[Economy] = economy_type(state.scenario.economy)
-    return kind.from_state(state, Behaviours(in_force, {optimal.name: optimal}))
+    economy = kind.from_state(state, Behaviours(in_force, {optimal.name: optimal}))
+    restore_additions(economy, state.additions, ())
+    return economy
 
 
 def as_csv(table: pd.DataFrame) -> str:

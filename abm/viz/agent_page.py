@@ -76,6 +76,8 @@ def _as_id(typed: str) -> int:
 
 def _typed_agent(economy: Economy, typed: str) -> tuple[Any, str]:
     try:
+        if _as_id(typed) in economy.guests:
+            return None, "That agent is your own, and the page has no record of it."
         return economy.agent(_as_id(typed)), ""
     except InputError:
         last = economy.population.size + len(economy.institutions)

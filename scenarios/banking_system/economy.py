@@ -82,7 +82,7 @@ class BankingSystem(BankSector):
     def strike(self, bank: Any, loss: float) -> None:
         """Have a bank, or the bank with that id, lose a share of its book in the next year."""
         agent = self.agent(getattr(bank, "unique_id", bank))
-        if not agent.is_bank:
+        if agent not in self.banks:
             raise InputError(f"agent {agent.unique_id} is not a bank")
         self.choose_shock(
             SHOCKS.struck(self.coming_shock(), agent.unique_id - self.first_bank + 1, loss)

@@ -1,13 +1,10 @@
 """Send a user's behaviours to other processes, with the files that define them."""
 
-import ast
 import contextlib
 import importlib.abc
 import importlib.util
-import os
 import pickle
 import sys
-import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -19,15 +16,12 @@ from typing import Any
 
 import cloudpickle
 
-from abm.caching import PARSING
+from abm.core.neighbours import IMPORTING, Sources, module_sources
 from abm.core.plugins import FILE_MODULE, NamedBehaviour, copied
 from abm.errors import InputError, WorkerError, one_line
-from abm.tools.experiments.fingerprints import is_users, module_fingerprint
+from abm.tools.experiments.fingerprints import module_fingerprint
 
 Named = Mapping[str, NamedBehaviour]
-Sources = dict[str, tuple[str, str]]  # each module's file and text, by name
-
-_importing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -50,7 +44,7 @@ class Parcel:
 
     def opened(self) -> Named:
         """Return the behaviours as they were packed."""
-        with _importing, _importing_from(self.sources):
+        with IMPORTING, _importing_from(self.sources):
             try:
                 named: Named = pickle.loads(self.pickled)
             except Exception as error:
@@ -89,7 +83,7 @@ def packed(named: Named, travelling: bool) -> Parcel | Original:
 def _warn_if_changed(sources: Sources) -> None:
     """A worker imports the user's modules afresh, and never sees what was set on them here."""
     here = {name: module_fingerprint(sys.modules[name]) for name in sources}
-    with _importing, _importing_from(sources), contextlib.suppress(Exception):
+    with IMPORTING, _importing_from(sources), contextlib.suppress(Exception):
         here = {n: v for n, v in here.items() if v != module_fingerprint(import_module(n))}
     if here:
         warnings.warn(
@@ -103,53 +97,9 @@ def sources_of(named: Named) -> Sources:
     """Return the user's modules that define some behaviours, and the neighbours they import."""
     sources: Sources = {}
     for each in named.values():
-        name = type(each.behaviour).__module__
-        if file := _users_file(name):
-            text = each.source if name.startswith(FILE_MODULE) else _read(file)
-            depth = name.count(".") + (file.stem == "__init__")
-            _gather(name, file, text, file.parents[depth], sources)
+        sources |= each.modules or module_sources(type(each.behaviour).__module__)
     sources.pop("__main__", None)  # a script must not run again; its classes travel by value
     return sources
-
-
-def _users_file(name: str) -> Path | None:
-    file = getattr(sys.modules.get(name), "__file__", None)
-    if not (file and is_users(name) and os.path.isfile(file)):  # noqa: PTH113
-        return None
-    return Path(file).absolute() if file.endswith(".py") else None
-
-
-def _read(file: Path) -> str:
-    return importlib.util.decode_source(file.read_bytes())
-
-
-def _gather(name: str, file: Path, text: str, root: Path, sources: Sources) -> None:
-    sources[name] = str(file), text
-    package = name if file.stem == "__init__" else name.rpartition(".")[0]
-    for imported in (package, *_imports(text, package)):
-        parts = imported.split(".")
-        for other in (".".join(parts[: at + 1]) for at in range(len(parts))):
-            found = None if other in sources else _users_file(other)
-            home = root.joinpath(*other.split("."))
-            own = [at for at in (home / "__init__.py", home.with_suffix(".py")) if at.is_file()]
-            if found and own and own[0].samefile(found):
-                _gather(other, found, _read(found), root, sources)
-            elif found and own and _read(found) != _read(own[0]):
-                raise InputError(
-                    f"{file} imports {other}, which Python has already taken from {found} and not "
-                    f"from {own[0]}; give the two files different names"
-                )
-
-
-def _imports(text: str, package: str) -> Iterator[str]:
-    with PARSING:
-        tree = ast.parse(text)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
 class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):

@@ -7,14 +7,15 @@ import json
 import os
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from abm.core.output_folder import claimed, staged, staged_file, stored_file, storing, sweep_up
 from abm.core.result_files import SWEEP_MANIFEST
-from abm.errors import InputError, StoreError, one_line
+from abm.errors import AbmError, InputError, StoreError, one_line
+from abm.tools.experiments.variables import after_running, checked_variables
 from abm.tools.markup import spreadsheet_text
 
 FORMAT_VERSION = 1
@@ -144,31 +145,46 @@ def opened_results(
     force: bool,
     design: Mapping[str, Any],
     contents: Mapping[str, str],
+    variables: Callable[[], Mapping[str, str]],
     code: str,
     columns: Sequence[str],
 ) -> Iterator[Results]:
     """Hold a sweep's folder. `design` is all that its runs have in common.
 
     `contents` has a digest for each varied name that stands for more, and `code` that of the model.
+    `variables` digests what the behaviours read outside themselves, which their runs may change.
     """
     repeated = os.path.isfile(stored_file(folder, SWEEP_MANIFEST))  # noqa: PTH113 (never raises)
+    before = variables()
     with claimed(folder, force or repeated):
         sweep_up(folder)
         if repeated and not force:
             stored = _read_manifest(folder)
             _check_design(folder, stored, design, contents)
             _warn_of_other_code(folder, stored, code)
-            if contents.keys() - stored["contents"].keys():
-                with staged_file(folder / SWEEP_MANIFEST, force=True, keep=False) as file:
-                    _write_manifest(file, stored | {"contents": {**stored["contents"], **contents}})
+            known = checked_variables(folder, stored.get("variables", {}), before)
+            _extend_manifest(folder, contents={**stored["contents"], **contents}, variables=known)
         else:
-            begun = {"package_version": version("banking-abm"), "code": code}
+            begun: dict[str, Any] = {"package_version": version("banking-abm"), "code": code}
+            known = checked_variables(folder, {}, before)
+            begun |= {"variables": known} if known else {}
             with staged(folder, True, keep=False) as stage:
                 (stage / _JOURNAL).touch()
                 _write_manifest(stage / SWEEP_MANIFEST, {**begun, **design, "contents": contents})
         results = Results(folder, design["varied"], columns)
         results.begin_table()
-        yield results
+        try:
+            yield results
+        finally:
+            with contextlib.suppress(AbmError):  # the rows matter more, and they are stored
+                _extend_manifest(folder, variables=after_running(known, before, variables()))
+
+
+def _extend_manifest(folder: Path, **entries: Mapping[str, Any]) -> None:
+    stored = _read_manifest(folder)
+    if new := {key: value for key, value in entries.items() if value != stored.get(key, {})}:
+        with staged_file(folder / SWEEP_MANIFEST, force=True, keep=False) as file:
+            _write_manifest(file, stored | new)
 
 
 def _write_manifest(file: Path, entries: Mapping[str, Any]) -> None:

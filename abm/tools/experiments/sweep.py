@@ -11,7 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from abm.core.digests import digest
 from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
+from abm.core.outside import Outside
 from abm.core.plugins import FILE_MODULE, BehaviourSpec, NamedBehaviour, economy_type
 from abm.core.scenario import seed_range, whole_number
 from abm.core.shocks import ShockSpec
@@ -19,7 +21,7 @@ from abm.errors import InputError, SolveError, WorkerError
 from abm.interrupts import tidied
 from abm.progress import counted, progress
 from abm.tools.experiments.batch import Order, carried_out
-from abm.tools.experiments.fingerprints import digest, fingerprint
+from abm.tools.experiments.fingerprints import fingerprint
 from abm.tools.experiments.hiring import hired
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
@@ -137,6 +139,20 @@ class Sweep:
                     )
         return found
 
+    def variables(self) -> dict[str, str]:
+        """Digest the globals, class attributes and closures that the user's objects read."""
+        found = {name: Outside([given]).digests for name, given in self._parameters.items()}
+        for plan in self._plans.values():
+            for name, named in plan.named.items():
+                outside = Outside([named.behaviour])
+                # A file's code is in the design as text, which any version of Python can check.
+                found[name] = outside.variables if named.modules else outside.digests
+        return {
+            f"{variable} of {name.removeprefix('FILE.py:')}": value
+            for name, digests in found.items()
+            for variable, value in digests.items()
+        }
+
     @contextlib.contextmanager
     def completed(
         self, folder: Path, force: bool, workers: object, scheduler: str | None
@@ -149,7 +165,7 @@ class Sweep:
         with hired(workers, scheduler, len(self.points) * len(self.seeds)) as team:
             jobs = {id(plan): Job.of(plan, team.travelling) for plan in self._plans.values()}
             code = next(iter(jobs.values())).version
-            described = self.design(), self.contents(), code
+            described = self.design(), self.contents(), self.variables, code
             with opened_results(folder, force, *described, columns) as results:
                 missing = sum(map(results.missing, self.keys()))
                 with tidied(lambda: "give the same command again to do the rest"):

@@ -1,0 +1,210 @@
+"""What users' code adds to an economy: attributes, agents, and draws from Mesa's generators."""
+
+import contextlib
+import random
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import mesa
+import numpy as np
+
+from abm.core.agent import RowAgent
+from abm.core.digests import PLAIN
+from abm.core.snapshot import Snapshot
+
+# Mesa makes these, and its users set them.
+_MESAS = ("random", "rng", "running", "datacollector", "pos")
+_AGENTS_OWN = ("model", "unique_id", "table", "row")
+
+Holder = mesa.Model | mesa.Agent
+
+
+@dataclass(frozen=True)
+class Before:
+    """The additions as they stood when a period began."""
+
+    attributes: dict[Holder, dict[str, object]]
+    guests: dict[int, mesa.Agent]
+    guests_ever: int
+    contents: Snapshot
+
+
+class Additions:
+    """Tells a user's attributes on an economy and its agents from the economy's own.
+
+    A name is the economy's own if the economy set it: while it was built, or in its timeline
+    outside any hook. Those are rebuilt by a fork; all others have to be carried over.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self._model = model
+        self._given_early = set(vars(model))  # by a subclass, before it called super().__init__
+        self._own: dict[type, set[str]] = defaultdict(partial(set, _AGENTS_OWN))
+        self._parts: set[str] = set()
+        self._touched: dict[RowAgent, None] = {}
+        self._opening: dict[str, object] = {}
+        self._economys_turn = True
+        self.losses: list[str] = []  # what has not been carried, to be said before going on
+
+    @contextlib.contextmanager
+    def assembling(self) -> Iterator[None]:
+        """Note the agents and markets that the economy makes, which no user may replace."""
+        before = set(vars(self._model))
+        yield
+        made = vars(self._model).items()
+        self._parts = {name for name, part in made if not isinstance(part, PLAIN)} - before
+
+    def hand_over(self) -> None:
+        """Take all that there is now for the economy's own, and anything later for a user's."""
+        model = self._model
+        self._own[type(model)] = {*vars(model), "shock", "warns"} - {*_MESAS, *self._given_early}
+        for agent in model.institutions:
+            self._own[type(agent)] |= vars(agent).keys() - _MESAS
+        self._opening = {name: vars(model)[name] for name in ("datacollector", "running", "step")}
+        self._economys_turn = False
+
+    @contextlib.contextmanager
+    def timeline(self) -> Iterator[None]:
+        """Let the economy's own code run, with users' code only in hooks."""
+        try:
+            self._economys_turn = True
+            yield
+        finally:
+            self._economys_turn = False
+
+    @property
+    def is_users_turn(self) -> bool:
+        """Whether the code that is now running is a user's."""
+        return not self._economys_turn or self._model.in_hook
+
+    def note_write(self, holder: Holder, name: str) -> None:
+        """Note who is setting an attribute, and refuse a user's write that would do nothing."""
+        own = self._own[type(holder)]
+        if not self.is_users_turn:
+            extended = holder is self._model and self.is_subclass
+            if name not in vars(holder) and name not in _MESAS and not extended:
+                own.add(name)
+        elif holder is not self._model:
+            if name in own:
+                raise AttributeError(
+                    f"{name} belongs to the economy and cannot be replaced; change a policy with "
+                    "economy.change(...), or what an agent decides with a behaviour"
+                )
+            self._touched[holder] = None
+        elif name == "shock":
+            raise AttributeError("shock cannot be set; use economy.choose_shock(...)")
+        elif name in self._parts and not self.is_subclass:
+            raise AttributeError(
+                f"economy.{name} cannot be replaced; change a policy with economy.change(...), or "
+                "what an agent decides with a behaviour"
+            )
+
+    @property
+    def is_subclass(self) -> bool:
+        """Whether the economy's class is a user's subclass of a declared one."""
+        return "declaration" not in vars(type(self._model))
+
+    @property
+    def step_is_replaced(self) -> bool:
+        """Whether a user has put another function in place of the economy's `step`."""
+        return bool(vars(self._model).get("step") is not self._opening["step"])
+
+    def parts(self) -> dict[str, object]:
+        """Return what a user's object may hold of the economy, by the economy's name for it."""
+        model = self._model
+        added = self._changed(model)
+        own = self._own[type(model)]
+        return {
+            name: value
+            for name, value in vars(model).items()
+            if name in own or (name in _MESAS and name not in added)
+            if not name.startswith("_") and not isinstance(value, PLAIN)
+        }
+
+    def added(self) -> dict[Holder, dict[str, object]]:
+        """Return the attributes that users have given to the economy and to its own agents."""
+        holders = self._holders(self._model.built_members())
+        return {holder: added for holder in holders if (added := self._changed(holder))}
+
+    def give(self, holder: Holder, values: Mapping[str, object]) -> None:
+        """Put carried attributes on the economy or on one of its own agents."""
+        if taken := self._own[type(holder)] & values.keys():
+            raise ValueError(f"{min(taken)} is the economy's own")
+        vars(holder).update(values)
+        if holder is not self._model:
+            self._touched[holder] = None
+        elif "random" in values:
+            self._model.share_random()
+
+    def before_period(self, behaviour: object) -> Before:
+        """Note all that a hook could change."""
+        model = self._model
+        held = {holder: self._not_own(holder) for holder in self._holders([])}
+        values = [
+            value
+            for each in held.values()
+            for value in each.values()
+            if value is not self._opening["datacollector"]
+        ]
+        contents = Snapshot([behaviour, *model.guests.values()], values)
+        return Before(held, dict(model.guests), model.guests_ever, contents)
+
+    def undo(self, before: Before) -> None:
+        """Undo what hooks did in a period that has failed."""
+        for holder in self._holders([]):
+            for name in self._not_own(holder):
+                del vars(holder)[name]
+            vars(holder).update(before.attributes.get(holder, {"pos": None}))
+        before.contents.undo()
+        self._model.set_guests(before.guests, before.guests_ever)
+        if kinds := " and ".join(sorted(before.contents.not_undone)):
+            self.losses.append(f"anything that the failed period did inside your {kinds} stands")
+
+    def warn_of_losses(self) -> None:
+        """Say what has not been carried, now that the economy is about to go on without it."""
+        while self.losses:
+            warnings.warn(
+                f"{self.losses.pop(0)}, so the run may differ from one that never stopped",
+                stacklevel=1,
+            )
+
+    def _holders(self, members: list[RowAgent]) -> list[Holder]:
+        """Return the economy, and those of its agents that may have a user's attributes."""
+        usual = {kind: {*own, "pos"} for kind, own in self._own.items()}
+        plain = {*_AGENTS_OWN, "pos"}
+        for agent in (*self._model.institutions, *members):
+            if not usual.get(type(agent), plain).issuperset(vars(agent)):
+                self._touched[agent] = None
+        return [self._model, *sorted(self._touched, key=lambda agent: agent.unique_id)]
+
+    def _not_own(self, holder: Holder) -> dict[str, object]:
+        own = self._own[type(holder)]
+        return {
+            name: value
+            for name, value in vars(holder).items()
+            if name not in own
+            if not isinstance(getattr(type(holder), name, None), cached_property)
+        }
+
+    def _changed(self, holder: Holder) -> dict[str, object]:
+        held = self._not_own(holder)
+        return {name: held[name] for name in sorted(held) if not self._is_as_made(name, held[name])}
+
+    def _is_as_made(self, name: str, value: object) -> bool:
+        seed = self._model.seed
+        if name == "random" and type(value) is random.Random:
+            return value.getstate() == random.Random(seed).getstate()
+        if name == "rng" and isinstance(value, np.random.Generator):
+            return _has_made_no_draw(value, seed)
+        return name in _MESAS and value is self._opening.get(name)
+
+
+def _has_made_no_draw(generator: np.random.Generator, seed: int) -> bool:
+    bits = generator.bit_generator
+    has_spawned = getattr(bits.seed_seq, "n_children_spawned", 0)
+    unused = type(bits) is np.random.PCG64 and bits.state == np.random.PCG64(seed).state
+    return unused and not has_spawned
