@@ -13,7 +13,7 @@ if not (Path(__file__).parent / "kernels").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
-    from abm.core.behaviour import BankBehaviour, Funding, LoanOffer, Payout, Repayment
+    from abm.core.behaviours.hooks import BankBehaviour, Funding, LoanOffer, Payout, Repayment
     from abm.core.economy import Economy
     from abm.core.loading import load
     from abm.errors import (
@@ -68,7 +68,7 @@ __all__ = [
 
 _HOMES = {
     "errors": "AbmError BehaviourError InputError OutOfRangeWarning RunError SolveError",
-    "core.behaviour": "BankBehaviour Funding LoanOffer Payout Repayment",
+    "core.behaviours.hooks": "BankBehaviour Funding LoanOffer Payout Repayment",
     "core.economy": "Economy",
     "core.loading": "load",
     "tools.runs": "open_run save_run",

@@ -1,5 +1,6 @@
 """The errors that users see. Each message is a sentence naming the cause and the way out."""
 
+import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -65,3 +66,10 @@ def one_line(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return error.strerror.lower()
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+
+
+def in_digits(residual: float) -> str:
+    """Return a residual for a message. Where the arithmetic broke down, say so in a word."""
+    if math.isfinite(residual):
+        return f"{residual:.1e}"
+    return "undefined" if math.isnan(residual) else "unbounded"

@@ -9,7 +9,7 @@ from abm.core.group import Group, GroupKind
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, PopulationKind
-from abm.core.shocks import NamedShocks
+from abm.core.shocks.histories import NamedShocks
 from abm.kernels.sampling.draws import normals
 
 __all__ = [

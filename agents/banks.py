@@ -1,7 +1,7 @@
 """Banks: a balance sheet, and decisions that pass through the user's behaviour."""
 
 from abm.core.agent import RowAgent
-from abm.core.behaviour import Consultation, Funding, LoanOffer, Payout, Repayment
+from abm.core.behaviours.hooks import Consultation, Funding, LoanOffer, Payout, Repayment
 from abm.core.display import Panel, Quantity
 from abm.core.group import in_goods
 

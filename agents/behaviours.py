@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from abm.agents.banks import Bank
-from abm.core.behaviour import BankBehaviour, Funding, LoanOffer, Payout
+from abm.core.behaviours.hooks import BankBehaviour, Funding, LoanOffer, Payout
 
 
 @dataclass

@@ -9,12 +9,12 @@ from scipy.special import expit
 
 from abm.agents.households import Entrepreneur, Household
 from abm.agents.mutual_fund import FUND_SHARES
-from abm.core.arrays import picked, summed
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, Occupation, PopulationKind
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, picked
+from abm.kernels.blocks import summed
 from abm.kernels.households.household_problem import Preferences
 from abm.kernels.households.life_cycle import (
     EVENTS,

@@ -11,7 +11,7 @@ from abm.core.agent import RowAgent
 from abm.core.display import Chart, Curve, Quantity, in_words, largest
 from abm.core.economy import Economy
 from abm.core.tape import Links
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.households.life_cycle import ROLES
 from abm.kernels.inequality import Lorenz
 

@@ -8,7 +8,7 @@ own draws and saving table, so that its result can be checked to the last bit.
 import numba
 import numpy as np
 
-from abm.kernels.compilation import Flags, Floats
+from abm.kernels.arrays import Flags, Floats
 from abm.kernels.households.life_cycle import Terms
 from abm.kernels.households.saving import saved_from
 from abm.kernels.sampling.draws import log, stream_key, uniform

@@ -14,7 +14,7 @@ from sequence_jacobian import grids
 from sequence_jacobian.hetblocks.hh_sim import hh
 from tables import Target, duration, table
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.households.household_problem import (
     Lottery,
     Preferences,

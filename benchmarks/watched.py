@@ -51,7 +51,7 @@ class _Stopwatch:
         self.periods: list[tuple[float, float]] = []
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if name != "abm.core.roster":
+        if name != "abm.core.lazy_model":
             return None
         spec = PathFinder.find_spec(name, path)
         load = spec.loader.exec_module

@@ -11,12 +11,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
 
-from abm.kernels.compilation import Floats, inlined
+from abm.kernels.arrays import Floats, Named
+from abm.kernels.compilation import inlined
 
 BLOCK = 8192
 
@@ -87,3 +88,8 @@ def total(values: Floats) -> float:
     for i in range(whole, values.size):
         a += values[i]
     return (a + b) + (c + d)
+
+
+def summed(kind: type[Named], work: Callable[..., None], size: int, *arguments: Any) -> Named:
+    """Run a kernel over a population, and return its sums as a named tuple."""
+    return kind(*over_blocks(work, size, len(cast(Any, kind)._fields), *arguments).tolist())

@@ -1,4 +1,4 @@
-"""The decorators that compile kernels, and the array types that they exchange.
+"""The decorators that compile kernels.
 
 numba notices an edit only in the file of the cached function, not in the files of the
 functions it calls. So compiled code is kept under a digest of this whole folder.
@@ -11,15 +11,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numpy.typing import NDArray
 
 from abm.caching import cache_folder, source_digest
 from abm.kernels.compiled_files import CompiledFiles
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

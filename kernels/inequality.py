@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 
 class Lorenz:

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.linalg import lstsq
 
-from abm.core.residuals import in_digits
-from abm.errors import RunError
-from abm.kernels.compilation import Floats
+from abm.errors import RunError, in_digits
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.schedules import Crowd
 
 _SETTLED, _MOST_ROUNDS, _FULL_STEPS = 1e-13, 200, 20

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from abm.kernels.compilation import Flags, Floats, Integers
+from abm.kernels.arrays import Flags, Floats, Integers
 from abm.kernels.markets.matching import end_to_end, sum_by
 
 

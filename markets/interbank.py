@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.core.ledger import Bilateral, Ledger
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 from abm.markets.exposures import Exposures
 
 INTERBANK_LOANS = "interbank loans"

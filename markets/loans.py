@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.markets.ranking import Cutoff, Ranking
 from abm.markets.market import Market
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 _QUARTERLY_SMOOTHING = 400_000.0
 _REMEMBERED_YEARS = 250  # earlier years would weigh less than rounding

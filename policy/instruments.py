@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from solara.components.echarts import EchartsWidget
 import abm
 from abm import viz
 from abm.cli.main import main
-from abm.core.loading import find_scenario
+from abm.core.plan import find_scenario
 from abm.viz.forms import Setup
 
 def command(line):

@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from abm.cli.arguments import by_name
 from abm.cli.terminal import new_folder, print_json, print_table, records, working
-from abm.core.loading import find_scenario, prepare
-from abm.core.output_folder import file_in
+from abm.core.plan import find_scenario, prepare
+from abm.files.output_folder import file_in
 from abm.tools.experiments.calibrate import calibrated
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from abm.cli.terminal import new_folder, print_json, print_table, records, working
 from abm.tools.experiments.arms import planned, same_history
 from abm.tools.experiments.compare import SEEDS, compared
-from abm.tools.experiments.wording import difference_rows, leading_series, outcome_of
+from abm.tools.experiments.summary import difference_rows, leading_series, outcome_of
 
 _SERIES_SHOWN = 6
 

@@ -4,9 +4,10 @@ import inspect
 from argparse import Namespace
 
 from abm.cli.terminal import print_json, print_table
+from abm.core.behaviours.loading import find_behaviour
 from abm.core.declaration import Declaration
-from abm.core.loading import shipped_scenarios
-from abm.core.plugins import economy_type, find_behaviour, registered
+from abm.core.plan import shipped_scenarios
+from abm.core.plugins import economy_type, registered
 
 
 def main(options: Namespace) -> None:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from abm.cli.terminal import print_json, working
-from abm.core.output_folder import file_in
+from abm.files.output_folder import file_in
 from abm.tools.panels import save_panel
 from abm.tools.runs import open_run
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from abm.cli.terminal import new_folder, print_json, print_table, working
 from abm.core.economy import Economy
-from abm.core.loading import find_scenario, prepare
-from abm.core.output_folder import claimed
+from abm.core.loading import start
+from abm.core.plan import find_scenario, prepare
+from abm.files.output_folder import claimed
 from abm.tools.checkpoints import checked_interval, live_on
 
 _SERIES_SHOWN, _PERIODS_SHOWN = 5, 12
@@ -21,7 +22,7 @@ def main(options: Namespace) -> None:
         every = checked_interval(options.checkpoint_every)
         folder = Path(options.out or new_folder(plan.label))
         with claimed(folder, options.force):
-            economy = plan.start()
+            economy = start(plan)
             live_on(economy, plan.periods, folder, every)
     summarise(economy, folder, options.json)
 

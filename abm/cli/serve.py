@@ -7,11 +7,12 @@ from pathlib import Path
 
 from abm.cli.terminal import working
 from abm.core.economy import Economy
-from abm.core.loading import find_scenario, prepare
+from abm.core.loading import start
+from abm.core.plan import find_scenario, prepare
 from abm.core.plugins import registered
-from abm.core.result_files import STRESS_MANIFEST
 from abm.core.scenario import whole_number
 from abm.errors import InputError
+from abm.files.result_files import STRESS_MANIFEST
 from abm.tools.contagion.picture import Picture, read_picture
 from abm.tools.runs import open_run
 from abm.viz import server
@@ -61,4 +62,4 @@ def _opening(options: Namespace) -> Callable[[], Economy]:
     scenario = find_scenario(options.scenario or _DEFAULT)
     sizes = {"agents": options.agents, "seed": options.seed}
     plan = prepare(scenario, dict(options.set), options.shocks, options.behaviour, **sizes)
-    return plan.start().fork
+    return start(plan).fork

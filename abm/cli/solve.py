@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from abm.cli.terminal import print_json, print_table, working
-from abm.core.loading import find_scenario, prepare
+from abm.core.plan import find_scenario, prepare
 
 
 def main(options: Namespace) -> None:

@@ -5,10 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from abm.cli.terminal import print_json, print_table, working
-from abm.core.output_folder import check_output
+from abm.files.output_folder import check_output
 from abm.tools.contagion.result import StressResult
 from abm.tools.contagion.run import stress_with
-from abm.tools.contagion.words import bank_rows, findings, ranking_rows
+from abm.tools.contagion.summary import bank_rows, findings, ranking_rows
 
 _BANKS_SHOWN, _WIDTH = 60, 100
 

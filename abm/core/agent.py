@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import mesa
 
-from abm.core.behaviour import HOOKS, BankBehaviour
+from abm.core.behaviours.hooks import HOOKS, BankBehaviour
 from abm.core.ledger import BalanceSheet
 from abm.errors import InputError
 
@@ -77,7 +77,7 @@ class RowAgent(mesa.Agent):
         if fork := memo.get(id(FORKS), {}).get(self.model):
             return fork.agent_in_place(self.unique_id)
         twin = memo[id(self)] = object.__new__(type(self))
-        vars(twin).update(copy.deepcopy(vars(self), memo))
+        twin.__dict__.update(copy.deepcopy(vars(self), memo))
         return twin
 
     def __dir__(self) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 
 @dataclass(frozen=True)

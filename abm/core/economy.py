@@ -8,34 +8,34 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
-from abm.core.additions import Additions
-from abm.core.behaviour import BankBehaviour
-from abm.core.behaviour_state import stored_state
-from abm.core.declaration import Declaration
-from abm.core.forking import copy_into_fork
-from abm.core.graph import NoNetwork, as_graph
-from abm.core.guests import agents_to_step, step_due_agents
-from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
-from abm.core.loading import BENCHMARK, plan_for
-from abm.core.memory import check_room
-from abm.core.period_lock import PeriodLock
-from abm.core.plugins import (
+from abm.core.additions.forking import copy_into_fork
+from abm.core.additions.guests import agents_to_step, step_due_agents
+from abm.core.additions.register import Additions
+from abm.core.additions.stored import Held, check_agents_are_named, store_additions
+from abm.core.additions.watch import Watch
+from abm.core.behaviours.hooks import BankBehaviour
+from abm.core.behaviours.loading import (
     Behaviours,
     BehaviourSpec,
     NamedBehaviour,
     find_behaviour,
     not_named,
 )
+from abm.core.behaviours.state import stored_state
+from abm.core.declaration import Declaration
+from abm.core.graph import NoNetwork, as_graph
+from abm.core.lazy_model import LazyModel
+from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
+from abm.core.memory import check_room
+from abm.core.period_lock import PeriodLock
+from abm.core.plan import BENCHMARK, plan_for
 from abm.core.population import Columns, Population
 from abm.core.replay import Replay
-from abm.core.roster import LazyModel
 from abm.core.scenario import whole_number
-from abm.core.shock_files import MOST_PERIODS
-from abm.core.shocks import ShockSpec
+from abm.core.shocks.files import MOST_PERIODS
+from abm.core.shocks.histories import ShockSpec
 from abm.core.state import State
-from abm.core.stored_additions import Held, check_agents_are_named, store_additions
 from abm.core.tape import Conduct, Links, Records, Regime, Write
-from abm.core.watch import Watch
 from abm.errors import InputError, OutOfRangeWarning, RunError
 from abm.interrupts import uninterrupted
 
@@ -73,7 +73,7 @@ class Economy(LazyModel):
         return economy
 
     def _take_up(self, state: State, behaviours: Behaviours) -> None:
-        vars(self).update(additions=Additions(self), in_hook=False)
+        self.__dict__.update(additions=Additions(self), in_hook=False)
         self._watch = Watch(self)
         self._state, self._behaviours = state, behaviours
         self.between_periods = PeriodLock()

@@ -21,7 +21,7 @@ import abm.policy
 from abm.caching import PARSING, cache_folder, mark_used, source_digest
 from abm.core.parameters import Parameters
 from abm.interrupts import scratch_folder
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.progress import progress
 
 

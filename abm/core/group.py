@@ -13,7 +13,7 @@ from abm.core.display import Panel, Quantity, in_words
 from abm.core.ledger import BalanceSheet
 from abm.core.population import EVENTS
 from abm.core.tape import Records
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 
 def in_goods(*names: str) -> dict[str, Quantity]:

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from abm.core.equilibrium import Equilibrium
-from abm.core.shocks import Innovations
-from abm.kernels.compilation import Floats
+from abm.core.shocks.histories import Innovations
+from abm.kernels.arrays import Floats
 
 RESPONSE_PERIODS = 40
 

@@ -10,7 +10,7 @@ import pandas as pd
 from abm.core.population import EVENTS, Columns, Population
 from abm.core.tape import Tape, Write
 from abm.errors import InputError
-from abm.kernels.compilation import Integers
+from abm.kernels.arrays import Integers
 
 # A call of the member function costs as much as this many members, so nearer ones share a call.
 _WIDEST_GAP = 2000

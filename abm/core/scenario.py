@@ -9,10 +9,10 @@ from typing import Any
 
 import tomli_w
 
-from abm.core.shock_files import MOST_PERIODS
-from abm.core.text_files import read_text
-from abm.core.toml_text import parsed_toml
+from abm.core.shocks.files import MOST_PERIODS
 from abm.errors import InputError, unknown
+from abm.files.text_files import read_text
+from abm.files.toml_text import parsed_toml
 
 MOST_AGENTS, MOST_SEED, MOST_SEEDS = 1_000_000_000, 2**63 - 1, 1_000_000
 

@@ -7,7 +7,7 @@ from typing import Any
 from abm.core.ledger import Balances
 from abm.core.population import Columns
 from abm.core.scenario import Change, Scenario
-from abm.core.shocks import ShockHistory
+from abm.core.shocks.histories import ShockHistory
 from abm.core.tape import Links, Records, Tape
 
 

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 from abm.caching import PARSING
 from abm.core.declaration import Declaration
 from abm.core.memory import check_room, needing_memory
-from abm.core.output_folder import stored_file
 from abm.core.plugins import economy_type
-from abm.core.result_files import MANIFEST
 from abm.core.scenario import Change, Scenario
-from abm.core.shocks import ShockHistory
+from abm.core.shocks.histories import ShockHistory
 from abm.core.state import State
 from abm.core.tape import Conduct, Links, Records, Regime, Tape, Write
 from abm.errors import InputError, RunError, one_line
+from abm.files.output_folder import stored_file
+from abm.files.result_files import MANIFEST
 
 FORMAT_VERSION = 1
 

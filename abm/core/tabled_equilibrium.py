@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, cast
 
-from abm.core.arrays import Named
 from abm.core.equilibrium import Equilibrium
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, Named
 
 
 def as_tables(parts: Mapping[str, Any]) -> dict[str, Floats]:

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from abm.core.economy import Economy
-from abm.core.output_folder import claimed, sweep_up
-from abm.core.result_files import UNFINISHED, result_files
 from abm.core.scenario import warn_of_late_changes, whole_number
-from abm.core.shock_files import MOST_PERIODS
+from abm.core.shocks.files import MOST_PERIODS
 from abm.errors import RunError, StoreError
+from abm.files.output_folder import claimed, sweep_up
+from abm.files.result_files import UNFINISHED, result_files
 from abm.interrupts import tidied
 from abm.progress import counted
 from abm.tools.runs import store

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from abm.core.economy import Economy
-from abm.core.output_folder import staged
-from abm.core.result_files import MANIFESTS
 from abm.core.scenario import whole_number
 from abm.errors import InputError
+from abm.files.output_folder import staged
+from abm.files.result_files import MANIFESTS
 from abm.tools.runs import as_csv
 
 _MARKETABLE = ("securities", "market book")

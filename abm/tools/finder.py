@@ -8,7 +8,7 @@ import numpy as np
 from abm.core.display import in_words
 from abm.core.economy import Economy
 from abm.core.population import EVENTS, Population
-from abm.kernels.compilation import Integers
+from abm.kernels.arrays import Integers
 
 _RANKED = 100
 

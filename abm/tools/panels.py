@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from abm.core.economy import Economy
-from abm.core.output_folder import file_in, staged_file
 from abm.core.population import Columns
 from abm.core.replay import in_words, replayed
 from abm.core.scenario import MOST_SEED, whole_number
 from abm.errors import InputError
-from abm.kernels.compilation import Integers
+from abm.files.output_folder import file_in, staged_file
+from abm.kernels.arrays import Integers
 from abm.progress import counted
 
 _ROWS_A_GROUP = 250_000  # what is held in memory before it is written

@@ -9,11 +9,11 @@ import pandas as pd
 from abm.core.display import Chart, in_words
 from abm.core.economy import Economy
 from abm.tools.charts import curve_of, time_chart
-from abm.tools.comparison import comparison
 from abm.tools.drawing import figures, network_svg
 from abm.tools.markup import document, table, tag
 from abm.tools.narrative import departures, range_warnings, without_behaviour
 from abm.tools.network_figure import network_figure
+from abm.tools.variants import comparison
 
 _LONGEST_SOLVED_PATH = 120
 

@@ -6,19 +6,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from abm.core.behaviours.loading import BehaviourSpec
 from abm.core.economy import Economy
 from abm.core.memory import needing_memory
-from abm.core.output_folder import claimed, stored_file
-from abm.core.plugins import (
-    BehaviourSpec,
-)
-from abm.core.result_files import MANIFEST
 from abm.core.scenario import whole_number
-from abm.core.shock_files import MOST_PERIODS
-from abm.core.shocks import ShockSpec
+from abm.core.shocks.files import MOST_PERIODS
+from abm.core.shocks.histories import ShockSpec
 from abm.core.state import State
 from abm.core.storage import read_state
 from abm.errors import InputError
+from abm.files.output_folder import claimed, stored_file
+from abm.files.result_files import MANIFEST
 from abm.tools.checkpoints import checked_interval, is_retry, live_on
 from abm.tools.stored_behaviours import revived
 

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from abm.core.additions.stored import restore_additions
+from abm.core.behaviours.loading import Behaviours, find_behaviour
 from abm.core.economy import Economy
 from abm.core.memory import lacked_memory, needing_memory
-from abm.core.output_folder import claimed, staged
-from abm.core.plugins import Behaviours, economy_type, find_behaviour
+from abm.core.plugins import economy_type
 from abm.core.storage import edge_list, read_state, write_state
-from abm.core.stored_additions import restore_additions
 from abm.errors import InputError
+from abm.files.output_folder import claimed, staged
 from abm.tools.network_figure import as_graphml
 
 _REPORT, _EDGES, _GRAPH = "report.html", "network.csv", "network.graphml"

@@ -14,23 +14,23 @@ import mesa
 import numpy as np
 
 from abm.caching import PARSING
-from abm.core.behaviour import BankBehaviour
-from abm.core.behaviour_state import Reader, restore_state, stored_state
-from abm.core.economy import Economy
-from abm.core.outside import Outside, bytecode_version, differing
-from abm.core.plugins import (
+from abm.core.additions.outside import Outside, bytecode_version, differing
+from abm.core.additions.snapshot import Snapshot
+from abm.core.additions.stored import Held, check_agents_are_named, restore_additions
+from abm.core.behaviours.hooks import BankBehaviour
+from abm.core.behaviours.loading import (
     FILE_MODULE,
     Behaviours,
     BehaviourSpec,
     NamedBehaviour,
     copied,
-    economy_type,
     find_behaviour,
     is_file_behaviour,
 )
-from abm.core.snapshot import Snapshot
+from abm.core.behaviours.state import Reader, restore_state, stored_state
+from abm.core.economy import Economy
+from abm.core.plugins import economy_type
 from abm.core.state import State
-from abm.core.stored_additions import Held, check_agents_are_named, restore_additions
 from abm.core.tape import Conduct
 from abm.errors import InputError, one_line
 

@@ -6,7 +6,7 @@ from typing import Any
 import solara
 
 from abm.tools.contagion.picture import CLAIM, FAILED, LOSS, SHADES, Frame, Picture
-from abm.tools.contagion.words import amount_writer
+from abm.tools.contagion.summary import amount_writer
 from abm.tools.markup import table, tag
 from abm.viz import parts
 

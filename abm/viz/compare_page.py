@@ -4,8 +4,8 @@ import solara
 from mesa.visualization.utils import update_counter
 
 from abm.core.economy import Economy
-from abm.tools.comparison import comparison
 from abm.tools.narrative import without_behaviour
+from abm.tools.variants import comparison
 from abm.viz import parts
 
 

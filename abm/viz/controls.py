@@ -10,12 +10,13 @@ import solara
 from mesa.visualization.solara_viz import ModelController
 from mesa.visualization.utils import update_counter
 
+from abm.core.behaviours.loading import is_file_behaviour
 from abm.core.display import in_words
 from abm.core.economy import Economy
-from abm.core.plugins import is_file_behaviour, registered
+from abm.core.plugins import registered
+from abm.tools.as_scenario import scenario_file
 from abm.tools.markup import tag
 from abm.tools.narrative import behaviour_label
-from abm.tools.repeat import scenario_file
 from abm.tools.runs import as_csv
 from abm.viz import parts
 from abm.viz.forms import LISTED, Setup, as_text

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from abm.core.display import Chart, Curve
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.tools.charts import SHADE, coloured, y_span
 
 _TEXT, _MOST_MARKERS = "#3d4654", 30

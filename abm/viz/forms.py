@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from abm.core.behaviours.loading import BehaviourSpec
 from abm.core.declaration import Declaration
-from abm.core.loading import Plan, prepare
-from abm.core.plugins import BehaviourSpec, economy_type
+from abm.core.plan import Plan, prepare
+from abm.core.plugins import economy_type
 from abm.core.scenario import Scenario
 from abm.errors import InputError
 

@@ -5,14 +5,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from abm.core.behaviours.loading import BehaviourSpec, copied, is_file_behaviour
 from abm.core.economy import Economy
-from abm.core.loading import shipped_scenarios
+from abm.core.loading import start
 from abm.core.parameters import Parameter
-from abm.core.plugins import BehaviourSpec, copied, economy_type, is_file_behaviour, registered
+from abm.core.plan import shipped_scenarios
+from abm.core.plugins import economy_type, registered
 from abm.core.scenario import Scenario
 from abm.errors import AbmError, one_line
 from abm.progress import watching
-from abm.tools.repeat import repeating_scenario
+from abm.tools.as_scenario import repeating_scenario
 from abm.viz.forms import Setup, not_offered
 
 _LOSS = Parameter(25.0, "A strike, in percent", "chosen", 0, 100)
@@ -127,7 +129,7 @@ class Session:
 
         def work() -> None:
             own = {name: copied(spec) for name, spec in self._own.items()}
-            self.economy, self.branch, self.setup = setup.plan(own).start(), None, setup
+            self.economy, self.branch, self.setup = start(setup.plan(own)), None, setup
 
         self._start(work)
 

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.arrays import Floats, Integers
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.sampling.normal import density, tails
 
 

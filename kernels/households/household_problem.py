@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, Integers, kernel
+from abm.kernels.arrays import Floats, Integers
+from abm.kernels.compilation import kernel
 from abm.kernels.households.saving import best_savings
 
 _SWEEPS_PER_MAXIMISATION = 40

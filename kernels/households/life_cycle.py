@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.kernels.arrays import Flags, Floats
 from abm.kernels.blocks import BLOCK, block_rows, total
-from abm.kernels.compilation import Flags, Floats, inlined, kernel
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.households.saving import past_top, table_entry, table_place
 from abm.kernels.markets.ranking import is_served
 from abm.kernels.sampling.draws import log, stream_key, uniform

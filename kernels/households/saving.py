@@ -5,7 +5,8 @@ Utility is `weight * c**power / power`, or `weight * log(c)` at power 0.
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.arrays import Floats, Integers
+from abm.kernels.compilation import inlined, kernel
 
 
 @inlined

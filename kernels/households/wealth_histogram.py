@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, inlined, kernel
+from abm.kernels.arrays import Floats
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.households.saving import saved_from
 
 

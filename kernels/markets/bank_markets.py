@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from abm.kernels.arrays import Flags, Floats, Integers
 from abm.kernels.banks.bank_problem import chance_below
-from abm.kernels.compilation import Flags, Floats, Integers, kernel
+from abm.kernels.compilation import kernel
 
 
 @kernel

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.blocks import BLOCK, over_blocks, unsigned_rows
-from abm.kernels.compilation import Floats, Integers, kernel
+from abm.kernels.compilation import kernel
 
 _SLIVER = 1e-13
 _FEW_TOTALS = 1024

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.blocks import BLOCK, block_rows, by_block, over_blocks
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.compilation import inlined, kernel
 
 _BUCKETS = 512
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Flags, Floats, Integers
+from abm.kernels.arrays import Flags, Floats, Integers
 from abm.kernels.networks.claims import Claims, settle
 
 STANDING = -1

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.errors import SolveError
-from abm.kernels.compilation import Flags, Floats, Integers, inlined, kernel
+from abm.kernels.arrays import Flags, Floats, Integers
+from abm.kernels.compilation import inlined, kernel
 
 _NEGLIGIBLE_SHARE, _LARGEST_RESIDUAL = 1e-15, 1e-9
 _TURNS, _MOST_ATTEMPTS = 100, 1000

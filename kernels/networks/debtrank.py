@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import STANDING, Round, System, sell_off
 from abm.kernels.networks.claims import Claims, settle, shortfalls
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 
 
 def measures(lender: Integers, borrower: Integers, amount: Floats, banks: int) -> dict[str, float]:

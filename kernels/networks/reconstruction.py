@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.errors import SolveError
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.markets.matching import end_to_end
 
 Loans = tuple[Integers, Integers, Floats]

@@ -5,7 +5,8 @@ Only integer and exactly rounded arithmetic is used, so a draw is the same on an
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, inlined, kernel
+from abm.kernels.arrays import Floats
+from abm.kernels.compilation import inlined, kernel
 
 # The stream and the agent of the aggregate shock; economies number their own from 1.
 SHOCK_STREAM = WHOLE_ECONOMY = 0

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, inlined, kernel
+from abm.kernels.arrays import Floats
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.sampling.draws import exp, log
 
 _PEAK = 0.3989422804014327

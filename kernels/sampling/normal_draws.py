@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, kernel
+from abm.kernels.arrays import Floats
+from abm.kernels.compilation import kernel
 from abm.kernels.sampling.draws import uniform
 from abm.kernels.sampling.normal import fill_quantiles
 

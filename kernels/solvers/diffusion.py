@@ -16,7 +16,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.special import ndtr
 
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.arrays import Floats, Integers
+from abm.kernels.compilation import inlined, kernel
 
 CENTRE = 0.5
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 _MEMORY, _SLACK = 8, 2.0
 

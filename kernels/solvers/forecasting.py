@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 _FIRST_STEP, _LONGEST_STEP, _NUDGE = 0.5, 0.2, 1e-4
 _PATIENCE = 4  # rounds without a better rule

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import ordqz
 
 from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 Point = Mapping[str, float]
 Conditions = Callable[..., Mapping[str, Any]]

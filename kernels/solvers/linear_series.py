@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 _FREQUENCIES = 256
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import Conditions, Point, linearise
 
 _SETTLED, _NEARLY, _MOST_STEPS, _MOST_HALVINGS = 1e-13, 1e-8, 30, 12

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.blocks import block_rows, over_blocks
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.solvers.linear import Conditions, Point, linearise, scales, stable_rule
 from abm.kernels.solvers.linear_series import covariance
 

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from abm.core.economy import Economy
-from abm.core.residuals import in_digits
-from abm.errors import RunError
+from abm.errors import RunError, in_digits
 from abm.kernels.blocks import over_blocks
 from abm.kernels.solvers.roots import find_root
 from abm.scenarios.bank_capital.equilibrium import SHOCKS

@@ -1,6 +1,6 @@
 """What the bank decides in a quarter of the bank-capital economy, and what everyone then pays."""
 
-from abm.core.behaviour import Funding, LoanOffer, Payout
+from abm.core.behaviours.hooks import Funding, LoanOffer, Payout
 from abm.core.ledger import BY_HAND, CASH
 from abm.scenarios.bank_capital.clearing import Clearing
 from abm.scenarios.bank_capital.institutions import (

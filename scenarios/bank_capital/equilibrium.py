@@ -9,10 +9,9 @@ from typing import Any, Self
 import numpy as np
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
-from abm.core.residuals import in_digits
-from abm.core.shocks import Innovations
-from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.core.shocks.histories import Innovations
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import solve_dynamics
 from abm.kernels.solvers.linear_series import path
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters

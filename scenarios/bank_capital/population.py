@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from abm.agents.households import Entrepreneur, firm_sheet
-from abm.core.arrays import summed
 from abm.core.display import Panel, Quantity
 from abm.core.population import Column, Columns, PopulationKind, recorded
-from abm.kernels.blocks import over_blocks
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
+from abm.kernels.blocks import over_blocks, summed
 from abm.scenarios.bank_capital.equilibrium import BankCapitalEquilibrium
 from abm.scenarios.bank_capital.kernels import step as entrepreneur_step
 from abm.scenarios.bank_capital.kernels.step import EVENTS, Entrepreneurs, Terms, Totals

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.kernels.compilation import Floats
+from abm.core.replication import judge_claims
+from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_and_slopes
 from abm.scenarios.bank_capital.aggregates import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium

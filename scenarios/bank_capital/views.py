@@ -10,7 +10,7 @@ from abm.agents.views import lone_banks_relations, point, shocks_in_words
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, in_words
 from abm.core.equilibrium import solved
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_at
 from abm.kernels.inequality import Lorenz
 from abm.scenarios.bank_capital.aggregates import SERIES

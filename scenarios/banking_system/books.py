@@ -5,7 +5,7 @@ import numpy as np
 from abm.agents.life_cycle import PROJECTS
 from abm.agents.mutual_fund import FUND_SHARES
 from abm.core.ledger import Bilateral
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.markets.interbank import INTERBANK_LOANS
 from abm.scenarios.banking_system import institutions as kinds
 from abm.scenarios.banking_system.dealings import Dealings

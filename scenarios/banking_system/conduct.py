@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from abm.core.arrays import shares
-from abm.core.behaviour import HOOKS, Funding, LoanOffer, Payout, Repayment, overrides
-from abm.kernels.compilation import Flags
+from abm.core.behaviours.hooks import HOOKS, Funding, LoanOffer, Payout, Repayment, overrides
+from abm.kernels.arrays import Flags, shares
 from abm.scenarios.banking_system.parameters import SystemParameters
 from abm.scenarios.banking_system.sector import BankSector
 from abm.scenarios.banking_system.year import BankYear

@@ -3,8 +3,8 @@
 import numpy as np
 
 from abm.agents.life_cycle import take_applications
-from abm.core.arrays import between
 from abm.errors import InputError
+from abm.kernels.arrays import between
 from abm.kernels.blocks import over_blocks
 from abm.kernels.households import life_cycle as household_step
 from abm.policy import CreditGapGuide

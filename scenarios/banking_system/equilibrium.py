@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from abm.core.arrays import Named
 from abm.core.equilibrium import solved
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
+from abm.kernels.arrays import Named
 from abm.scenarios.banking_system.aggregates import SERIES
 from abm.scenarios.banking_system.parameters import STATES, UNSOLVED, SystemParameters
 from abm.scenarios.banking_system.setting import Setting

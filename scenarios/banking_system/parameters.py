@@ -10,7 +10,7 @@ from abm.agents.life_cycle import LifeCycle
 from abm.core.parameters import parameter
 from abm.core.plugins import find_regulation, installed_regulations
 from abm.errors import InputError, one_line
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.policy import BASEL1, BASEL2, BASEL3, NO_REQUIREMENT, PayoutLimit, Regulation
 
 Numbers = tuple[float, ...]

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from abm.agents import life_cycle
-from abm.core.arrays import picked, summed
 from abm.core.display import Quantity
 from abm.core.population import Column, Columns
+from abm.kernels.arrays import picked
+from abm.kernels.blocks import summed
 from abm.kernels.households.life_cycle import Households, Terms, Totals
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.kernels import step as graded_step

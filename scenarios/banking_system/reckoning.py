@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.errors import RunError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import STANDING, Rule, System, clear, default_costs
 from abm.kernels.networks.claims import claims_among
 from abm.scenarios.banking_system.shocks import MOST_CONNECTED, Outcome

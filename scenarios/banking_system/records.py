@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from abm.core.arrays import shares
 from abm.core.tape import Links
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, shares
 from abm.kernels.markets.bank_markets import read_schedules
 from abm.kernels.networks.measures import measures
 from abm.scenarios.banking_system.conduct import followers

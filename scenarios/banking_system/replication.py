@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solved
+from abm.core.replication import judge_claims
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
 from abm.scenarios.banking_system.shocks import NORMAL, random_history

@@ -9,7 +9,7 @@ from abm.core.economy import Economy
 from abm.core.group import Group
 from abm.core.ledger import BalanceSheet
 from abm.core.tape import Links
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import STANDING
 from abm.markets.loans import LoanMarket
 from abm.scenarios.banking_system import institutions as kinds

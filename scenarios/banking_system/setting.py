@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from abm.agents.life_cycle import wealth_nodes
 from abm.errors import InputError
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.households.saving import table_nodes
 from abm.scenarios.banking_system.parameters import SystemParameters
 from abm.scenarios.banking_system.shocks import NORMAL

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.core.shocks import NamedShocks
+from abm.core.shocks.histories import NamedShocks
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 from abm.scenarios.banking_system.parameters import STATES
 

@@ -15,10 +15,10 @@ from abm.agents.views import (
     wealth_charts,
     wealth_inequality,
 )
-from abm.core.arrays import between
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, Table, histogram, in_words, largest
 from abm.core.equilibrium import solved
+from abm.kernels.arrays import between
 from abm.policy import BASEL1
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.arrays import between
-from abm.kernels.compilation import Flags, Floats
+from abm.kernels.arrays import Flags, Floats, between
 from abm.kernels.markets import bank_markets
 from abm.kernels.sampling.draws import normals
 from abm.scenarios.banking_system.setting import FREE, Setting

@@ -3,7 +3,7 @@
 import math
 
 from abm.agents.life_cycle import Applications, take_applications
-from abm.core.behaviour import Funding, LoanOffer
+from abm.core.behaviours.hooks import Funding, LoanOffer
 from abm.core.ledger import Balances
 from abm.errors import RunError
 from abm.kernels.households.life_cycle import Terms

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from abm.agents.life_cycle import HOUSEHOLDS
 from abm.core.declaration import Declaration
-from abm.core.shocks import NamedShocks
+from abm.core.shocks.histories import NamedShocks
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 from abm.scenarios.credit_crunch import shocks as states
 from abm.scenarios.credit_crunch.aggregates import MARKETS, PANELS, SERIES

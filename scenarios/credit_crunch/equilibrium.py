@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from abm.core.equilibrium import Equilibrium
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.households.household_problem import advance_histogram, choose, continuation_of
 from abm.kernels.households.saving import best_savings, table_nodes
 from abm.scenarios.credit_crunch.parameters import CrunchParameters

@@ -8,7 +8,7 @@ import numpy as np
 from abm.agents.life_cycle import LifeCycle
 from abm.core.parameters import parameter
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.markov import long_run_weights
 from abm.policy.instruments import StateRule
 from abm.scenarios.credit_crunch import shocks as states

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from abm.agents import life_cycle
-from abm.core.arrays import summed
 from abm.core.population import Columns
+from abm.kernels.blocks import summed
 from abm.kernels.households import life_cycle as household_step
 from abm.kernels.households.life_cycle import Households, Terms, Totals
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium

@@ -11,9 +11,9 @@ from statistics import median
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
-from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
+from abm.core.replication import judge_claims
 from abm.kernels.households.saving import best_savings
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters

@@ -1,7 +1,7 @@
 """The second half of a year: projects pay or fail, and the proceeds travel back to savers."""
 
 from abm.agents.life_cycle import HOUSEHOLDS, balance_sheet
-from abm.core.behaviour import Payout
+from abm.core.behaviours.hooks import Payout
 from abm.kernels.blocks import over_blocks
 from abm.kernels.households.life_cycle import Totals, left_per_stake, run_projects
 from abm.scenarios.credit_crunch import institutions as sector

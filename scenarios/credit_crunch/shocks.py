@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 COUNTERS = 5
 STATES = tuple(f"{shock}{counter}" for shock in "HL" for counter in range(1, COUNTERS + 1))

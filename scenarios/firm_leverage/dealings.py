@@ -4,7 +4,7 @@ import math
 from types import SimpleNamespace
 from typing import Any
 
-from abm.core.behaviour import Funding, LoanOffer, Payout
+from abm.core.behaviours.hooks import Funding, LoanOffer, Payout
 from abm.core.ledger import BY_HAND, CASH
 from abm.errors import RunError
 from abm.scenarios.firm_leverage.aggregates import SERIES, bank_figures, leverage_shares

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from abm.core.equilibrium import Equilibrium
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_at
 from abm.scenarios.firm_leverage.kernels.price_rule import Signed
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters

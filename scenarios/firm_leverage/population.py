@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from abm.agents.households import Entrepreneur, firm_sheet
-from abm.core.arrays import picked, summed
 from abm.core.display import Panel, Quantity
 from abm.core.population import Column, Columns, PopulationKind, recorded
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, picked
+from abm.kernels.blocks import summed
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.kernels import step as leveraged_step
 from abm.scenarios.firm_leverage.kernels.step import EVENTS, Firms, Terms, Totals

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.kernels.compilation import Floats
+from abm.core.replication import judge_claims
+from abm.kernels.arrays import Floats
 from abm.scenarios.firm_leverage.aggregates import CLASSES
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Contract, bank_terms, sign

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from abm.core.shocks import Innovations
-from abm.kernels.compilation import Floats
+from abm.core.shocks.histories import Innovations
+from abm.kernels.arrays import Floats
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Funding
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from abm.core.group import Group
 from abm.errors import RunError
+from abm.kernels.arrays import Floats
 from abm.kernels.blocks import over_blocks
-from abm.kernels.compilation import Floats
 from abm.kernels.sampling.draws import exponentials, normals
 from abm.kernels.solvers.linear import scales
 from abm.kernels.solvers.schedules import Crowd

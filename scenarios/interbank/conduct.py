@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abm.core.behaviour import Funding, LoanOffer, Payout, Repayment, overrides
+from abm.core.behaviours.hooks import Funding, LoanOffer, Payout, Repayment, overrides
 from abm.scenarios.interbank.clearing import (
     BANK_REPAYMENT,
     LENDING,

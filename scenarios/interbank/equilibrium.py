@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
-from abm.core.shocks import Innovations
+from abm.core.shocks.histories import Innovations
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import Conditions, linearise, solve_dynamics, steady_state
 from abm.kernels.solvers.linear_series import path
 from abm.kernels.solvers.schedules import Choice, Problem, Schedule, solve_schedule

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.sampling.draws import exponentials, normals
 from abm.scenarios.interbank.equilibrium import PROBLEMS, InterbankEquilibrium
 

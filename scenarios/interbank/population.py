@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from abm.agents import Entrepreneur
-from abm.core.arrays import picked, summed
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import BalanceSheet
 from abm.core.population import Column, Columns, PopulationKind
+from abm.kernels.arrays import picked
+from abm.kernels.blocks import summed
 from abm.kernels.sampling.draws import exponentials
 from abm.scenarios.interbank import opening
 from abm.scenarios.interbank.equilibrium import InterbankEquilibrium

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.kernels.compilation import Floats
+from abm.core.replication import judge_claims
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import linearise, scales
 from abm.kernels.solvers.linear_series import covariance, filtered_moments
 from abm.scenarios.interbank.equilibrium import InterbankEquilibrium, at_rest

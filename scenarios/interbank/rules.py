@@ -2,8 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from abm.core.arrays import shares
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, shares
 from abm.scenarios.interbank.clearing import (
     BANK_REPAYMENT,
     BORROWING,

@@ -7,7 +7,7 @@ import numpy as np
 from abm.core.economy import Economy
 from abm.core.group import Group
 from abm.core.tape import Links
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.sampling.draws import normals
 from abm.markets.exposures import Exposures
 from abm.markets.interbank import InterbankMarket

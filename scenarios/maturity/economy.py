@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from abm.core.declaration import Declaration
-from abm.core.shocks import NamedShocks
+from abm.core.shocks.histories import NamedShocks
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 from abm.scenarios.maturity.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium

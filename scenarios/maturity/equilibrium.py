@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.core.equilibrium import Equilibrium
 from abm.errors import OutOfRangeWarning
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.firms.entry_exit import DEFAULT, ENTRY, EXIT, Projects
 from abm.kernels.solvers.diffusion import CENTRE
 from abm.scenarios.maturity.kernels.loan_book import neighbours

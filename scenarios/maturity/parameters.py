@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from abm.core.parameters import Parameters, parameter
 from abm.errors import InputError
-from abm.kernels.compilation import Integers
+from abm.kernels.arrays import Integers
 from abm.scenarios.maturity.shocks import drawn_path
 
 CASES = ("flexible", "fixed", "accelerator")

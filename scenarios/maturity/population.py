@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from abm.agents import Entrepreneur, Household
-from abm.core.arrays import summed
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.population import Column, Columns, Occupation, PopulationKind
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
+from abm.kernels.blocks import summed
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
 from abm.scenarios.maturity.kernels import step as borrower_step
 from abm.scenarios.maturity.kernels.step import (

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from abm.core.claims import judge_claims
 from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
+from abm.core.replication import judge_claims
 from abm.core.scenario import read_scenario
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.firms.entry_exit import EXIT
 from abm.kernels.solvers.diffusion import moved
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from abm.kernels.compilation import Integers
+from abm.kernels.arrays import Integers
 
 SHOCKS = ("None", "High", "Low")
 NONE, HIGH, LOW = range(3)

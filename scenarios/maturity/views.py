@@ -10,7 +10,7 @@ from abm.agents.views import point
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, in_words
 from abm.core.equilibrium import solved
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.firms.entry_exit import ENTRY, EXIT
 from abm.kernels.solvers.diffusion import CENTRE, moved
 from abm.scenarios.maturity.aggregates import SERIES

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from abm.core.behaviour import Funding, LoanOffer, Payout
+from abm.core.behaviours.hooks import Funding, LoanOffer, Payout
 from abm.core.population import Columns
 from abm.errors import RunError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.scenarios.maturity import population as households
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
 from abm.scenarios.maturity.institutions import BANK, OWNERS, SUPPLIERS, BankingSector, positions

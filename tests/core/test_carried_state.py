@@ -1,4 +1,4 @@
-"""Whatever users' code keeps, an unchanged fork, a resume and a retry equal the run that went on."""
+"""Whatever users' code keeps, a fork, a resume and a retry equal the run that went on."""
 
 import copy
 import json

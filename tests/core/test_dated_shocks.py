@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import abm
-from abm.core.loading import plan_for
+from abm.core.plan import plan_for
 from abm.core.plugins import economy_type, registered
-from abm.core.shocks import Innovations, NamedShocks
+from abm.core.shocks.histories import Innovations, NamedShocks
 
 SIZED = Innovations(("productivity", "other"), {}, (-1, 1))
 STATES = NamedShocks(("usual", "high", "low", "crisis"), {}, frozenset({"low", "crisis"}))

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import abm
-from abm.core.loading import find_scenario, plan_for
+from abm.core.plan import find_scenario, plan_for
 from abm.core.scenario import Change, Scenario, read_scenario
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.core.table_files import TableKind, read_table
 from abm.errors import InputError
+from abm.files.table_files import TableKind, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UnicodeWarning")
 

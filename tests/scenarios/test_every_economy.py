@@ -8,7 +8,7 @@ import pytest
 from living import FEW_BANKS
 
 import abm
-from abm.core.loading import prepare, shipped_scenarios
+from abm.core.plan import prepare, shipped_scenarios
 from abm.core.plugins import economy_type, registered
 from abm.tools import report
 

@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
-from abm.tools.repeat import scenario_file
+from abm.tools.as_scenario import scenario_file
 
 ACTIONS = [
     lambda economy: economy.step(),

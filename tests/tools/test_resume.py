@@ -17,9 +17,9 @@ from living import FEW_BANKS, Changing
 
 import abm
 from abm.cli.terminal import working
-from abm.core.behaviour_state import restore_state, stored_state
-from abm.core.output_folder import claimed
+from abm.core.behaviours.state import restore_state, stored_state
 from abm.core.plugins import registered
+from abm.files.output_folder import claimed
 from abm.tools import report
 
 pytestmark = pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")

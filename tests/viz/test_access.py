@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 import abm
-from abm.core.loading import shipped_scenarios
+from abm.core.plan import shipped_scenarios
 from abm.core.plugins import economy_type, registered
 from abm.tools.runs import as_csv
 from abm.viz import access

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Flags, Floats, Integers
+from abm.kernels.arrays import Flags, Floats, Integers
 from abm.kernels.networks.cascades import STANDING, Round, System, default_costs
 from abm.kernels.networks.claims import Claims
 from abm.kernels.networks.debtrank import claims_at_risk

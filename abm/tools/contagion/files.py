@@ -8,9 +8,9 @@ import openpyxl
 import pandas as pd
 from openpyxl.cell import WriteOnlyCell
 
-from abm.core.output_folder import claimed, staged
-from abm.core.result_files import STRESS_MANIFEST, result_files
 from abm.errors import InputError
+from abm.files.output_folder import claimed, staged
+from abm.files.result_files import STRESS_MANIFEST, result_files
 from abm.tools.contagion.picture import PICTURE, Picture
 from abm.tools.contagion.report import report_html
 from abm.tools.contagion.result import StressResult

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from abm.core.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
-from abm.tools.contagion.banks import LARGEST_FILE, MOST_BANKS, Banks
-from abm.tools.contagion.columns import Columns, headings_for
+from abm.files.banks import LARGEST_FILE, MOST_BANKS, Banks
+from abm.files.columns import Columns, headings_for
+from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
+from abm.kernels.arrays import Floats
 
 LossSpec: TypeAlias = TableSpec | Mapping[Any, float] | pd.Series
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from abm.core.parameters import Parameters, parameter, spelling
 from abm.errors import InputError, unknown
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import Round, Rule, System, clearing_rounds
 from abm.kernels.networks.debtrank import debtrank_rounds
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.core.display import Chart, Curve
-from abm.core.text_files import read_text
 from abm.errors import InputError, one_line
-from abm.kernels.compilation import Integers
+from abm.files.text_files import read_text
+from abm.kernels.arrays import Integers
 from abm.kernels.networks.cascades import STANDING, Round
 from abm.tools.contagion.accounts import FIRE_SALES, NOBODY, Cascade, Causes
 

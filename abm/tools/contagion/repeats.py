@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import System
 from abm.tools.contagion.accounts import Cascade
 from abm.tools.contagion.options import Method

@@ -13,7 +13,7 @@ from matplotlib.patches import FancyArrowPatch
 from abm.core.display import Chart, Curve
 from abm.tools.contagion.picture import CLAIM, FAILED, LOSS, SHADES, Picture
 from abm.tools.contagion.result import StressResult
-from abm.tools.contagion.words import Rows, bank_rows, findings, ranking_rows
+from abm.tools.contagion.summary import Rows, bank_rows, findings, ranking_rows
 from abm.tools.drawing import as_svg, figure_svg
 from abm.tools.markup import document, table, tag
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.kernels.compilation import Floats
+from abm.files.banks import Banks
+from abm.kernels.arrays import Floats
 from abm.tools.contagion.accounts import Cascade
-from abm.tools.contagion.banks import Banks
 from abm.tools.contagion.picture import picture_of
 
 FORMAT_VERSION = 1

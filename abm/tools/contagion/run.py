@@ -13,9 +13,9 @@ import pandas as pd
 from abm.core.memory import needing_memory
 from abm.core.scenario import whole_number
 from abm.errors import InputError
-from abm.tools.contagion.banks import Banks
-from abm.tools.contagion.columns import checked_mapping
-from abm.tools.contagion.exposures import LIST, read_exposures
+from abm.files.banks import Banks
+from abm.files.columns import checked_mapping
+from abm.files.exposures import LIST, read_exposures
 from abm.tools.contagion.losses import LossSpec, is_each, read_losses
 from abm.tools.contagion.options import RECONSTRUCTIONS, Method, choice
 from abm.tools.contagion.repeats import Progress, across_networks, ranking_of, wiped_out

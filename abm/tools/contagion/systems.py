@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
+from abm.files.banks import EXTERNAL, INTERBANK, TOTAL, Banks
+from abm.files.exposures import MOST_EXPOSURES
+from abm.kernels.arrays import Floats
 from abm.kernels.networks import reconstruction
 from abm.kernels.networks.cascades import System
 from abm.kernels.networks.claims import claims_among
 from abm.kernels.networks.reconstruction import Loans
-from abm.tools.contagion.banks import EXTERNAL, INTERBANK, TOTAL, Banks
-from abm.tools.contagion.exposures import MOST_EXPOSURES
 from abm.tools.contagion.options import Options
 
 _MATCHED, _ROUNDING = 1e-6, 1e-12

@@ -6,14 +6,14 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any
 
-from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
-from abm.core.plugins import (
+from abm.core.behaviours.loading import (
     BehaviourSpec,
     NamedBehaviour,
-    economy_type,
     find_behaviour,
     is_file_behaviour,
 )
+from abm.core.plan import Plan, ScenarioSpec, find_scenario, prepare
+from abm.core.plugins import economy_type
 from abm.core.scenario import Scenario
 from abm.errors import InputError
 

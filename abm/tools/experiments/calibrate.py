@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.core.behaviours.loading import BehaviourSpec
 from abm.core.equilibrium import solve_afresh
-from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
 from abm.core.memory import lacked_memory, needing_memory
-from abm.core.output_folder import check_output_file, file_in, staged_file
-from abm.core.plugins import BehaviourSpec
+from abm.core.plan import Plan, ScenarioSpec, find_scenario, prepare
 from abm.core.scenario import seed_range, whole_number
-from abm.core.shocks import ShockSpec
+from abm.core.shocks.histories import ShockSpec
 from abm.errors import AbmError, BehaviourError, InputError, OutOfRangeWarning, SolveError, unknown
-from abm.kernels.compilation import Floats
+from abm.files.output_folder import check_output_file, file_in, staged_file
+from abm.kernels.arrays import Floats
 from abm.progress import prefixed, progress
 from abm.tools.experiments.fitting import Search
 from abm.tools.experiments.jobs import Job

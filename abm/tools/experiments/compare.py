@@ -10,19 +10,19 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from abm.core.loading import Plan, ScenarioSpec
-from abm.core.output_folder import claimed, staged
-from abm.core.plugins import BehaviourSpec
-from abm.core.result_files import COMPARISON_MANIFEST
+from abm.core.behaviours.loading import BehaviourSpec
+from abm.core.plan import Plan, ScenarioSpec
 from abm.core.scenario import seed_range
-from abm.core.shocks import ShockSpec
+from abm.core.shocks.histories import ShockSpec
 from abm.errors import AbmError, InputError, OutOfRangeWarning
+from abm.files.output_folder import claimed, staged
+from abm.files.result_files import COMPARISON_MANIFEST
 from abm.progress import counted, progress
 from abm.tools.experiments.arms import Arms, planned
-from abm.tools.experiments.hiring import hired
+from abm.tools.experiments.executors import hired
 from abm.tools.experiments.jobs import Job, solve
 from abm.tools.experiments.paired import Comparison, Pairing, paired, summarised
-from abm.tools.experiments.wording import missing_intervals
+from abm.tools.experiments.summary import missing_intervals
 from abm.tools.experiments.workers import Workers
 from abm.tools.markup import spreadsheet_text
 

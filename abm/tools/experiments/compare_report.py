@@ -10,12 +10,12 @@ import pandas as pd
 
 from abm.core.declaration import Declaration
 from abm.core.display import Chart, Curve, Quantity
-from abm.core.loading import Plan
+from abm.core.plan import Plan
 from abm.tools.charts import PALETTE, unit_of
 from abm.tools.drawing import figures
 from abm.tools.experiments.arms import same_history
 from abm.tools.experiments.paired import Comparison
-from abm.tools.experiments.wording import difference_rows, gap, leading_series, outcome_of
+from abm.tools.experiments.summary import difference_rows, gap, leading_series, outcome_of
 from abm.tools.markup import document, table, tag
 
 _SIDES: dict[str, Literal["line", "dashed"]] = {"winners": "line", "losers": "dashed"}

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from abm.core.behaviours.neighbours import is_users
 from abm.core.digests import PLAIN, described, digest, nested_code, wrapped_function
-from abm.core.neighbours import is_users
 
 _CONSTANT = (*PLAIN, tuple, frozenset, type, FunctionType, ModuleType)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.tools.experiments.points import sobol
 
 _STARTS = 4  # searches, if the earlier ones end short of the targets

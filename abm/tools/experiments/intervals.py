@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from abm.kernels.compilation import Flags, Floats
+from abm.kernels.arrays import Flags, Floats
 
 CONFIDENCE = 0.95
 EVENTS = 10  # the seeds that must have seen a rare event before its mean gets an interval

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from abm.core.economy import Economy
 from abm.core.equilibrium import Equilibrium, already_solved, source_version
-from abm.core.loading import Plan
+from abm.core.loading import start
+from abm.core.plan import Plan
 from abm.core.scenario import warn_of_late_changes
 from abm.errors import WorkerError
+from abm.tools.experiments.behaviour_transfer import Original, Parcel, packed
 from abm.tools.experiments.moments import moments
-from abm.tools.experiments.parcels import Original, Parcel, packed
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Job:
         self.check_version()
         plan = replace(self.plan.varied({}, seed=seed), named=self.behaviours.opened())
         with already_solved(self.solved):
-            economy = plan.start()
+            economy = start(plan)
             economy.warns = False
             try:
                 yield economy

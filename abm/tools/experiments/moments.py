@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 # Each takes a row for each aggregate.
 _MOMENTS: dict[str, Callable[[Floats], Any]] = {

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from abm.core.display import Quantity
-from abm.core.loading import Plan
+from abm.core.plan import Plan
 from abm.errors import AbmError
-from abm.kernels.compilation import Flags, Floats
+from abm.kernels.arrays import Flags, Floats
 from abm.tools.experiments.arms import TENTHS, periods_alike
 from abm.tools.experiments.intervals import EVENTS, Interval, interval
 from abm.tools.experiments.jobs import Job

@@ -12,9 +12,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from abm.core.output_folder import claimed, staged, staged_file, stored_file, storing, sweep_up
-from abm.core.result_files import SWEEP_MANIFEST
 from abm.errors import AbmError, InputError, StoreError, one_line
+from abm.files.output_folder import claimed, staged, staged_file, stored_file, storing, sweep_up
+from abm.files.result_files import SWEEP_MANIFEST
 from abm.tools.experiments.variables import after_running, checked_variables
 from abm.tools.markup import spreadsheet_text
 

@@ -11,21 +11,22 @@ from typing import Any
 
 import pandas as pd
 
+from abm.core.additions.outside import Outside
+from abm.core.behaviours.loading import FILE_MODULE, BehaviourSpec, NamedBehaviour
 from abm.core.digests import digest
-from abm.core.loading import Plan, ScenarioSpec, find_scenario, prepare
-from abm.core.outside import Outside
-from abm.core.plugins import FILE_MODULE, BehaviourSpec, NamedBehaviour, economy_type
+from abm.core.plan import Plan, ScenarioSpec, find_scenario, prepare
+from abm.core.plugins import economy_type
 from abm.core.scenario import seed_range, whole_number
-from abm.core.shocks import ShockSpec
+from abm.core.shocks.histories import ShockSpec
 from abm.errors import InputError, SolveError, WorkerError
 from abm.interrupts import tidied
 from abm.progress import counted, progress
 from abm.tools.experiments.batch import Order, carried_out
+from abm.tools.experiments.behaviour_transfer import sources_of
+from abm.tools.experiments.executors import hired
 from abm.tools.experiments.fingerprints import fingerprint
-from abm.tools.experiments.hiring import hired
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
-from abm.tools.experiments.parcels import sources_of
 from abm.tools.experiments.points import MOST_RUNS, SETTINGS, Point, points
 from abm.tools.experiments.results import CRASHED, Key, Results, opened_results
 from abm.tools.experiments.workers import Outcome, WorkerLost, Workers
@@ -262,5 +263,6 @@ def _verdict(outcome: Outcome) -> dict[str, Any]:
         raise error
     if outcome.lacked_memory or isinstance(error, WorkerLost):
         return {"status": CRASHED, "reason": str(error) or "out of memory"}
-    status = {SolveError: "no equilibrium", InputError: "invalid"}.get(type(error), "failed")
+    statuses: dict[type, str] = {SolveError: "no equilibrium", InputError: "invalid"}
+    status = statuses.get(type(error), "failed")
     return {"status": status, "reason": " ".join(str(error).split())}

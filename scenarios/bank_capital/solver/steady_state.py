@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
+from abm.errors import SolveError, in_digits
 from abm.kernels.firms.contract import shares_at
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 from abm.scenarios.bank_capital.solver.conditions import chance_of_bank_default

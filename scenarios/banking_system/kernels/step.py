@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.kernels.arrays import Flags, Floats, Integers
 from abm.kernels.blocks import BLOCK, block_rows, by_block, over_blocks
-from abm.kernels.compilation import Flags, Floats, Integers, inlined, kernel
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.households import life_cycle as plain
 from abm.kernels.households.life_cycle import EMPLOYED, ENTREPRENEUR, Households, Terms
 from abm.kernels.markets.ranking import is_served

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from abm.core.arrays import between
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats, between
 from abm.kernels.banks.bank_problem import Problem, chances_below, improve
-from abm.kernels.compilation import Floats
 from abm.kernels.solvers.fixed_point import fixed_point
 from abm.scenarios.banking_system.setting import DEPOSIT, FREE, MERCHANT, Setting
 from abm.scenarios.banking_system.solver.forecasts import SCORES, Forecasts

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy.special import ndtr
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.solvers.forecasting import Forecasting
 from abm.scenarios.banking_system.parameters import STATES
 from abm.scenarios.banking_system.setting import Setting

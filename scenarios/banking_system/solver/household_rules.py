@@ -11,10 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from abm.agents.life_cycle import ACTIVE, RETIRED, approval
-from abm.core.arrays import between
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats, between
 from abm.kernels.households.saving import best_savings
 from abm.scenarios.banking_system.setting import Setting
 from abm.scenarios.banking_system.solver.forecasts import Forecasts

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
-from abm.core.residuals import in_digits
-from abm.errors import InputError, RunError, SolveError
-from abm.kernels.compilation import Floats
+from abm.errors import InputError, RunError, SolveError, in_digits
+from abm.kernels.arrays import Floats
 from abm.scenarios.banking_system.parameters import STATES
 from abm.scenarios.banking_system.setting import Setting
 from abm.scenarios.banking_system.shocks import NORMAL, Outcome, random_history

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
-from abm.core.arrays import between
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, between
 from abm.kernels.households import wealth_histogram
 from abm.scenarios.banking_system.reckoning import Reckoning
 from abm.scenarios.banking_system.setting import Setting

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from abm.agents.life_cycle import ACTIVE, RETIRED, approval
-from abm.core.arrays import between
 from abm.core.equilibrium import solved
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats, between
 from abm.kernels.networks.cascades import STANDING
 from abm.scenarios.banking_system.conduct import followers
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from abm.agents.life_cycle import ACTIVE, RETIRED, approval, wealth_nodes
 from abm.errors import InputError, SolveError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.kernels.households.household_problem import Choices, Lottery
 from abm.kernels.households.life_cycle import left_per_stake
 from abm.scenarios.credit_crunch.parameters import CrunchParameters

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats
 from abm.kernels.households.household_problem import invariant_histogram, solve_values
 from abm.kernels.solvers.markov import reversed_chain
 from abm.scenarios.credit_crunch.rules import BankRule, solved_funding

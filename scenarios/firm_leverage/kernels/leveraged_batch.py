@@ -10,7 +10,8 @@ the fields do not overlap.
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, inlined, kernel
+from abm.kernels.arrays import Floats
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.firms.contract import LAST_STEP, Score, newton_step, standardised
 from abm.kernels.sampling.draws import exp, log
 from abm.kernels.sampling.normal import density, tails

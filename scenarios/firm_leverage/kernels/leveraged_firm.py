@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, inlined, kernel
+from abm.kernels.arrays import Floats
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.firms.contract import best_threshold
 from abm.kernels.sampling.draws import exp, log
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.blocks import batches
-from abm.kernels.compilation import Floats, Integers, kernel
+from abm.kernels.compilation import kernel
 from abm.kernels.households.wealth_histogram import bracket
 from abm.scenarios.firm_leverage.kernels import leveraged_batch as firms
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import (

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.kernels.arrays import Floats
 from abm.kernels.blocks import BLOCK, batches, over_blocks
-from abm.kernels.compilation import Floats, kernel
+from abm.kernels.compilation import kernel
 from abm.kernels.firms.writes import stake_and_cash
 from abm.kernels.sampling.draws import exp, fill_polar_normals, normals, stream_key, uniform
 from abm.scenarios.firm_leverage.kernels import leveraged_batch as firms

@@ -8,9 +8,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 from scipy.special import ndtr
 
-from abm.core.arrays import between
+from abm.kernels.arrays import Floats, Integers, between
 from abm.kernels.blocks import over_blocks
-from abm.kernels.compilation import Floats, Integers
 from abm.scenarios.firm_leverage.aggregates import bank_figures, leverage_shares
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import bank_terms
 from abm.scenarios.firm_leverage.kernels.price_rule import (

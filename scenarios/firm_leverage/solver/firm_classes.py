@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.kernels.price_rule import Outcomes
 from abm.scenarios.firm_leverage.shocks import SHOCKS, deviations_through

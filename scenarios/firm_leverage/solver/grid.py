@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.policy.rules import LeverageWeight
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Setting
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats
 from abm.kernels.blocks import over_blocks
-from abm.kernels.compilation import Floats
 from abm.kernels.solvers.fixed_point import fixed_point
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Funding
 from abm.scenarios.firm_leverage.kernels.price_rule import (

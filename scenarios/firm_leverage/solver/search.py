@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 from abm.scenarios.firm_leverage.shocks import CALM, Times
 from abm.scenarios.firm_leverage.solver import continuum

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.kernels.arrays import Floats
 from abm.kernels.blocks import BLOCK, batches
-from abm.kernels.compilation import Floats, kernel
+from abm.kernels.compilation import kernel
 from abm.kernels.sampling.draws import exp, fill_polar_normals, log, stream_key
 from abm.kernels.solvers.schedules import Schedule, pin, within
 

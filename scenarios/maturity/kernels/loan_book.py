@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, Integers, inlined, kernel
+from abm.kernels.arrays import Floats, Integers
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.firms.entry_exit import (
     DEFAULT,
     ENTRY,

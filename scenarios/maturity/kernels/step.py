@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from abm.kernels.arrays import Floats
 from abm.kernels.blocks import BLOCK, total, unsigned_rows
-from abm.kernels.compilation import Floats, inlined, kernel
+from abm.kernels.compilation import inlined, kernel
 from abm.kernels.firms.entry_exit import DEFAULT, EXIT, Projects, covenant_threshold, project_return
 from abm.kernels.markets.ranking import is_served
 from abm.kernels.sampling.draws import stream_key, uniform

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.residuals import in_digits
-from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.errors import SolveError, in_digits
+from abm.kernels.arrays import Floats
 from abm.kernels.firms.entry_exit import Outlook, Projects, bellman_step, thresholds_of
 from abm.kernels.solvers.diffusion import (
     CENTRE,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.kernels.compilation import Floats, Integers
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.firms.entry_exit import Outlook
 from abm.kernels.solvers.diffusion import moved
 from abm.kernels.solvers.forecasting import Forecasting, Learned

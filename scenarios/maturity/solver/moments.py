@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.shocks import SIGNS
 from abm.scenarios.maturity.solver.dynamics import forecasting

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
 from abm.errors import SolveError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.rules import RateRule
 from abm.scenarios.maturity.solver.continuum import Continuum, SteadyState

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import abm
-from abm.core.loading import shipped_scenarios
+from abm.core.plan import shipped_scenarios
 from abm.scenarios.credit_crunch.economy import CreditCrunch
 from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters
 from abm.scenarios.credit_crunch.shocks import PAPER_HISTORY, STATES, states_along

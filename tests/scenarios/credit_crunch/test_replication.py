@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from abm.core.claims import judge
+from abm.core.replication import judge
 
 
 def test_every_claim_is_computed_and_judged_as_independently(command, independent):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import abm
-from abm.core.loading import shipped_scenarios
+from abm.core.plan import shipped_scenarios
 from abm.kernels.solvers.schedules import pin
 from abm.scenarios.interbank.economy import Interbank
 from abm.scenarios.interbank.equilibrium import PROBLEMS, VARIABLES

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import abm
-from abm.tools.contagion import exposures as exposures_module
-from abm.tools.contagion.formulas import Formula
+from abm.files import exposures as exposures_module
+from abm.files.formulas import Formula
 
 BANKS = "bank,external_assets,external_liabilities\nNA,10,9\n007,5,4\nC,3,2\n"
 LOANS = "lender,borrower,amount\nNA,007,0.5\n007,C,0.75\nC,NA,0.5\nC,007,0.25\n"

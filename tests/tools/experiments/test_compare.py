@@ -9,7 +9,7 @@ from scipy import stats
 
 import abm
 from abm.agents.behaviours import LendLess
-from abm.core.loading import plan_for, shipped_scenarios
+from abm.core.plan import plan_for, shipped_scenarios
 from abm.core.plugins import economy_type, registered
 from abm.tools.experiments.arms import planned
 

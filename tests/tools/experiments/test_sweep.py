@@ -12,14 +12,15 @@ from living import FEW_BANKS
 
 import abm
 from abm.core import equilibrium
-from abm.core.loading import plan_for
-from abm.core.output_folder import claimed
-from abm.core.plugins import economy_type, find_behaviour, registered
+from abm.core.behaviours.loading import find_behaviour
+from abm.core.plan import plan_for
+from abm.core.plugins import economy_type, registered
+from abm.files.output_folder import claimed
 from abm.policy.capital import BASEL3
 from abm.tools.experiments import batch
+from abm.tools.experiments.behaviour_transfer import packed
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
-from abm.tools.experiments.parcels import packed
 from abm.tools.experiments.sweep import Sweep
 
 QUICK = {"agents": 200, "periods": 4, "shocks": "random", "workers": 1}

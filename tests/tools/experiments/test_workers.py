@@ -16,11 +16,11 @@ import psutil
 import pytest
 
 import abm
-from abm.core.loading import plan_for
-from abm.core.plugins import find_behaviour
+from abm.core.behaviours.loading import find_behaviour
+from abm.core.plan import plan_for
 from abm.tools.experiments import processes
+from abm.tools.experiments.behaviour_transfer import Parcel
 from abm.tools.experiments.jobs import Job
-from abm.tools.experiments.parcels import Parcel
 
 # The process that meets seed 2 kills itself, as often as the file `lives` has characters.
 BEHAVIOUR = """

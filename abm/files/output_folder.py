@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from abm.core.replacement import ARRIVING, NotReplaced, move_in
-from abm.core.result_files import MANIFEST
 from abm.errors import InputError, StoreError, one_line
+from abm.files.replacement import ARRIVING, NotReplaced, move_in
+from abm.files.result_files import MANIFEST
 from abm.interrupts import SCRATCH, made_folder, scratch_folder, uninterrupted
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

@@ -8,11 +8,11 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from abm.core.cells import as_name, heading, is_share
-from abm.core.table import Table, listed
 from abm.errors import InputError, unknown
-from abm.kernels.compilation import Floats
-from abm.tools.contagion.formulas import LONGEST_FORMULA, Formula, quoted
+from abm.files.cells import as_name, heading, is_share
+from abm.files.formulas import LONGEST_FORMULA, Formula, quoted
+from abm.files.table import Table, listed
+from abm.kernels.arrays import Floats
 
 # Our names, and the other headings that need no `--column`.
 HEADINGS = {

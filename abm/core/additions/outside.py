@@ -13,8 +13,8 @@ from types import CodeType, FunctionType, MemberDescriptorType, ModuleType
 
 import mesa
 
+from abm.core.behaviours.neighbours import is_users
 from abm.core.digests import described, digest, nested_code, wrapped_function
-from abm.core.neighbours import is_users
 
 _NAMES = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF", "STORE_GLOBAL", "STORE_DEREF")
 _ATTRIBUTES = ("LOAD_ATTR", "LOAD_METHOD", "STORE_ATTR")
@@ -75,7 +75,7 @@ class Outside:
         code = function.__code__
         name = code.co_qualname.rpartition("<locals>.")[2]
         self._note(self.code, f"{name}()", code)
-        if defaults := function.__defaults__ or function.__kwdefaults__:
+        if function.__defaults__ or function.__kwdefaults__:
             defaults = [function.__defaults__, function.__kwdefaults__]
             self._read_variable(function, f"the defaults of {name}()", defaults)
         cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))

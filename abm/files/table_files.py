@@ -13,8 +13,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from abm.core.cells import as_name, bare_heading, heading
-from abm.core.sheets import (
+from abm.errors import InputError
+from abm.files.cells import as_name, bare_heading, heading
+from abm.files.sheets import (
     DELIMITERS,
     SPACES,
     Grid,
@@ -25,9 +26,8 @@ from abm.core.sheets import (
     text_grid,
     text_rows,
 )
-from abm.core.table import Table, listed
-from abm.core.text_files import as_text, read_bytes
-from abm.errors import InputError
+from abm.files.table import Table, listed
+from abm.files.text_files import as_text, read_bytes
 
 TableSpec: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 

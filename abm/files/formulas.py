@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 LONGEST_FORMULA = 300
 

@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from abm.core.dates import date_columns
 from abm.core.display import in_words
-from abm.core.growth import UNITED_STATES, surprises
 from abm.core.parameters import spelling
-from abm.core.shock_files import MOST_PERIODS, in_given_order, read_shock_table
-from abm.core.table import Table
+from abm.core.shocks.files import MOST_PERIODS, in_given_order, read_shock_table
+from abm.core.shocks.growth import UNITED_STATES, surprises
 from abm.errors import InputError, unknown
+from abm.files.dates import date_columns
+from abm.files.table import Table
 
 ShockSpec = str | os.PathLike[str] | Iterable[Any]
 

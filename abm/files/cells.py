@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from abm.kernels.compilation import Floats
+from abm.kernels.arrays import Floats
 
 Cells = NDArray[np.object_]  # text, with "" for a blank; a spreadsheet's numbers stay numbers
 

@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from abm.core.cells import Cells, as_name
-from abm.core.sheets import frame_cells
-from abm.core.table import Table, is_total, listed
-from abm.core.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.errors import InputError
-from abm.kernels.compilation import Floats, Integers
+from abm.files.banks import Banks
+from abm.files.cells import Cells, as_name
+from abm.files.columns import Columns, headings_for
+from abm.files.sheets import frame_cells
+from abm.files.table import Table, is_total, listed
+from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
+from abm.kernels.arrays import Floats, Integers
 from abm.kernels.networks.reconstruction import Loans
-from abm.tools.contagion.banks import Banks
-from abm.tools.contagion.columns import Columns, headings_for
 
 MOST_EXPOSURES, _LARGEST_FILE, _ROWS_SEARCHED = 5_000_000, 1_000_000_000, 60
 LIST = ("lender", "borrower", "amount")

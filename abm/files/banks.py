@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from abm.core.table import Table, is_total, listed
-from abm.core.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.errors import InputError
-from abm.kernels.compilation import Flags, Floats, Integers
-from abm.tools.contagion.columns import Columns, headings_for
+from abm.files.columns import Columns, headings_for
+from abm.files.table import Table, is_total, listed
+from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
+from abm.kernels.arrays import Flags, Floats, Integers
 
 MOST_BANKS, LARGEST_FILE, _LONGEST_NAME, _COLUMNS_SEARCHED = 100_000, 100_000_000, 300, 5
 EXTERNAL, TOTAL = ("external_assets", "external_liabilities"), ("total_assets", "equity")

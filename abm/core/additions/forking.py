@@ -7,8 +7,8 @@ from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from abm.core.additions.snapshot import Snapshot, attributes, set_attributes
 from abm.core.agent import FORKS
-from abm.core.snapshot import Snapshot, attributes, set_attributes
 from abm.errors import InputError, one_line
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.core.dates import MONTHS_IN, date_columns, read_months
-from abm.core.table import Table, listed
 from abm.errors import InputError
-from abm.kernels.compilation import Flags, Floats, Integers
+from abm.files.dates import MONTHS_IN, date_columns, read_months
+from abm.files.table import Table, listed
+from abm.kernels.arrays import Flags, Floats, Integers
 
 UNITED_STATES = Path(__file__).with_name("us_growth.csv")
 SERIES_HEADINGS = (

@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from abm.core.cells import (
+from abm.errors import InputError
+from abm.files.cells import (
     Cells,
     DoubtfulNumber,
     as_name,
@@ -19,8 +20,7 @@ from abm.core.cells import (
     decimal_marks,
     heading,
 )
-from abm.errors import InputError
-from abm.kernels.compilation import Flags, Floats, Integers
+from abm.kernels.arrays import Flags, Floats, Integers
 
 _MOST_NAMED, _ROWS_TRIED, _CELLS_SAMPLED, _ROUNDED = 5, 60, 50_000, 1e-3
 _TOTAL = r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|insgesamt|totale|totaal|somme|suma|all banks)"

@@ -16,8 +16,8 @@ from typing import Any
 
 import cloudpickle
 
-from abm.core.neighbours import IMPORTING, Sources, module_sources
-from abm.core.plugins import FILE_MODULE, NamedBehaviour, copied
+from abm.core.behaviours.loading import FILE_MODULE, NamedBehaviour, copied
+from abm.core.behaviours.neighbours import IMPORTING, Sources, module_sources
 from abm.errors import InputError, WorkerError, one_line
 from abm.tools.experiments.fingerprints import module_fingerprint
 

@@ -6,7 +6,7 @@ from typing import Any
 import mesa
 
 from abm.core.agent import RowAgent
-from abm.core.behaviour import where_raised
+from abm.core.behaviours.hooks import where_raised
 from abm.errors import BehaviourError, one_line
 
 

@@ -7,20 +7,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import mesa
 import numpy as np
 
+from abm.core.additions.snapshot import Snapshot
 from abm.core.agent import RowAgent
 from abm.core.digests import PLAIN
-from abm.core.snapshot import Snapshot
 
 # Mesa makes these, and its users set them.
 _MESAS = ("random", "rng", "running", "datacollector", "pos")
 _AGENTS_OWN = ("model", "unique_id", "table", "row")
 
-Holder = mesa.Model | mesa.Agent
+Holder: TypeAlias = mesa.Model | mesa.Agent
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
-"""Small steps with arrays that several economies take."""
+"""The types of arrays that kernels exchange, and small steps with them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from abm.kernels.blocks import over_blocks
-from abm.kernels.compilation import Floats, Integers
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 Named = TypeVar("Named", bound=tuple[Any, ...])
 
@@ -14,11 +16,6 @@ Named = TypeVar("Named", bound=tuple[Any, ...])
 def picked(kind: type[Named], values: Mapping[str, Any]) -> Named:
     """Return the named tuple that a kernel takes, out of columns or terms that may hold more."""
     return kind(*(values[name] for name in cast(Any, kind)._fields))
-
-
-def summed(kind: type[Named], work: Callable[..., None], size: int, *arguments: Any) -> Named:
-    """Run a kernel over a population, and return its sums as a named tuple."""
-    return kind(*over_blocks(work, size, len(cast(Any, kind)._fields), *arguments).tolist())
 
 
 def shares(part: Floats, whole: Floats) -> Floats:

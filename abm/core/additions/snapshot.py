@@ -17,7 +17,7 @@ import mesa
 import numpy as np
 from mesa.agent import AgentSet
 
-from abm.core.neighbours import is_users
+from abm.core.behaviours.neighbours import is_users
 
 _ATOMS = frozenset({type(None), bool, int, float, str, bytes, np.float64, np.int64, np.bool_})
 _FIXED = (Number, str, np.generic, range, Enum, PurePath, ModuleType, type, tuple, frozenset)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from itertools import pairwise
 
+from abm.core.behaviours.loading import is_file_behaviour
 from abm.core.economy import Economy
-from abm.core.plugins import is_file_behaviour
 from abm.core.scenario import Change, Scenario
 
 

@@ -7,12 +7,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from abm.core.dates import DATE_HEADINGS, date_columns, read_months
-from abm.core.growth import SERIES_HEADINGS
-from abm.core.table import Table
-from abm.core.table_files import TableKind, read_table, with_first_row_as_header
-from abm.core.text_files import LARGEST_FILE
+from abm.core.shocks.growth import SERIES_HEADINGS
 from abm.errors import InputError
+from abm.files.dates import DATE_HEADINGS, date_columns, read_months
+from abm.files.table import Table
+from abm.files.table_files import TableKind, read_table, with_first_row_as_header
+from abm.files.text_files import LARGEST_FILE
 
 MOST_PERIODS = 100_000
 

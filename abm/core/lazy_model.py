@@ -12,7 +12,7 @@ import mesa
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.core.additions import Additions
+from abm.core.additions.register import Additions
 from abm.core.agent import RowAgent
 from abm.core.group import Group
 from abm.core.memory import needing_memory

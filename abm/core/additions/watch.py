@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from abm.core.additions.outside import Outside, bytecode_version, differing
+from abm.core.additions.snapshot import Snapshot, attributes
 from abm.core.agent import RowAgent
-from abm.core.outside import Outside, bytecode_version, differing
-from abm.core.snapshot import Snapshot, attributes
 
 
 class Watch:

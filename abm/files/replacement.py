@@ -8,7 +8,7 @@ import os
 import shutil
 from pathlib import Path
 
-from abm.core.result_files import MANIFESTS, result_files
+from abm.files.result_files import MANIFESTS, result_files
 from abm.interrupts import scratch_folder
 
 ARRIVING = ".arriving"

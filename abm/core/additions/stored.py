@@ -5,9 +5,9 @@ from typing import Any
 
 import mesa
 
+from abm.core.additions.snapshot import attributes, set_attributes
 from abm.core.agent import RowAgent
-from abm.core.behaviour_state import Reader, stored_together
-from abm.core.snapshot import attributes, set_attributes
+from abm.core.behaviours.state import Reader, stored_together
 from abm.errors import InputError, one_line
 
 _ECONOMY = "economy"

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from abm.core.cells import Cells
 from abm.errors import InputError, one_line
-from abm.kernels.compilation import Integers
+from abm.files.cells import Cells
+from abm.kernels.arrays import Integers
 
 MOST_CELLS = 40_000_000
 ALIGNED = "  "  # columns lined up with spaces, where a single space may be part of a name

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.core.cells import heading
-from abm.core.table import Table
-from abm.kernels.compilation import Integers
+from abm.files.cells import heading
+from abm.files.table import Table
+from abm.kernels.arrays import Integers
 
 DATE_HEADINGS = (
     *("date", "observation_date", "time_period", "quarter", "month", "year"),

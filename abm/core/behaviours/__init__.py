@@ -1,0 +1,1 @@
+"""Behaviours: their hooks, their state, and how they are found."""

@@ -1,0 +1,1 @@
+"""Aggregate shocks: their kinds, their histories, and the series that become them."""

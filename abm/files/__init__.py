@@ -1,0 +1,1 @@
+"""Users' tables and text, and the folders that results go in."""
