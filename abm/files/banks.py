@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from abm.errors import InputError
-from abm.files.columns import Columns, headings_for
+from abm.files.columns import HEADINGS, Columns, Vocabulary, headings_for
 from abm.files.table import Table, is_total, listed
 from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.kernels.arrays import Flags, Floats, Integers
@@ -33,11 +33,18 @@ class Banks:
     `rows` holds each one's row in the table, and `listing` their numbers in the table's order.
     """
 
-    def __init__(self, source: TableSpec, mapping: Mapping[str, str], with_exposures: bool) -> None:
+    def __init__(
+        self,
+        source: TableSpec,
+        mapping: Mapping[str, str],
+        with_exposures: bool,
+        known: Vocabulary = HEADINGS,
+    ) -> None:
         self.source = source
-        headings = headings_for(("bank", *_AMOUNTS), mapping)
+        further = [name for name in known if name not in HEADINGS]
+        headings = headings_for(("bank", *_AMOUNTS, *further), mapping, known)
         kind = TableKind("banks", headings, MOST_BANKS, LARGEST_FILE)
-        self.columns = Columns(with_first_row_as_header(read_table(source, kind)), mapping)
+        self.columns = Columns(with_first_row_as_header(read_table(source, kind)), mapping, known)
         self.by_totals = self._form(with_exposures) == TOTAL
         self.table.check_width()
         self.columns.drop_totals("bank", _AMOUNTS)
@@ -69,6 +76,10 @@ class Banks:
         if name != "equity":
             self.refuse(values < 0.0, f"has negative {name} ({{:.10g}}); correct it", values)
         return values
+
+    def optional(self, name: str, percent: bool = False) -> Floats:
+        """Return a column of any sign, with NaN for a bank that gives no figure."""
+        return self.columns.optional(name, percent)[self.rows]
 
     def refuse(self, banks: Flags, cause: str, *figures: Floats) -> None:
         """Raise an error if any bank is marked. The first one's `figures` fill in the `cause`."""

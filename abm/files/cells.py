@@ -21,6 +21,7 @@ _TIDY = str.maketrans(
 _ACCOUNTANTS_ZERO = re.compile(r"(?m)^(\$ *-|- *\$)$")
 _LAKHS = re.compile(r"(?<![\d,.])\d\d?(,\d\d)+,\d{3}(?![\d,])")
 _SHARE = re.compile(r"(?i)%|(?<![a-z])(per ?cent(age)?|pct|bps?|basis points|ratio)(?![a-z])")
+_MISSING = ("", ".", "..", "...", ":", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "null")
 _EITHER = r"[1-9]\d{{0,2}}[{mark}]\d{{3}}"
 _DECIMAL = (
     r"(?!" + _EITHER + r"[- %)]*$)(\d*|\d{{1,3}}([{other} ']\d{{3}})+)[{mark}]\d+([eE]-?\d*)?"
@@ -53,6 +54,11 @@ def bare_heading(cell: object) -> str:
     if is_share(cell):
         return heading(cell)
     return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", heading(cell)[:200])
+
+
+def is_missing(cell: object) -> bool:
+    """Say whether a cell is empty, or has one of the marks for a figure that is not available."""
+    return as_name(cell).lower() in _MISSING
 
 
 def is_share(title: object) -> bool:

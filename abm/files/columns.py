@@ -1,10 +1,11 @@
-"""Find the columns that a stress test needs under a user's own headings."""
+"""Find the columns that a reader needs under a user's own headings."""
 
 import contextlib
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from abm.files.formulas import LONGEST_FORMULA, Formula, quoted
 from abm.files.table import Table, listed
 from abm.kernels.arrays import Floats
 
-# Our names, and the other headings that need no `--column`.
-HEADINGS = {
+# A reader's names for columns, each with the other headings that need no `--column`.
+Vocabulary: TypeAlias = Mapping[str, Sequence[str]]
+
+HEADINGS: Vocabulary = {
     "bank": ("bank_name", "bank_id", "name", "institution"),
     "external_assets": ("external_asset",),
     "external_liabilities": ("external_liability",),
@@ -29,7 +32,6 @@ HEADINGS = {
     "amount": ("exposure", "weight"),
     "loss": ("losses", "shock"),
 }
-_OURS = {heading(name): name for name in HEADINGS}
 _LARGEST_AMOUNT = 1e100
 _SCALES = (
     r"k|thousands?|tsd|'?000s?",
@@ -39,26 +41,31 @@ _SCALES = (
 )
 
 
-def checked_mapping(given: Mapping[str, object] | None) -> dict[str, str]:
+def checked_mapping(
+    given: Mapping[str, object] | None, known: Vocabulary = HEADINGS
+) -> dict[str, str]:
     """Return `--column`'s pairs under our own spelling."""
+    spelt = {heading(name): name for name in known}
     if not isinstance(given, Mapping | None):
         raise InputError(f"columns must map our names to yours, not {given!r:.40}")
     mapping = {}
     for ours, theirs in (given or {}).items():
-        if heading(ours) not in _OURS:
-            way_out = f"write ours=theirs, where ours is one of {', '.join(HEADINGS)}"
-            raise unknown("column", f"{ours!s:.40}", HEADINGS, way_out)
+        if heading(ours) not in spelt:
+            way_out = f"write ours=theirs, where ours is one of {', '.join(known)}"
+            raise unknown("column", f"{ours!s:.40}", known, way_out)
         if len(str(theirs)) > LONGEST_FORMULA:
             raise InputError(f"--column {ours} is over the limit of {LONGEST_FORMULA} characters")
-        mapping[_OURS[heading(ours)]] = str(theirs).strip()
+        mapping[spelt[heading(ours)]] = str(theirs).strip()
     return mapping
 
 
-def headings_for(names: Iterable[str], mapping: Mapping[str, str]) -> list[str]:
+def headings_for(
+    names: Iterable[str], mapping: Mapping[str, str], known: Vocabulary = HEADINGS
+) -> list[str]:
     """Return the headings that would mark the header of a table with these columns."""
     headings = []
     for name in names:
-        headings += [name, *HEADINGS[name]]
+        headings += [name, *known[name]]
         if name in mapping:
             headings.append(mapping[name])
             with contextlib.suppress(InputError):  # it may be a heading, and no formula
@@ -69,8 +76,12 @@ def headings_for(names: Iterable[str], mapping: Mapping[str, str]) -> list[str]:
 class Columns:
     """A table's columns under our names."""
 
-    def __init__(self, table: Table, mapping: Mapping[str, str]) -> None:
-        self.table, self.mapping = table, mapping
+    def __init__(
+        self, table: Table, mapping: Mapping[str, str], known: Vocabulary = HEADINGS
+    ) -> None:
+        self.table = table
+        self.mapping = mapping
+        self.known = known
         self._values: dict[str, Floats] = {}
         self._open: list[str] = []
         self._scale: tuple[str, str] | None = None
@@ -92,7 +103,7 @@ class Columns:
 
     def drop_totals(self, key: str, amounts: Iterable[str]) -> None:
         """Take a totals row out of the table. Do so before asking for amounts."""
-        headings = headings_for(amounts, self.mapping)
+        headings = headings_for(amounts, self.mapping, self.known)
         used = {at for each in headings if (at := self.table.find(each)) is not None}
         self.table = self.table.without_totals(self.place(key), sorted(used))
 
@@ -105,18 +116,35 @@ class Columns:
         if name not in self._values:
             column = self.plain(name)
             values = self._computed(name) if column is None else self._stated(name, column)
-            if (vast := np.abs(values) > _LARGEST_AMOUNT).any():
-                raise self.table.fault(vast, f"{name} is over the limit of {_LARGEST_AMOUNT:g}")
-            self._values[name] = values
+            self._values[name] = self._within_limit(name, values)
         return self._values[name]
+
+    def optional(self, name: str, percent: bool = False) -> Floats:
+        """Return a column of amounts, with NaN where a cell is blank or n/a.
+
+        With no such column, all are NaN. With `percent`, it holds rates, and 5% is 0.05.
+        """
+        if name not in self:
+            return np.full(len(self.table), np.nan)
+        if (column := self.plain(name)) is None:
+            return self._within_limit(name, self._computed(name, blanks=True))
+        if percent:
+            return self._within_limit(name, self.table.numbers(column, percent=True, blanks=True))
+        return self._within_limit(name, self._stated(name, column, blanks=True))
+
+    def _within_limit(self, name: str, values: Floats) -> Floats:
+        if (vast := np.abs(values) > _LARGEST_AMOUNT).any():
+            raise self.table.fault(vast, f"{name} is over the limit of {_LARGEST_AMOUNT:g}")
+        return values
 
     def supply(self, name: str, values: Floats) -> None:
         """Let formulas use a column that the table need not have."""
         self._values[name] = values
 
-    def _stated(self, name: str, column: int) -> Floats:
+    def _stated(self, name: str, column: int, blanks: bool = False) -> Floats:
         """Read a column as it is, and say so if its heading shows it to be in another unit."""
-        values, title = self.table.numbers(column), self.table.header[column]
+        values = self.table.numbers(column, blanks=blanks)
+        title = self.table.header[column]
         if is_share(title):
             warnings.warn(
                 f"in {self.table.name}, {title} is taken for an amount; if it is a share, say of "
@@ -141,20 +169,24 @@ class Columns:
         return f'--column "{name}={quoted(title)}{scale}*{whole}"'
 
     def _own(self, name: str) -> int | None:
-        found = self.table.find(name, *HEADINGS[name])
+        found = self.table.find(name, *self.known[name])
         if found is None and name == "bank" and self.table.header[:1] == ("",):
             first = self.table.cells[:, 0].tolist()  # the index of a DataFrame, or R's row names
             return 0 if not any(as_name(cell).isdigit() for cell in first) else None
         return found
 
-    def _computed(self, name: str) -> Floats:
+    def _computed(self, name: str, blanks: bool = False) -> Floats:
         if name not in self.mapping:
             raise self._absent(name, name)
 
+        absent = np.zeros(len(self.table), bool)
+
         def column(word: str) -> Floats:
             if (found := self.table.find(word)) is not None:
-                return self.table.numbers(found, percent=True)
-            ours = _OURS.get(heading(word))
+                values = self.table.numbers(found, percent=True, blanks=blanks)
+                absent[np.isnan(values)] = True
+                return values
+            ours = next((each for each in self.known if heading(each) == heading(word)), None)
             if ours and (ours in self._values or (ours in self and ours not in self._open)):
                 return self.amounts(ours)
             raise self._absent(name, word)
@@ -167,7 +199,7 @@ class Columns:
         self._open.append(name)
         values = formula.value(column, len(self.table))
         self._open.pop()
-        if (broken := ~np.isfinite(values)).any():
+        if (broken := ~np.isfinite(values) & ~absent).any():
             raise self.table.fault(broken, f"{name}={text} divides by zero or is too large")
         return values
 

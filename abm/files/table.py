@@ -19,6 +19,7 @@ from abm.files.cells import (
     bare_heading,
     decimal_marks,
     heading,
+    is_missing,
 )
 from abm.kernels.arrays import Flags, Floats, Integers
 
@@ -109,10 +110,16 @@ class Table:
         codes, distinct = self.labels(column)
         return list(np.array(distinct, object)[codes])
 
-    def numbers(self, column: int, percent: bool = False) -> Floats:
-        """Return a column of finite numbers. With `percent`, 5% is 0.05."""
+    def numbers(self, column: int, percent: bool = False, blanks: bool = False) -> Floats:
+        """Return a column of finite numbers.
+
+        With `percent`, 5% is 0.05. With `blanks`, a cell that is empty or n/a gives NaN.
+        """
         values = self.numbers_or_nan(column, percent)
-        if (bad := ~np.isfinite(values)).any():
+        bad = ~np.isfinite(values)
+        if blanks:
+            bad[bad] = [not is_missing(cell) for cell in self.cells[bad, column]]
+        if bad.any():
             cell = as_name(self.cells[np.argmax(bad), column])
             cause = f"is {cell[:40]!r}, which is not a number" if cell else "is empty"
             raise self.fault(bad, f"{self._title(column)} {cause}; give a number")
