@@ -11,24 +11,24 @@ from openpyxl.cell import WriteOnlyCell
 from abm.errors import InputError
 from abm.files.output_folder import claimed, staged
 from abm.files.result_files import STRESS_MANIFEST, result_files
-from abm.tools.contagion.picture import PICTURE, Picture
+from abm.tools.contagion.picture import PICTURE, picture_of
 from abm.tools.contagion.report import report_html
-from abm.tools.contagion.result import StressResult
+from abm.tools.contagion.tables import Tables
 from abm.tools.markup import FORMULA_MARKS
 
 _TABLES = ("banks.csv", "exposures.csv", "ranking.csv", "draws.csv", "results.xlsx")
 _NAMES = ("bank", "lender", "borrower", "passed_on_by")
 
 
-def save(
-    result: StressResult, picture: Picture, folder: Path, force: bool, inputs: list[Path]
-) -> None:
+def save(result: Tables, folder: Path, force: bool, inputs: list[Path]) -> None:
     """Write every file, or none. Not even `force` replaces one of the `inputs`."""
     for file in inputs:
         name = file.name.partition("#")[0].lower()
         inside = file.parent.resolve() == folder.resolve()
         if inside and (name in _TABLES or name in result_files(folder)):
             raise InputError(f"the results would replace {file}; choose another output folder")
+    notes = [*result.assumptions, *(f"Warning: {each}." for each in result.warnings)]
+    picture = picture_of(result.cascade, list(map(str, result.labels)), result.title, notes)
     found = {"banks": result.banks, "ranking": result.ranking, "draws": result.draws}
     tables = {name: table.reset_index() for name, table in found.items() if table is not None}
     with claimed(folder, force), staged(folder, force) as stage:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,18 @@ from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import System
 from abm.tools.contagion.accounts import Cascade
 from abm.tools.contagion.options import Method
-from abm.tools.contagion.result import Ranges
 from abm.tools.contagion.systems import Systems
 
 Progress = Callable[[str], None]
+
+
+class Ranges(NamedTuple):
+    """Each bank's results across an ensemble's networks, and a row for each network."""
+
+    equity_low: Floats
+    equity_high: Floats
+    default_share: Floats
+    draws: pd.DataFrame
 
 
 def wiped_out(assets: Floats, bank: int) -> Floats:

@@ -12,15 +12,15 @@ from matplotlib.patches import FancyArrowPatch
 
 from abm.core.display import Chart, Curve
 from abm.tools.contagion.picture import CLAIM, FAILED, LOSS, SHADES, Picture
-from abm.tools.contagion.result import StressResult
 from abm.tools.contagion.summary import Rows, bank_rows, findings, ranking_rows
+from abm.tools.contagion.tables import Tables
 from abm.tools.drawing import as_svg, figure_svg
 from abm.tools.markup import document, table, tag
 
 _MOST_ROWS = 500
 
 
-def report_html(result: StressResult, picture: Picture) -> str:
+def report_html(result: Tables, picture: Picture) -> str:
     """Return the report."""
     charts = picture.charts(len(picture.frames))
     if (draws := result.draws) is not None:

@@ -19,7 +19,7 @@ from abm.files.exposures import LIST, read_exposures
 from abm.tools.contagion.losses import LossSpec, is_each, read_losses
 from abm.tools.contagion.options import RECONSTRUCTIONS, Method, choice
 from abm.tools.contagion.repeats import Progress, across_networks, ranking_of, wiped_out
-from abm.tools.contagion.result import StressResult
+from abm.tools.contagion.result import StressResult, result_of
 from abm.tools.contagion.systems import Systems
 
 _NETWORKS = {
@@ -152,5 +152,7 @@ def _run(
     given_files = (
         each for each in (banks.source, exposures, losses) if isinstance(each, str | PathLike)
     )
-    inputs = [Path(each).absolute() for each in given_files]
-    return StressResult(banks, cascade, ranges, ranking, assumptions, inputs)
+    result = result_of(banks, cascade, ranges, ranking)
+    result.assumptions = assumptions
+    result.inputs = [Path(each).absolute() for each in given_files]
+    return result

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.tools.contagion.accounts import FIRE_SALES
-from abm.tools.contagion.result import StressResult
+from abm.tools.contagion.tables import Tables
 
 _TITLES = {
     "equity_before": "Equity before",
@@ -37,7 +37,7 @@ def amount_writer(equity: Any) -> Callable[[float], str]:
     return lambda amount: f"{amount:z,.{digits}f}"
 
 
-def findings(result: StressResult) -> list[str]:
+def findings(result: Tables) -> list[str]:
     """Say how many banks fail and what is lost."""
     banks, totals = result.banks, result.totals
     amount = amount_writer(banks["equity_before"])
@@ -71,7 +71,7 @@ def findings(result: StressResult) -> list[str]:
     return sentences
 
 
-def bank_rows(result: StressResult, most: int) -> Rows:
+def bank_rows(result: Tables, most: int) -> Rows:
     """Return a header and the worst hit banks: the failed by round, then by equity lost."""
     banks = result.banks
     kept = (banks["equity_after"] / banks["equity_before"].abs()).fillna(1.0)
@@ -81,12 +81,12 @@ def bank_rows(result: StressResult, most: int) -> Rows:
     return _rows(result, worst.assign(passed_on_by=causes))
 
 
-def ranking_rows(result: StressResult, most: int) -> Rows:
+def ranking_rows(result: Tables, most: int) -> Rows:
     """Return a header and the banks whose failure does the most harm, if they were ranked."""
     return [] if result.ranking is None else _rows(result, result.ranking.iloc[:most])
 
 
-def _rows(result: StressResult, table: pd.DataFrame) -> Rows:
+def _rows(result: Tables, table: pd.DataFrame) -> Rows:
     amount = amount_writer(result.banks["equity_before"])
     writers: dict[str, Callable[[Any], str]] = {
         "round": str,

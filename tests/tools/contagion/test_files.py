@@ -76,7 +76,7 @@ def test_a_long_cascade_is_drawn_in_part_and_says_so():
     banks = pd.DataFrame({"bank": range(n), "total_assets": 100, "equity": 1})
     loans = pd.DataFrame({"lender": range(1, n), "borrower": range(n - 1), "amount": 2})
     result = abm.stress(banks, loans, {0: 5}, method="furfine")
-    picture = picture_of(result._cascade, result._names, "", [])
+    picture = picture_of(result.cascade, list(map(str, result.labels)), "", [])
     assert result.defaulted == list(range(n))
     assert [bank.name for bank in picture.banks] == [str(bank) for bank in range(40)]
     assert (len(picture.frames), picture.frames[-1].failures) == (201, n)
