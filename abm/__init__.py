@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         RunError,
         SolveError,
     )
+    from abm.files.source import Source
     from abm.tools.checkpoints import run_stored
     from abm.tools.contagion.result import StressResult
     from abm.tools.contagion.run import stress
@@ -51,6 +52,7 @@ __all__ = [
     "Repayment",
     "RunError",
     "SolveError",
+    "Source",
     "StressResult",
     "calibrate",
     "compare",
@@ -71,6 +73,7 @@ _HOMES = {
     "core.behaviours.hooks": "BankBehaviour Funding LoanOffer Payout Repayment",
     "core.economy": "Economy",
     "core.loading": "load",
+    "files.source": "Source",
     "tools.runs": "open_run save_run",
     "tools.checkpoints": "run_stored",
     "tools.resumption": "resume",

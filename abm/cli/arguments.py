@@ -3,11 +3,12 @@
 import argparse
 from typing import Any, NoReturn
 
+from abm.cli.reading import READ_HELP, Read, TableFile
 from abm.errors import InputError, unknown
 
 _SCENARIO = "an economy, economy:name, or a TOML file"
 _BANKS = (
-    "a CSV, TSV or xlsx file with bank, external_assets and external_liabilities; or with bank, "
+    "a table with bank, external_assets and external_liabilities; or with bank, "
     "total_assets, equity, interbank_assets and interbank_liabilities"
 )
 
@@ -16,6 +17,15 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today could become ambiguous when a flag is added.
         super().__init__(allow_abbrev=False, **settings)
+
+    def add_argument(self, *names: str, **settings: Any) -> argparse.Action:
+        """Add a flag. A command's first table brings `--read` with it."""
+        added = super().add_argument(*names, **settings)
+        if isinstance(added, TableFile) and "--read" not in self._option_string_actions:
+            super().add_argument(
+                "--read", action=Read, type=setting, metavar="NAME=VALUE", help=READ_HELP
+            )
+        return added
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
@@ -152,7 +162,7 @@ def parser() -> argparse.ArgumentParser:
     replicate.add_argument("economy", nargs="?", help="only this economy")
 
     stress = command("stress", "find who fails when losses strike your own banks")
-    stress.add_argument("banks", metavar="BANKS", help=_BANKS)
+    stress.add_argument("banks", action=TableFile, metavar="BANKS", help=_BANKS)
     for flag, settings in _STRESS_FLAGS.items():
         stress.add_argument(f"--{flag}", **settings)
 
@@ -177,6 +187,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "periods": {"type": number, "metavar": "T", "help": "periods to run"},
     "seed": {"type": number, "metavar": "S", "help": "seed of all random draws"},
     "shocks": {
+        "action": TableFile,
         "metavar": "NAME|FILE",
         "help": "random, none, a name such as us-2007-2009, or a file",
     },
@@ -224,10 +235,12 @@ _FLAGS: dict[str, dict[str, Any]] = {
 
 _STRESS_FLAGS: dict[str, dict[str, Any]] = {
     "exposures": {
+        "action": TableFile,
         "metavar": "FILE",
         "help": "lender,borrower,amount; or a square table with lenders in rows",
     },
     "losses": {
+        "action": TableFile,
         "metavar": "FILE|N%|each",
         "help": "bank,loss; or a percentage of external assets; or each bank failing in turn",
     },

@@ -28,7 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.set_threshold(100_000)  # at the default, collecting takes a fifth of a short run
     try:
         options = parser().parse_args(arguments)
-        with warnings.catch_warnings():
+        from abm.cli.terminal import telling
+
+        with warnings.catch_warnings(), telling(getattr(options, "json", False)):
             warnings.showwarning = _show_warning
             import_module(f"abm.cli.{options.command}").main(options)
         sys.stdout.flush()

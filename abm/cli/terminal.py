@@ -4,8 +4,10 @@ import contextlib
 import json
 import re
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 from typing import Any, TextIO
@@ -13,15 +15,47 @@ from typing import Any, TextIO
 from tqdm import tqdm
 
 from abm.errors import StoreError, one_line
+from abm.files.readings import read_so_far, recording
 from abm.progress import COMPILING, watching
+
+_WIDTH = 100
+_AS_JSON = ContextVar("as_json", default=False)
 
 # tqdm's own lock is a semaphore, which Python would report as leaked after Ctrl-C.
 tqdm.set_lock(threading.RLock())
 
 
 def print_json(value: Any) -> None:
-    """Print strict JSON."""
+    """Print strict JSON. Under `read`, it says how the command read its tables."""
+    if isinstance(value, dict) and (lines := _newly_read()):
+        value = value | {"read": lines}
     print_text(json.dumps(value, indent=2, allow_nan=False) + "\n")
+
+
+@contextlib.contextmanager
+def telling(as_json: bool) -> Iterator[None]:
+    """Record how a command reads its tables, for `working` or `print_json` to tell."""
+    token = _AS_JSON.set(as_json)
+    try:
+        with recording():
+            yield
+    finally:
+        _AS_JSON.reset(token)
+
+
+def print_wrapped(line: str) -> None:
+    """Print a long sentence, without breaking a file's name or a flag."""
+    print(
+        textwrap.fill(
+            line, _WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+    )
+
+
+def _newly_read() -> list[str]:
+    lines = read_so_far().lines
+    read_so_far().clear()
+    return lines
 
 
 def print_text(text: str) -> None:
@@ -60,7 +94,7 @@ def print_table(rows: Iterable[Sequence[object]], right: Sequence[int] = ()) -> 
 def working() -> Iterator[Callable[[str], None]]:
     """Show solvers' progress on a terminal, and keep users' own prints off standard output.
 
-    It yields what shows a line of progress.
+    It yields what shows a line of progress. At its end, it says how any tables were read.
     """
     line = tqdm(bar_format="{desc}", disable=None, leave=False)
     compiling = False
@@ -81,6 +115,10 @@ def working() -> Iterator[Callable[[str], None]]:
         contextlib.redirect_stderr(stream),
     ):
         yield show
+    if not _AS_JSON.get() and (lines := _newly_read()):
+        for each in lines:
+            print_wrapped(each)
+        print()
 
 
 class _Above:

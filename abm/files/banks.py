@@ -11,6 +11,7 @@ import numpy as np
 
 from abm.errors import InputError
 from abm.files.columns import HEADINGS, Columns, Vocabulary, headings_for
+from abm.files.problems import report
 from abm.files.table import Table, is_total, listed
 from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.kernels.arrays import Flags, Floats, Integers
@@ -31,6 +32,7 @@ class Banks:
     """The banks, numbered in order of name so that no result depends on the order of rows.
 
     `rows` holds each one's row in the table, and `listing` their numbers in the table's order.
+    The `required` columns are by default those of a stress test.
     """
 
     def __init__(
@@ -39,16 +41,17 @@ class Banks:
         mapping: Mapping[str, str],
         with_exposures: bool,
         known: Vocabulary = HEADINGS,
+        required: Sequence[str] = (),
     ) -> None:
         self.source = source
         further = [name for name in known if name not in HEADINGS]
         headings = headings_for(("bank", *_AMOUNTS, *further), mapping, known)
         kind = TableKind("banks", headings, MOST_BANKS, LARGEST_FILE)
         self.columns = Columns(with_first_row_as_header(read_table(source, kind)), mapping, known)
-        self.by_totals = self._form(with_exposures) == TOTAL
+        self.by_totals = self._form(with_exposures, required) == TOTAL
         self.table.check_width()
         self.columns.drop_totals("bank", _AMOUNTS)
-        names = _names(self.table, self.columns.place("bank"))
+        names = checked_names(self.table, self.columns.place("bank"))
         self.rows: Integers = np.argsort(np.array(names, object), kind="stable")
         self.listing: Integers = np.argsort(self.rows)
         self.names = [names[row] for row in self.rows]
@@ -88,7 +91,9 @@ class Banks:
             words = cause.format(*(each[first] for each in figures))
             if others:
                 words += f" (likewise {listed([self.names[b] for b in others[:5]], len(others))})"
-            raise self.table.fault(int(self.rows[first]), f"{self.names[first]} {words}")
+            error = self.table.fault(int(self.rows[first]), f"{self.names[first]} {words}")
+            error.lines = self.table.lines[self.rows[banks]].tolist()
+            report(error)
 
     def named(self, banks: Flags) -> str:
         """List some banks in words."""
@@ -139,7 +144,7 @@ class Banks:
         counts = Counter(folded)
         return {name: number for number, name in enumerate(folded) if counts[name] == 1}
 
-    def _form(self, with_exposures: bool) -> tuple[str, str]:
+    def _form(self, with_exposures: bool, required: Sequence[str]) -> tuple[str, str]:
         """Choose between the two forms of balance sheet, and say all that the file lacks."""
         columns = self.columns
 
@@ -147,11 +152,11 @@ class Banks:
             return sum(n in columns for n in form), sum(n in columns.mapping for n in form)
 
         form = max((EXTERNAL, TOTAL) if any(merit(EXTERNAL)) else (TOTAL, EXTERNAL), key=merit)
-        needed = ("bank", *form, *INTERBANK * (not with_exposures))
+        needed = required or ("bank", *form, *INTERBANK * (not with_exposures))
         if not (missing := [name for name in needed if name not in columns]):
             return form
         ways = [f"name yours with --column {missing[0]}=HEADING, or give arithmetic on headings"]
-        if not any(merit(form)):
+        if not (required or any(merit(form))):
             ways.append(f"{' and '.join(EXTERNAL)} can stand for {' and '.join(TOTAL)}")
         if lacking := [name for name in INTERBANK if name in missing]:
             other = INTERBANK[lacking[-1] == INTERBANK[0]]
@@ -170,7 +175,8 @@ def _folded(name: str) -> str:
     return name.removeprefix("'").casefold()
 
 
-def _names(table: Table, column: int) -> list[str]:
+def checked_names(table: Table, column: int) -> list[str]:
+    """Return a column of banks' names, each of which must be there, and be there once."""
     if not (names := table.texts(column)):
         raise InputError(f"{table.name} lists no banks; give a row for each")
     for wrong, cause in (

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -21,6 +21,9 @@ from abm.files.cells import (
     heading,
     is_missing,
 )
+from abm.files.problems import RowError, report
+from abm.files.readings import Reading
+from abm.files.source import Source
 from abm.kernels.arrays import Flags, Floats, Integers
 
 _MOST_NAMED, _ROWS_TRIED, _CELLS_SAMPLED, _ROUNDED = 5, 60, 50_000, 1e-3
@@ -57,6 +60,8 @@ class Table:
     delimiter: str = ""
     header_line: int = 0
     typed: bool = True
+    options: Source = field(default_factory=lambda: Source(""))
+    reading: Reading = field(default_factory=Reading)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -69,12 +74,13 @@ class Table:
         """Say where a row is in its file."""
         return f"{'line' if self.delimiter else 'row'} {self.lines[row]}"
 
-    def fault(self, rows: int | Flags, cause: str) -> InputError:
+    def fault(self, rows: int | Flags, cause: str) -> RowError:
         """Return the error for a row, or for the first of several, with a list of the others."""
         first, *others = [rows] if isinstance(rows, int) else np.flatnonzero(rows).tolist()
         places = [self.place(row) for row in others[:_MOST_NAMED]]
         also = f" (see also {listed(places, len(others))})" if others else ""
-        return InputError(f"{self.name}, {self.place(first)}: {cause}{also}")
+        lines = self.lines[[first, *others]].tolist()
+        return RowError(f"{self.name}, {self.place(first)}: {cause}{also}", self.name, lines)
 
     def find(self, *names: str) -> int | None:
         """Return the column headed by the first of `names` that heads one."""
@@ -122,7 +128,8 @@ class Table:
         if bad.any():
             cell = as_name(self.cells[np.argmax(bad), column])
             cause = f"is {cell[:40]!r}, which is not a number" if cell else "is empty"
-            raise self.fault(bad, f"{self._title(column)} {cause}; give a number")
+            report(self.fault(bad, f"{self._title(column)} {cause}; give a number"))
+            values[bad] = np.nan
         return values
 
     def numbers_or_nan(self, column: int, percent: bool = False) -> Floats:

@@ -15,6 +15,7 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.files.cells import as_name, bare_heading, heading
+from abm.files.readings import begin_reading, counted
 from abm.files.sheets import (
     DELIMITERS,
     SPACES,
@@ -26,10 +27,11 @@ from abm.files.sheets import (
     text_grid,
     text_rows,
 )
+from abm.files.source import Source, as_source
 from abm.files.table import Table, listed
 from abm.files.text_files import as_text, read_bytes
 
-TableSpec: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+TableSpec: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series | Source
 
 _ROWS_SEARCHED, _TEXT_SEARCHED, _MOST_COLUMNS = 60, 300_000, 16_384
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -82,14 +84,22 @@ def read_table(source: TableSpec, kind: TableKind) -> Table:
 
     If no row has any, the table has no header and holds every row.
     """
+    options = as_source(source)
+    if unread := sorted(set(options.options) - {"sheet"}):
+        raise InputError(f"the reading option {unread[0]} is not known for {kind.name}")
+    table = _read(options.file, options.sheet, kind)
+    reading = begin_reading(table.name, kind.name)
+    reading.summary = f"{counted(len(table), 'row')} of {kind.name}"
+    return replace(table, options=options, reading=reading)
+
+
+def _read(source: object, sheet: str | None, kind: TableKind) -> Table:
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, kind)
     if not isinstance(source, str | os.PathLike):
         given = as_name(repr(source))
         raise InputError(f"give the {kind.name} as a file or a DataFrame, not {given:.40}")
-    file, sheet = Path(source), None
-    if named := re.fullmatch(r"(?i)(.*\.xls[xm])#(.+)", os.fspath(source)):
-        file, sheet = Path(named[1]), named[2]
+    file = Path(source)
     content = read_bytes(file, f"{kind.name} file", kind.largest_file)
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{file} is an xls file or has a password; save it as plain xlsx or CSV")
