@@ -24,6 +24,7 @@ from abm.core.shocks.histories import ShockHistory, ShockSpec
 from abm.core.state import State
 from abm.core.tape import Conduct, Regime, Tape
 from abm.errors import InputError, unknown
+from abm.files.source import Source
 
 BENCHMARK = "benchmark"
 _PERIODS_WITHOUT_A_HISTORY = 50
@@ -82,6 +83,8 @@ def _from_file(file: Path) -> Scenario:
         shocks = scenario.shocks
         if isinstance(shocks, str) and not declaration.shocks.history_name(shocks):
             shocks = str(file.parent / shocks) if Path(shocks).suffix else shocks
+        elif isinstance(shocks, Source):
+            shocks = shocks.inside(file.parent)
         if shocks is not None:
             declaration.shocks.history(shocks, period=declaration.period)
     except InputError as error:

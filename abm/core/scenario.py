@@ -11,6 +11,7 @@ import tomli_w
 
 from abm.core.shocks.files import MOST_PERIODS
 from abm.errors import InputError, unknown
+from abm.files.source import Source
 from abm.files.text_files import read_text
 from abm.files.toml_text import parsed_toml
 
@@ -76,7 +77,7 @@ class Scenario:
     agents: int = 100_000
     periods: int | None = None
     seed: int = 0
-    shocks: str | tuple[Any, ...] | None = None
+    shocks: str | Source | tuple[Any, ...] | None = None
     behaviour: str = "optimal"
     parameters: Mapping[str, Any] = field(default_factory=dict)
     changes: tuple[Change, ...] = ()
@@ -86,7 +87,7 @@ class Scenario:
         for key in ("economy", "title", "description", "behaviour", "name"):
             _expect(key, getattr(self, key), str, "text in quotes")
         _expect("parameters", self.parameters, dict, "a table headed [parameters]")
-        _expect("shocks", self.shocks, str | tuple | None, "a name, a file or a list")
+        _expect("shocks", self.shocks, str | Source | tuple | None, "a name, a file or a list")
         limits = {"agents": (1, MOST_AGENTS), "seed": (0, MOST_SEED), "periods": (1, MOST_PERIODS)}
         for key, (low, high) in limits.items():
             if (value := getattr(self, key)) is not None:
@@ -109,11 +110,15 @@ class Scenario:
         settled: dict[str, Any] = {**table, "changes": tuple(ordered), "name": name}
         if isinstance(table.get("shocks"), list):
             settled["shocks"] = tuple(table["shocks"])
+        elif isinstance(table.get("shocks"), dict):
+            settled["shocks"] = Source.from_table(table["shocks"])
         return cls(**settled)
 
     def table(self) -> dict[str, Any]:
         """Return what `from_table` takes."""
         table = _without_blanks(vars(self) | {"name": None})
+        if isinstance(self.shocks, Source):
+            table["shocks"] = self.shocks.table()
         if self.changes:
             table["changes"] = [_without_blanks(vars(change)) for change in self.changes]
         return table

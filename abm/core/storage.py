@@ -54,13 +54,13 @@ def write_state(state: State, folder: Path) -> None:
         },
         "scenario_file": scenario.table(),
         "ahead": {
-            "shocks": vars(state.shocks),
+            "shocks": {key: value for key, value in vars(state.shocks).items() if key != "read"},
             "chosen_shock": state.chosen_shock,
             "steered": state.steered,
             "changes": [vars(change) for change in state.changes_due],
         },
     }
-    optional = {"additions": state.additions, "code": state.code}
+    optional = {"additions": state.additions, "code": state.code, "read": state.shocks.read}
     manifest |= {key: value for key, value in optional.items() if value}
     writes = Records(Write._fields, list(tape.writes))
     records = {"aggregates": state.aggregates, **state.records}
@@ -145,7 +145,10 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
             for account, items in manifest["ledger"].items()
         },
         links=_links_by_period(taped["links"], manifest["periods"]) if "links" in taped else [],
-        shocks=ShockHistory(**ahead["shocks"] | {"values": tuple(ahead["shocks"]["values"])}),
+        shocks=ShockHistory(
+            **ahead["shocks"] | {"values": tuple(ahead["shocks"]["values"])},
+            read=tuple(map(str, manifest.get("read", ()))),
+        ),
         chosen_shock=ahead["chosen_shock"],
         steered=ahead["steered"],
         changes_due=tuple(Change(**each) for each in ahead["changes"]),

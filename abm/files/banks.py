@@ -8,20 +8,33 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from abm.errors import InputError
 from abm.files.columns import HEADINGS, Columns, Vocabulary, headings_for
 from abm.files.problems import report
-from abm.files.table import Table, is_total, listed
+from abm.files.readings import counted
+from abm.files.selection import choice_of_rows, telling_apart
+from abm.files.table import Table, listed
 from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
+from abm.files.totals import is_total
 from abm.kernels.arrays import Flags, Floats, Integers
 
-MOST_BANKS, LARGEST_FILE, _LONGEST_NAME, _COLUMNS_SEARCHED = 100_000, 100_000_000, 300, 5
-EXTERNAL, TOTAL = ("external_assets", "external_liabilities"), ("total_assets", "equity")
+MOST_BANKS = 100_000
+LARGEST_FILE = 100_000_000
+EXTERNAL = ("external_assets", "external_liabilities")
+TOTAL = ("total_assets", "equity")
 INTERBANK = ("interbank_assets", "interbank_liabilities")
 
+_LONGEST_NAME = 300
+_COLUMNS_SEARCHED = 5
 _AMOUNTS = (*EXTERNAL, *TOTAL, *INTERBANK, "securities", "loss")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_SYSTEM = re.compile(
+    r"(?i)(the |whole |total )?(banking |bank |financial )?(system|sector|industry)( total)?"
+    r"|aggregate|all \w* ?(banks|institutions)|average|mean|median"
+)
+_CODE = re.compile(r"(?i)(?<![a-z])(id|lei|cert|code|index|number)(?![a-z])|rssd")
 _ASSUMPTIONS = {
     "interbank_assets": "lends as much as it borrows",
     "interbank_liabilities": "borrows as much as it lends",
@@ -46,16 +59,22 @@ class Banks:
         self.source = source
         further = [name for name in known if name not in HEADINGS]
         headings = headings_for(("bank", *_AMOUNTS, *further), mapping, known)
-        kind = TableKind("banks", headings, MOST_BANKS, LARGEST_FILE)
-        self.columns = Columns(with_first_row_as_header(read_table(source, kind)), mapping, known)
+        keys = [mapping["bank"]] if "bank" in mapping else ["bank", *known["bank"]]
+        kind = TableKind("banks", headings, MOST_BANKS, LARGEST_FILE, keys=keys)
+        self.columns = Columns(
+            with_first_row_as_header(read_table(source, kind)), mapping, known, further
+        )
         self.by_totals = self._form(with_exposures, required) == TOTAL
         self.table.check_width()
-        self.columns.drop_totals("bank", _AMOUNTS)
+        self.columns.drop_totals("bank", _AMOUNTS, by_figures=True)
         names = checked_names(self.table, self.columns.place("bank"))
         self.rows: Integers = np.argsort(np.array(names, object), kind="stable")
         self.listing: Integers = np.argsort(self.rows)
         self.names = [names[row] for row in self.rows]
         self._numbers = {name: number for number, name in enumerate(self.names)}
+        self.table.reading.summary = counted(len(names), "bank")
+        for name in TOTAL if self.by_totals else EXTERNAL:
+            self.columns.settle_unit(name)
         for name in (name for name in mapping if name in _AMOUNTS and name != "loss"):
             self.columns.amounts(name)  # a mistake is named even where the column has no effect
 
@@ -92,7 +111,7 @@ class Banks:
             if others:
                 words += f" (likewise {listed([self.names[b] for b in others[:5]], len(others))})"
             error = self.table.fault(int(self.rows[first]), f"{self.names[first]} {words}")
-            error.lines = self.table.lines[self.rows[banks]].tolist()
+            error.lines = error.lines and self.table.lines[self.rows[banks]].tolist()
             report(error)
 
     def named(self, banks: Flags) -> str:
@@ -113,7 +132,7 @@ class Banks:
         numbers = self.numbers(names)
         if (numbers < 0).any():
             strangers = [name for name, number in zip(names, numbers, strict=True) if number < 0]
-            raise table.fault(numbers[codes] < 0, self.not_among(strangers, role))
+            report(table.fault(numbers[codes] < 0, self.not_among(strangers, role)))
         return numbers[codes]
 
     def drop_totals_from(self, columns: Columns, keys: Sequence[str], amount: str) -> None:
@@ -185,22 +204,41 @@ def checked_names(table: Table, column: int) -> list[str]:
         ([bool(_CONTROL.search(name)) for name in names], "a name holds a control character"),
     ):
         if any(wrong):
-            raise table.fault(np.array(wrong), cause)
-    counts, folded = Counter(names), Counter(map(str.casefold, names))
-    if repeated := [name for name, count in counts.items() if count > 1]:
+            report(table.fault(np.array(wrong), cause))
+    counts = Counter(names)
+    folded = Counter(map(str.casefold, counts))
+    if repeated := [name for name, count in counts.items() if name and count > 1]:
         first = names.index(repeated[0])
         also = f" (likewise {listed(repeated[1:])})" if repeated[1:] else ""
-        raise table.fault(
+        error = table.fault(
             names.index(repeated[0], first + 1),
             f"duplicate bank {repeated[0]}, already in {table.place(first)}; merge or rename "
-            f"them{also}",
+            f"them{also}{_way_to_one_row(table, column, names)}",
         )
+        error.lines = ()
+        if 2 * len(counts) <= len(names):  # a panel: nothing further would make sense
+            raise error
+        report(error)
     doubts = {
         "differ only in case": [name for name in names if folded[name.casefold()] > 1],
-        "look like totals": [name for name in names if is_total(name)],
+        "look like totals": [name for name in names if _looks_like_total(table, name)],
     }
     for doubt, doubtful in doubts.items():
         if doubtful:
             words = f"names that {doubt} are each counted as a bank: {listed(doubtful)}"
             warnings.warn(f"in {table.name}, {words}", stacklevel=1)
     return names
+
+
+def _looks_like_total(table: Table, name: str) -> bool:
+    return not table.options.totals and (is_total(name) or bool(_SYSTEM.fullmatch(name)))
+
+
+def _way_to_one_row(table: Table, column: int, names: list[str]) -> str:
+    """Name the column, such as a date or a code, that tells a bank's rows apart."""
+    groups = pd.factorize(np.array(names, object))[0]
+    for at, title in enumerate(table.header[:_COLUMNS_SEARCHED]):
+        if _CODE.search(title) and len(table.labels(at)[1]) == len(table):
+            return f', or name the banks by their codes with --column "bank={title}"'
+    columns = telling_apart(table, groups, [column])
+    return f". The table has a row for each {choice_of_rows(table, columns)}" if columns else ""

@@ -4,12 +4,15 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
+from numbers import Number
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from abm.files.units import without_unit
 from abm.kernels.arrays import Floats
 
 Cells = NDArray[np.object_]  # text, with "" for a blank; a spreadsheet's numbers stay numbers
@@ -22,6 +25,10 @@ _ACCOUNTANTS_ZERO = re.compile(r"(?m)^(\$ *-|- *\$)$")
 _LAKHS = re.compile(r"(?<![\d,.])\d\d?(,\d\d)+,\d{3}(?![\d,])")
 _SHARE = re.compile(r"(?i)%|(?<![a-z])(per ?cent(age)?|pct|bps?|basis points|ratio)(?![a-z])")
 _MISSING = ("", ".", "..", "...", ":", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "null")
+_FIGURE = re.compile(r"[-+(=$€£¥−–. ]*\d(?:[^\w]|[\deE_¹²³⁰⁴-⁹])*")
+_FLAG = re.compile(r"(?<=[\d:])( [bcdefnprsuz]{1,3}| ?\([a-z]{1,3}\)|[pr])$")
+_RAISED = "¹²³⁰⁴-⁹⁽⁾₀-₉①-⓿❶-➓ᵃ-ᵛªº"
+_FOOTNOTE = re.compile(rf"(?m) ?([{_RAISED}][{_RAISED},]*\)?|[*†‡]+|\[\w\w?\])$|^[{_RAISED}]+\)? ?")
 _EITHER = r"[1-9]\d{{0,2}}[{mark}]\d{{3}}"
 _DECIMAL = (
     r"(?!" + _EITHER + r"[- %)]*$)(\d*|\d{{1,3}}([{other} ']\d{{3}})+)[{mark}]\d+([eE]-?\d*)?"
@@ -44,16 +51,36 @@ def as_name(cell: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").split())
 
 
+@lru_cache(maxsize=1 << 16, typed=True)
 def heading(cell: object) -> str:
     """Return a heading as it is compared: case, spaces and joining signs do not count."""
-    return re.sub(r"[\s_.\-\ufeff]+", "", unicodedata.normalize("NFKC", as_name(cell)).casefold())
+    text = unicodedata.normalize("NFKC", without_footnote(as_name(cell)))
+    return re.sub(r"[\s_.\-\ufeff]+", "", text.casefold())
 
 
+@lru_cache(maxsize=1 << 16, typed=True)
 def bare_heading(cell: object) -> str:
-    """Do as `heading`, without a unit in brackets. A percentage is another quantity."""
+    """Do as `heading`, without a unit at the end. A percentage is another quantity."""
     if is_share(cell):
         return heading(cell)
-    return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", heading(cell)[:200])
+    return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", heading(without_unit(as_name(cell)))[:200])
+
+
+def without_footnote(text: str) -> str:
+    """Take a footnote's mark, such as ¹ or *, off each line of a text."""
+    if text.isascii() and "*" not in text and "[" not in text:
+        return text
+    return _FOOTNOTE.sub("", text) or text
+
+
+def without_flag(cell: object) -> object:
+    """Take off the letter that marks a figure as provisional or estimated, as in "12.5 p"."""
+    return _FLAG.sub("", cell) if isinstance(cell, str) else cell
+
+
+def is_figure(cell: object) -> bool:
+    """Say whether a cell looks like a number, without settling which."""
+    return bool(_FIGURE.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, Number)
 
 
 def is_missing(cell: object) -> bool:
@@ -72,12 +99,15 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     return {mark for mark in ".," if _search(_DECIMAL, mark, text)}
 
 
-def as_numbers(cells: Cells, marks: set[str], doubted: str, percent: bool = False) -> Floats:
+def as_numbers(
+    cells: Cells, marks: set[str], doubted: str, percent: bool = False, certain: bool = False
+) -> Floats:
     """Return a column's numbers, and NaN for any other cell.
 
     Whether 1,234 has a decimal comma is settled by the column's other numbers, or else by the
     table's `marks`. Failing that, it is an error if its mark is `doubted`, and otherwise the
-    point is the decimal mark. With `percent`, 5% is 0.05.
+    point is the decimal mark. If the one mark is `certain`, no number is asked. With `percent`,
+    5% is 0.05.
     """
     if marks == {"."} or not (marks or "." in doubted):
         try:
@@ -91,7 +121,7 @@ def as_numbers(cells: Cells, marks: set[str], doubted: str, percent: bool = Fals
     if typed.any():
         text = _joined(distinct[typed])
         try:
-            mark = _mark(text, marks, doubted)
+            mark = min(marks) if certain else _mark(text, marks, doubted)
         except DoubtfulNumber as doubt:
             doubt.row = int(np.argmax(codes == np.flatnonzero(typed)[doubt.row]))
             raise
@@ -102,7 +132,12 @@ def as_numbers(cells: Cells, marks: set[str], doubted: str, percent: bool = Fals
 def _joined(cells: Iterable[str]) -> str:
     """Put a cell on each line, so that one pass of a pattern serves a whole column."""
     text = "\0".join(cells).replace("\n", " ").replace("\0", "\n")
-    text = (text if text.isascii() else unicodedata.normalize("NFKC", text)).translate(_TIDY)
+    if not text.isascii():
+        text = re.sub("(?m)^10[²³⁴-⁹]$", "?", text)  # a power, or ten with a footnote
+    text = without_footnote(text)
+    if not text.isascii():  # a raised figure that is left would become a digit
+        text = unicodedata.normalize("NFKC", re.sub(f"[{_RAISED}]", "?", text))
+    text = text.translate(_TIDY)
     if "$" in text:
         text = _ACCOUNTANTS_ZERO.sub("0", text).replace("$", "")
     if re.search(r",\d\d,", text):
@@ -134,7 +169,8 @@ def _mark(text: str, marks: set[str], doubted: str) -> str:
             raise doubt(
                 either,
                 "could have decimals or thousands, and no other number shows which; write "
-                f"{number.replace(mark, '')} or {re.sub(r'(?<=[.,]...)', '0', number)}",
+                f"{number.replace(mark, '')} or {re.sub(r'(?<=[.,]...)', '0', number)} "
+                "(or give --read decimal=point or --read decimal=comma)",
             )
     return "."
 

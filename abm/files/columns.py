@@ -12,7 +12,10 @@ import numpy as np
 from abm.errors import InputError, unknown
 from abm.files.cells import as_name, heading, is_share
 from abm.files.formulas import LONGEST_FORMULA, Formula, quoted
-from abm.files.table import Table, listed
+from abm.files.money import Money
+from abm.files.problems import report
+from abm.files.table import Table
+from abm.files.totals import without_unmarked_sums
 from abm.kernels.arrays import Floats
 
 # A reader's names for columns, each with the other headings that need no `--column`.
@@ -29,16 +32,10 @@ HEADINGS: Vocabulary = {
     "securities": (),
     "lender": ("creditor",),
     "borrower": ("debtor",),
-    "amount": ("exposure", "weight"),
+    "amount": ("exposure", "value", "exposures", "amounts", "weight", "weights"),
     "loss": ("losses", "shock"),
 }
 _LARGEST_AMOUNT = 1e100
-_SCALES = (
-    r"k|thousands?|tsd|'?000s?",
-    r"m|mn|mm|mln|mio|millions?",
-    r"bn|bln|mrd|billions?",
-    r"tn|trn|trillions?",
-)
 
 
 def checked_mapping(
@@ -74,17 +71,25 @@ def headings_for(
 
 
 class Columns:
-    """A table's columns under our names."""
+    """A table's columns under our names.
+
+    Those that hold `money`, beside the ones of `HEADINGS`, are brought to the banks' unit.
+    """
 
     def __init__(
-        self, table: Table, mapping: Mapping[str, str], known: Vocabulary = HEADINGS
+        self,
+        table: Table,
+        mapping: Mapping[str, str],
+        known: Vocabulary = HEADINGS,
+        money: Iterable[str] = (),
     ) -> None:
         self.table = table
         self.mapping = mapping
         self.known = known
         self._values: dict[str, Floats] = {}
         self._open: list[str] = []
-        self._scale: tuple[str, str] | None = None
+        self.money = {*HEADINGS, *money}
+        self._money = Money(table)
 
     def __contains__(self, name: str) -> bool:
         return name in self.mapping or self._own(name) is not None
@@ -92,20 +97,25 @@ class Columns:
     @property
     def headings(self) -> str:
         """The table's headings, in words."""
-        named = [each for each in self.table.header if each]
-        return f"its headings are {listed(named, most=20)}" if named else "it has no header"
+        return self.table.headings
 
     def place(self, name: str) -> int:
         """Return the column that holds names."""
         if (found := self.plain(name)) is None:
             raise self._absent(name, self.mapping.get(name, name))
+        self._note(name, found)
         return found
 
-    def drop_totals(self, key: str, amounts: Iterable[str]) -> None:
-        """Take a totals row out of the table. Do so before asking for amounts."""
+    def drop_totals(self, key: str, amounts: Iterable[str], by_figures: bool = False) -> None:
+        """Take a totals row out of the table. Do so before asking for amounts.
+
+        Where each name has one row, a sum can also be told `by_figures`, whatever it is called.
+        """
         headings = headings_for(amounts, self.mapping, self.known)
         used = {at for each in headings if (at := self.table.find(each)) is not None}
         self.table = self.table.without_totals(self.place(key), sorted(used))
+        if by_figures:
+            self.table = without_unmarked_sums(self.table, self.place(key), sorted(used))
 
     def plain(self, name: str) -> int | None:
         """Return the column that goes by one of our names, unless a formula gives it."""
@@ -129,8 +139,28 @@ class Columns:
         if (column := self.plain(name)) is None:
             return self._within_limit(name, self._computed(name, blanks=True))
         if percent:
-            return self._within_limit(name, self.table.numbers(column, percent=True, blanks=True))
+            rates = self.table.numbers(column, percent=True, blanks=True)
+            if self._in_percent(column):  # says the row of units
+                rates /= [1.0 if "%" in text else 100.0 for text in self.table.texts(column)]
+            return self._within_limit(name, rates)
         return self._within_limit(name, self._stated(name, column, blanks=True))
+
+    def settle_unit(self, name: str) -> None:
+        """Note the unit of a column now, so that other tables can be brought to it."""
+        if (column := self.plain(name)) is not None:
+            self._money.factor(name, column, is_money=True)
+        elif name in self.mapping:
+            self.amounts(name)
+
+    def _in_percent(self, column: int) -> bool:
+        captions = self.table.described(column)[1:]
+        return any(re.fullmatch(r"(?i)\W*(in )?(%|per ?cent|pct)( of .*|\W*)", c) for c in captions)
+
+    def _note(self, name: str, column: int) -> None:
+        """Say which column was taken, unless it has our own name."""
+        title = self.table.title(column)
+        if not heading(title).startswith(heading(name)):
+            self.table.reading.note(f"{name} is {title}")
 
     def _within_limit(self, name: str, values: Floats) -> Floats:
         if (vast := np.abs(values) > _LARGEST_AMOUNT).any():
@@ -145,21 +175,17 @@ class Columns:
         """Read a column as it is, and say so if its heading shows it to be in another unit."""
         values = self.table.numbers(column, blanks=blanks)
         title = self.table.header[column]
-        if is_share(title):
+        self._note(name, column)
+        if name in self.money and self._in_percent(column):
+            cause = f"{self.table.name} has {title} in units of percent; say of what, as in "
+            report(InputError(cause + self._share_flag(name, column)))
+        elif is_share(title):
             warnings.warn(
                 f"in {self.table.name}, {title} is taken for an amount; if it is a share, say of "
                 f"what, as in {self._share_flag(name, column)}",
                 stacklevel=1,
             )
-        for scale in _SCALES:
-            if re.search(rf"(?i)[(\[](.*[^a-z\d])?({scale})([^a-z].*)?[)\]]$", title[:200]):
-                other_scale, other = self._scale = self._scale or (scale, title)
-                if scale != other_scale:
-                    raise InputError(
-                        f"in {self.table.name}, {title} and {other} are in different units; "
-                        f'convert one, as in --column "{name}={quoted(title)}*FACTOR"'
-                    )
-        return values
+        return values * self._money.factor(name, column, name in self.money)
 
     def _share_flag(self, name: str, column: int) -> str:
         title = self.table.header[column]
@@ -184,10 +210,15 @@ class Columns:
         def column(word: str) -> Floats:
             if (found := self.table.find(word)) is not None:
                 values = self.table.numbers(found, percent=True, blanks=blanks)
+                if formula.is_sum:
+                    values *= self._money.factor(name, found, name in self.money)
+                elif name in self.money:
+                    self._money.check_formula(name, found, formula.constants)
                 absent[np.isnan(values)] = True
                 return values
             ours = next((each for each in self.known if heading(each) == heading(word)), None)
             if ours and (ours in self._values or (ours in self and ours not in self._open)):
+                absent[np.isnan(self.amounts(ours))] = True
                 return self.amounts(ours)
             raise self._absent(name, word)
 
@@ -196,11 +227,13 @@ class Columns:
             formula = Formula(text)
         except InputError as error:
             raise InputError(f"in --column {name}, {error}") from None
+        self.table.reading.note(f"{name} is {text}")
         self._open.append(name)
         values = formula.value(column, len(self.table))
         self._open.pop()
         if (broken := ~np.isfinite(values) & ~absent).any():
-            raise self.table.fault(broken, f"{name}={text} divides by zero or is too large")
+            report(self.table.fault(broken, f"{name}={text} divides by zero or is too large"))
+            values[broken] = np.nan
         return values
 
     def _absent(self, name: str, word: str) -> InputError:

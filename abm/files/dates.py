@@ -1,74 +1,46 @@
-"""The dates of a series, in the spellings of statistical offices and spreadsheets."""
+"""The dates of a table's rows: which columns hold them, and the one reading that is regular."""
 
 import contextlib
 import re
-from datetime import date, timedelta
-from typing import NamedTuple
 
 import numpy as np
 
-from abm.files.cells import heading
+from abm.errors import InputError
+from abm.files.cells import as_name, heading
+from abm.files.date_spellings import (
+    CONVENTIONS,
+    DAY_FIRST,
+    MONTH_FIRST,
+    in_any_convention,
+    is_date,
+    is_part_of_year,
+    month_of,
+)
 from abm.files.table import Table
 from abm.kernels.arrays import Integers
 
 DATE_HEADINGS = (
     *("date", "observation_date", "time_period", "quarter", "month", "year"),
     *("time", "period", "qtr", "datum", "quartal", "jahr"),
+    *("ref_date", "daten", "fiscal_year", "fecha", "periodo", "période", "trimestre", "année"),
+    *("дата", "период", "год", "日付", "年度", "日期", "时间"),
 )
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
-_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_SERIAL_ZERO, _EARLIEST_SHORT_YEAR = date(1899, 12, 30), 45
-
-_YEAR, _ANY_YEAR = r"(?P<year>[12]\d{3})", r"(?P<year>[12]\d{3}|\d\d)"
-_QUARTER, _Q = r"0?(?P<quarter>[1-4]|i{1,3}|iv)", r"(?:q|qtr|quarter|quartal|t|k)\.?"
-_MONTH, _NAME = r"(?P<month>0?[1-9]|1[0-2])", rf"(?P<month>{'|'.join(_NAMES)})[a-z]*"
-_DAY, _TIME, _GAP = (
-    r"(?:[0-2]?\d|3[01])(?:st|nd|rd|th)?",
-    r"(?:[t ]\d\d?:.*)?",
-    r"(?:[-_/:., ']|\. )",
-)
-_QUARTERS = (
-    _YEAR,
-    rf"{_YEAR}{_GAP}*{_Q} ?{_QUARTER}",
-    rf"{_YEAR}{_GAP}+(?!0){_QUARTER}q?",
-    rf"{_Q} ?{_QUARTER}{_GAP}*{_ANY_YEAR}",
-    rf"{_QUARTER}(?:st|nd|rd|th|\.)? ?{_Q}{_GAP}*{_ANY_YEAR}",
-    rf"(?P<year>\d\d){_GAP}?q{_QUARTER}",
-    rf"(?!0){_QUARTER}{_GAP}{_YEAR}",
-)
-_MONTHS = (
-    rf"{_YEAR}{_GAP}?m?{_MONTH}",
-    rf"{_MONTH}{_GAP}{_YEAR}",
-    rf"{_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}{_TIME}",
-    rf"{_YEAR}(?=\d{{4}}$){_MONTH}\d\d",
-    rf"{_YEAR}{_GAP}*{_NAME}(?:{_GAP}{_DAY})?",
-    rf"(?:{_DAY}{_GAP}*)?{_NAME}{_GAP}*(?:{_DAY}{_GAP}+)?{_ANY_YEAR}{_TIME}",
-)
-_NUMBERED_QUARTER = rf"{_YEAR}{_GAP}?{_QUARTER}"
-_FLAGGED = r"(?<=\d) ?(\*+|\([a-z]{1,4}\.?\)|[pre]|\.)$"  # as provisional, revised or estimated
-_DAY_FIRST = rf"{_DAY}{_GAP}{_MONTH}{_GAP}{_ANY_YEAR}{_TIME}"
-_MONTH_FIRST = rf"{_MONTH}{_GAP}{_DAY}{_GAP}{_ANY_YEAR}{_TIME}"
-
-
-class _Reading(NamedTuple):
-    """Spellings in the order tried. With `numbers`, a date may be a serial or a decimal year."""
-
-    spellings: tuple[str, ...]
-    numbers: bool
-
-
-_READINGS = (
-    _Reading((*_QUARTERS, *_MONTHS, _MONTH_FIRST), True),
-    _Reading((*_QUARTERS, *_MONTHS, _DAY_FIRST), True),
-    _Reading((*_MONTHS, *_QUARTERS, _MONTH_FIRST), False),
-    _Reading((_NUMBERED_QUARTER,), False),
-)
+_ROWS_SAMPLED = 400
 
 
 def date_columns(table: Table) -> list[int]:
     """Return the column of dates, or those of the year and of the quarter or month, or none."""
+    if told := table.options.date:
+        if (named := table.find(told)) is not None:
+            return [named]
+        columns = [table.find(title.strip()) for title in told.split(",")]
+        if len(columns) != 2 or None in columns:
+            raise InputError(f"{table.name} has no column {told:.60} of dates ({table.headings})")
+        return [at for at in columns if at is not None]
+    if not len(table):
+        return []
     year, part = table.find("year", "jahr"), table.find("quarter", "qtr", "quartal", "month")
     if year is not None and part is not None and len(table.texts(part)[0].strip()) < 4:
         return [year, part]
@@ -78,18 +50,34 @@ def date_columns(table: Table) -> list[int]:
             return [year, part]
     if (column := table.find(*DATE_HEADINGS)) is not None:
         return [column]
-    for reading in _READINGS[:2] if len(table) and table.cells.shape[1] > 1 else ():
+    if table.cells.shape[1] < 2:
+        return []
+    first = as_name(table.cells[0, 0])
+    if is_date(first) or in_any_convention(first, CONVENTIONS[:2]):
+        return [0]
+    # Further to the right, a level could pass for a year, so the dates must also run evenly.
+    top = table.rows(slice(_ROWS_SAMPLED))
+    return [at for at in range(min(top.cells.shape[1], 20)) if is_run_of_dates(top.texts(at))][:1]
+
+
+def is_run_of_dates(texts: list[str]) -> bool:
+    """Say whether there are three or more dates, and most are a month, quarter or year apart."""
+    if len(texts) < 3 or not all(map(is_date, texts[:_ROWS_SAMPLED])):
+        return False
+    for convention in CONVENTIONS:
         with contextlib.suppress(ValueError):
-            _month(table.texts(0)[0], reading)
-            return [0]
-    return []
+            gaps = np.abs(np.diff([month_of(text, convention) for text in texts[:_ROWS_SAMPLED]]))
+            if np.isin(gaps, list(MONTHS_IN.values())).mean() > 0.6:
+                return True
+    return False
 
 
-def read_months(table: Table, columns: list[int]) -> tuple[Integers, int]:
+def read_months(table: Table, columns: list[int], regular: bool = True) -> tuple[Integers, int]:
     """Return each row's month, counted from year 0, and the months between rows: 1, 3 or 12.
 
     The rows may come in any order, but none may be missing or repeated. Of the ways to read
-    01/04/2007 or 2007-1, the one that makes a regular series is meant.
+    01/04/2007 or 2007-1, the one that makes a regular series is meant. Unless the series must be
+    `regular`, the way that comes nearest is taken.
     """
     texts = table.texts(columns[0])
     if columns[1:]:
@@ -100,12 +88,16 @@ def read_months(table: Table, columns: list[int]) -> tuple[Integers, int]:
             f"{year} {part}" if part.isalpha() and mark == "m" else f"{year}{mark}{part}"
             for year, part in zip(years, (re.sub(r"\.0$", "", p) for p in parts), strict=True)
         ]
+    elif any(map(is_part_of_year, texts[:_ROWS_SAMPLED])):
+        texts = _with_years(texts)
+    barred = {"day-first": MONTH_FIRST, "month-first": DAY_FIRST}.get(table.options.dates or "")
     faults = []
-    for reading in _READINGS:
+    nearest = []
+    for convention in (each for each in CONVENTIONS if barred not in each.spellings):
         months = np.zeros(len(texts), np.int64)
         try:
             for row, text in enumerate(texts):
-                months[row] = _month(text, reading)
+                months[row] = month_of(text, convention)
         except ValueError:
             cause = f"{text[:40]!r} is not a date; write it as 2007Q1, 2007-03-31 or 2007"
             faults.append((len(texts) * 2 - row, row, cause))
@@ -115,33 +107,32 @@ def read_months(table: Table, columns: list[int]) -> tuple[Integers, int]:
         step = int(np.bincount(gaps, minlength=1).argmax())
         if not (uneven := np.flatnonzero((gaps != step) | (step not in MONTHS_IN.values()))).size:
             return months, step or MONTHS_IN["year"]
+        nearest.append((uneven.size, months, step))
         before, row = order[uneven[0] : uneven[0] + 2].tolist()
         cause = (
             f"{texts[row]:.40} follows {texts[before]:.40}; give one row for every month, quarter "
-            "or year, with no gaps"
+            "or year, with no gaps, or keep one stretch with --read since=DATE or --read until=DATE"
         )
         faults.append((uneven.size, row, cause))
-    raise table.fault(*min(faults)[1:])
+    if nearest and not regular:
+        return min(nearest, key=lambda each: each[0])[1:]
+    error = table.fault(*min(faults)[1:])
+    error.lines = ()  # to leave the row out would make a gap
+    raise error
+
+
+def _with_years(texts: list[str]) -> list[str]:
+    """In a printed table, 2007 Q1 is followed by Q2."""
+    year = ""
+    dated = []
+    for text in texts:
+        if found := re.search(r"[12]\d{3}", text):
+            year = found[0]
+        dated.append(f"{year} {text}" if is_part_of_year(text) else text)
+    return dated
 
 
 def _carried_down(years: list[str]) -> list[str]:
     """A printed table gives the year beside its first quarter only."""
     last = ""
     return [last := year or last for year in years]
-
-
-def _month(text: str, reading: _Reading) -> int:
-    text = re.sub(_FLAGGED, "", text.lower()[:60].replace("\N{EN DASH}", "-"))
-    if reading.numbers and re.fullmatch(r"[12]\d{3}[.,](0+|250*|50*|750*)", text):
-        return round(12 * float(text.replace(",", ".")))  # 2007.25 is the second quarter
-    if reading.numbers and re.fullmatch(r"\d{5}(\.\d+)?", text):
-        day = _SERIAL_ZERO + timedelta(float(text))
-        return 12 * day.year + day.month - 1
-    for spelling in reading.spellings:
-        if match := re.fullmatch(spelling, text):
-            found = match.groupdict()
-            year, quarter = int(found["year"]), found.get("quarter", "1")
-            year += 0 if year >= 100 else 1900 if year >= _EARLIEST_SHORT_YEAR else 2000
-            month = found.get("month") or str(3 * int(_ROMAN.get(quarter, quarter)) - 2)
-            return 12 * year + (int(month) - 1 if month.isdigit() else _NAMES.index(month))
-    raise ValueError(text)

@@ -73,6 +73,17 @@ class Formula:
         """The headings that it mentions."""
         return [step for kind, step in self._steps if kind == "name"]
 
+    @property
+    def constants(self) -> list[float]:
+        """The numbers that it mentions."""
+        return [step for kind, step in self._steps if kind == "number"]
+
+    @property
+    def is_sum(self) -> bool:
+        """Whether it only adds and subtracts columns, which must then be in one unit."""
+        scaled = any(kind == "operation" and step in "*/" for kind, step in self._steps)
+        return not (scaled or self.constants)
+
     def value(self, column: Callable[[str], Floats], rows: int) -> Floats:
         """Return its value in each row. A division by zero gives a value that is not finite."""
         stack: list[Any] = []

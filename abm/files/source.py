@@ -100,6 +100,12 @@ class Source:
         values = ((name, getattr(self, name)) for name in OPTIONS)
         return {k: v for k, v in values if v is not None and not (isinstance(v, dict) and not v)}
 
+    @property
+    def skipped(self) -> list[range]:
+        """The lines that `skip` lists."""
+        spans = (part.split("-") for part in self.skip.split(",")) if self.skip else ()
+        return [range(int(span[0]), int(span[-1]) + 1) for span in spans]
+
     def with_option(self, name: str, value: str) -> Self:
         """Return this source with one more `--read NAME=VALUE`."""
         option, _, rest = name.partition(".")

@@ -22,21 +22,13 @@ from abm.files.cells import (
     is_missing,
 )
 from abm.files.problems import RowError, report
-from abm.files.readings import Reading
+from abm.files.readings import Reading, counted
 from abm.files.source import Source
+from abm.files.totals import without_totals
 from abm.kernels.arrays import Flags, Floats, Integers
 
-_MOST_NAMED, _ROWS_TRIED, _CELLS_SAMPLED, _ROUNDED = 5, 60, 50_000, 1e-3
-_TOTAL = r"(grand |sub-? ?)?(totals?|sum|summe|gesamt|insgesamt|totale|totaal|somme|suma|all banks)"
-
-
-def is_total(name: str) -> bool:
-    """Say whether a label is nothing but a word for a total."""
-    return bool(re.fullmatch(_TOTAL + " ?:?", name, re.IGNORECASE))
-
-
-def _starts_as_total(name: str) -> bool:
-    return bool(re.match(_TOTAL + r"\b", name, re.IGNORECASE))
+_MOST_NAMED = 5
+_CELLS_SAMPLED = 50_000
 
 
 def listed(items: Sequence[str], count: int | None = None, most: int = _MOST_NAMED) -> str:
@@ -50,7 +42,9 @@ class Table:
     """The cells under a header, which is empty if there is none.
 
     `lines` holds each row's number as its file counts them. A sheet and a DataFrame have no
-    `delimiter`, and a DataFrame is not `typed` by a person.
+    `delimiter`, and a DataFrame is not `typed` by a person. `captions` are further rows of headings
+    or units, and `titles` the words above and below the table. Its `shape` in the file was "rows",
+    "across" or "long"; a long table keeps the names of the `other_items` that were not wanted.
     """
 
     name: str
@@ -60,6 +54,10 @@ class Table:
     delimiter: str = ""
     header_line: int = 0
     typed: bool = True
+    captions: tuple[tuple[str, ...], ...] = ()
+    titles: tuple[str, ...] = ()
+    shape: str = "rows"
+    other_items: tuple[str, ...] = ()
     options: Source = field(default_factory=lambda: Source(""))
     reading: Reading = field(default_factory=Reading)
 
@@ -72,6 +70,8 @@ class Table:
 
     def place(self, row: int) -> str:
         """Say where a row is in its file."""
+        if self.shape == "across":
+            return f"column {self.lines[row]}"
         return f"{'line' if self.delimiter else 'row'} {self.lines[row]}"
 
     def fault(self, rows: int | Flags, cause: str) -> RowError:
@@ -79,21 +79,33 @@ class Table:
         first, *others = [rows] if isinstance(rows, int) else np.flatnonzero(rows).tolist()
         places = [self.place(row) for row in others[:_MOST_NAMED]]
         also = f" (see also {listed(places, len(others))})" if others else ""
-        lines = self.lines[[first, *others]].tolist()
+        lines = self.lines[[first, *others]].tolist() if self.shape == "rows" else []
         return RowError(f"{self.name}, {self.place(first)}: {cause}{also}", self.name, lines)
 
     def find(self, *names: str) -> int | None:
-        """Return the column headed by the first of `names` that heads one."""
+        """Return the column headed by the first of `names` that heads one.
+
+        Failing that, a caption serves as a heading, and so does a place such as "column 3".
+        """
         for name in names:
             for spelt in (as_name, heading, bare_heading):
                 wanted = as_name(name) if spelt is as_name else heading(name)
                 found = [at for at, each in enumerate(self.header) if spelt(each) == wanted]
                 if len(found) > 1:
                     raise InputError(
-                        f"{self.name} has more than one column headed {name}; keep one"
+                        f"{self.name} has more than one column headed {name}; keep one, or name "
+                        f'one by its place, as "column {found[-1] + 1}"'
                     )
                 if found:
                     return found[0]
+        for name in names:
+            for row in self.captions:
+                spelt_so = [heading(name) in (heading(each), bare_heading(each)) for each in row]
+                if name and sum(spelt_so) == 1:
+                    return spelt_so.index(True)
+            place = re.fullmatch("column ([1-9][0-9]{0,4})", name)
+            if place and int(place[1]) <= len(self.header):
+                return int(place[1]) - 1
         return None
 
     def check_width(self) -> None:
@@ -104,7 +116,7 @@ class Table:
             and (long := (self.cells[:, width:] != "").any(axis=1)).any()
         ):
             way_out = f"put a name or number that holds {self.delimiter!r} in quotes"
-            raise self.fault(long, f"there are more cells than headings; {way_out}")
+            report(self.fault(long, f"there are more cells than headings; {way_out}"))
 
     def labels(self, column: int) -> tuple[Integers, list[str]]:
         """Return a column's distinct texts, and before them each row's place among those."""
@@ -123,28 +135,41 @@ class Table:
         """
         values = self.numbers_or_nan(column, percent)
         bad = ~np.isfinite(values)
+        if self.options.blanks and not blanks:
+            empty = np.flatnonzero(bad)[[is_missing(cell) for cell in self.cells[bad, column]]]
+            values[empty] = 0.0
+            bad[empty] = False
+            if empty.size:
+                self.reading.note(
+                    f"{counted(empty.size, 'blank')} in {self.title(column)} read as 0"
+                )
         if blanks:
             bad[bad] = [not is_missing(cell) for cell in self.cells[bad, column]]
         if bad.any():
             cell = as_name(self.cells[np.argmax(bad), column])
             cause = f"is {cell[:40]!r}, which is not a number" if cell else "is empty"
-            report(self.fault(bad, f"{self._title(column)} {cause}; give a number"))
+            way_out = ", or --read blanks=zero" if is_missing(cell) else ""
+            report(self.fault(bad, f"{self.title(column)} {cause}; give a number{way_out}"))
             values[bad] = np.nan
         return values
 
     def numbers_or_nan(self, column: int, percent: bool = False) -> Floats:
         """Return a column's numbers, and NaN for its other cells."""
         cells = self.cells[:, column]
+        if told := self.options.decimal:
+            return as_numbers(cells, {"." if told == "point" else ","}, "", percent, certain=True)
         # Where commas separate cells, or a program wrote them, the point is the decimal mark.
         doubted = "" if self.delimiter == "," else ",." if self.typed else ","
         # Between semicolons, a point elsewhere may be that of a date or of a numbered line.
         weak = self.delimiter == ";" and self.marks == {"."}
-        marks, doubted = (set(), ".") if weak else (self.marks, doubted)
+        marks = set() if weak else self.marks
+        doubted = "." if weak else doubted
         try:
             return as_numbers(cells, marks, doubted, percent)
         except DoubtfulNumber as doubt:
             cell = as_name(cells[doubt.row])
-            fault = self.fault(doubt.row, f"{self._title(column)} {cell:.40} {doubt}")
+            fault = self.fault(doubt.row, f"{self.title(column)} {cell:.40} {doubt}")
+        fault.lines = ()
         if "," in cell or (self.delimiter in (";", "") and not weak):
             raise fault
         warnings.warn(f"{fault}, as it is now read", stacklevel=1)
@@ -157,59 +182,20 @@ class Table:
 
     def without_totals(self, key: int, amounts: Collection[int]) -> Self:
         """Drop a first or last row whose `key` marks a total, if it is the sum of the others."""
-        table = self._without_notes_under_totals(key)
-        table._refuse_subtotals(key, amounts)
-        for row in (-1, 0):
-            if len(table) > 1 and table._is_totals_row(row % len(table), key, amounts):
-                table = table.rows(slice(1, None) if row == 0 else slice(-1))
-        return table
+        return without_totals(self, key, amounts)
 
-    def _without_notes_under_totals(self, key: int) -> Self:
-        last = self.cells[-_ROWS_TRIED:]
-        full = np.flatnonzero((last != "").sum(axis=1) > 1) + len(self) - len(last)
-        if full.size and full[-1] > 0 and is_total(as_name(self.cells[full[-1], key])):
-            return self.rows(slice(full[-1] + 1))
-        return self
-
-    def _refuse_subtotals(self, key: int, amounts: Collection[int]) -> None:
-        """A total among the other rows would be counted twice."""
-        codes, labels = self.labels(key)
-        # Total Bank may match one column by chance, but hardly several.
-        suspect = _starts_as_total if len(amounts) > 1 else is_total
-        marked = np.array([suspect(label) for label in labels], bool)[codes]
-        if not (amounts and marked[1:-1].any()):
-            return
-        values = np.nan_to_num(np.column_stack([self.numbers_or_nan(at) for at in amounts]))
-        for row in (np.flatnonzero(marked[1:-1])[:_ROWS_TRIED] + 1).tolist():
-            fewest = 1 if is_total(label := labels[codes[row]]) else 2
-            for beside in (values[:row][::-1], values[row + 1 :]):
-                sums = np.cumsum(beside, axis=0)[fewest - 1 :]
-                if values[row].any() and np.isclose(sums, values[row], _ROUNDED, 0).all(1).any():
-                    cause = "is the sum of the rows beside it; keep only a first or last totals row"
-                    raise self.fault(row, f"{label:.40} {cause}")
-
-    def _is_totals_row(self, row: int, key: int, amounts: Collection[int]) -> bool:
-        label = as_name(self.cells[row, key])
-        if label and not _starts_as_total(label):
-            return False
-        matched, unmatched = False, []
-        for column in amounts:
-            values = self.numbers_or_nan(column)
-            if np.isfinite(stated := values[row]):
-                if abs(stated - (others := np.nansum(values) - stated)) <= _ROUNDED * abs(others):
-                    matched |= bool(stated) or is_total(label)
-                else:
-                    unmatched.append(f"{self._title(column)} {stated:.10g} is not {others:.10g}")
-        if not is_total(label):  # a bank may be called Total Bank, and a name may be missing
-            worded = any(is_total(as_name(cell)) for cell in self.cells[row]) and not label
-            return (matched and not unmatched and len(self) > 2) or (worded and matched)
-        if unmatched:
-            words = f"this looks like a totals row, but {unmatched[0]}, the sum of the other rows"
-            if not matched:
-                raise self.fault(row, f"{words}; correct it, remove it or give it another name")
-            warnings.warn(str(self.fault(row, words)), stacklevel=1)
-        return True
-
-    def _title(self, column: int) -> str:
+    def title(self, column: int) -> str:
+        """Return a column's heading, or else its number."""
         named = column < len(self.header) and self.header[column]
-        return f"{named:.40}" if named else f"column {column + 1}"
+        return f"{named:.120}" if named else f"column {column + 1}"
+
+    def described(self, column: int) -> list[str]:
+        """Return a column's heading, and then what any captions say of it."""
+        captions = [row[column] for row in self.captions if column < len(row) and row[column]]
+        return ["".join(self.header[column : column + 1]), *captions]
+
+    @property
+    def headings(self) -> str:
+        """The table's headings, in words."""
+        named = [each for each in (*self.header, *self.other_items) if each]
+        return f"its headings are {listed(named, most=20)}" if named else "it has no header"

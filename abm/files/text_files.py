@@ -3,9 +3,11 @@
 import codecs
 import os
 import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from abm.errors import InputError, one_line
+from abm.files.formats.encodings import NAMES, WESTERN, code_page
 
 LARGEST_FILE = 10_000_000
 
@@ -39,9 +41,24 @@ def read_bytes(file: Path, kind: str, largest: int) -> bytes:
     return content
 
 
-def as_text(content: bytes, file: Path, kind: str) -> str:
-    """Decode a file's content, and give it plain line ends."""
-    text = _decode(content, file)
+def as_text(
+    content: bytes,
+    file: Path,
+    kind: str,
+    encoding: str | None = None,
+    expected: Iterable[str] = (),
+    note: Callable[[str], None] | None = None,
+) -> str:
+    """Decode a file's content, and give it plain line ends.
+
+    For a table, `expected` words help to tell its code page, and `note` is told which that is.
+    """
+    if encoding:
+        text: str | None = _decode_as(content, file, encoding)
+        if note:
+            note(f"in {encoding}")
+    else:
+        text = _decode(content, file, expected, note)
     if text is None or "\0" in text:
         raise InputError(f"the {kind} {file} is not a text file; save it as UTF-8 text")
     if "\r" in text:
@@ -49,7 +66,19 @@ def as_text(content: bytes, file: Path, kind: str) -> str:
     return text.removesuffix("\x1a")
 
 
-def _decode(content: bytes, file: Path) -> str | None:
+def _decode_as(content: bytes, file: Path, encoding: str) -> str:
+    try:
+        text = content.decode(encoding)
+        text.encode()  # some codecs let half a character through
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{file}, line {line}, is not in {encoding}; name another") from None
+    return text.removeprefix("\ufeff")
+
+
+def _decode(
+    content: bytes, file: Path, expected: Iterable[str], note: Callable[[str], None] | None
+) -> str | None:
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
     if not encodings and b"\0" in content[:2]:
         encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
@@ -59,11 +88,16 @@ def _decode(content: bytes, file: Path) -> str | None:
         if encodings or b"\0" in content:
             return None
         line = error.object.count(b"\n", 0, error.start) + 1
-    # Headings and numbers are ASCII, so a wrong guess at a code page can only garble a name.
+    # Numbers are ASCII, so a wrong guess at a code page can only garble a name.
+    page = code_page(content, expected)
+    if note:
+        note(f"in {NAMES[page]}")
     warnings.warn(
-        f"{file}, line {line}, is not UTF-8 and is read as Windows-1252; if names look wrong, "
-        "save it as UTF-8",
+        f"{file}, line {line}, is not UTF-8 and is read as {NAMES[page]}; if names look wrong, "
+        f"save it as UTF-8{' or give --read encoding=NAME' if note else ''}",
         UnicodeWarning,
         stacklevel=1,
     )
+    if page != WESTERN:
+        return content.decode(page, "replace")
     return content.decode("utf-8-sig", "surrogateescape").translate(_WINDOWS)

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+UNIT_HEADINGS = ("unit", "units", "unit_mult", "unit_multiplier", "scale", "einheit", "currency")
+
 _SCALES = {
     3: r"k|thousands?|thous|thsd|ths|tsd|tausend|milliers|miles|['\u2019]?000['\u2019]?s?|1,?000s"
     r"|тыс\w*|千[円元]",
@@ -19,8 +21,9 @@ _SCALE_NAMES = {0: "", 3: "thousand", 4: "ten thousand", 6: "million", 7: "crore
     12: "trillion",
 }
 _CODES = "eur|usd|gbp|chf|jpy|cny|rub|inr|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|brl|mxn|zar|krw|hkd"
-_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "yen": "JPY", "円": "JPY", "руб": "RUB"}
-_CURRENCY = re.compile(rf"(?<![a-z])(?:({_CODES})|(euro|yen)s?)(?![a-z])|([€£円]|руб)")
+_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "yen": "JPY", "円": "JPY", "руб": "RUB", "$": "$"}
+_DOLLARS = {"$", "USD", "CAD", "AUD", "NZD", "HKD", "MXN", "BRL"}
+_CURRENCY = re.compile(rf"(?<![a-z])(?:({_CODES})|(euro|yen)s?)(?![a-z])|([€£円]|руб|[$](?!.*usd))")
 _MONEY = re.compile(rf"{_CURRENCY.pattern}|[$¥₹]|dollars?|pounds?")
 _RUN_ON = re.compile(rf"(?<![a-z])(?:([kmtb])({_CODES})|({_CODES})(k|mn?|bn))(?![a-z])")
 _INITIALS = {"t": "k", "b": "bn"}
@@ -48,7 +51,8 @@ class Unit(NamedTuple):
 
     def same_currency(self, other: "Unit") -> bool:
         """Say whether nothing shows the two to be of different currencies."""
-        return self.currency == other.currency or not (self.currency and other.currency)
+        both = {self.currency, other.currency}
+        return len(both) == 1 or "" in both or ("$" in both and both <= _DOLLARS)
 
 
 def stated_unit(text: str) -> Unit | None:
@@ -57,7 +61,7 @@ def stated_unit(text: str) -> Unit | None:
     currency = _currency(text)
     if (power := _power(text)) is not None:
         return Unit(power, currency)
-    bare = text.strip("()[] ").removeprefix("in ")
+    bare = text.strip("()[] ").removeprefix("in ").replace("us$", "$")
     if (currency and _CURRENCY.fullmatch(bare)) or _NO_SCALE.fullmatch(bare):
         return Unit(0, currency)
     return None
@@ -66,18 +70,18 @@ def stated_unit(text: str) -> Unit | None:
 def unit_in(text: str) -> Unit | None:
     """Return the unit that a heading or a title mentions among other words.
 
-    A short scale such as "m" counts only in brackets or beside a currency. A currency with no
-    scale says nothing, as "equity (EUR)" is often in millions all the same.
+    A short scale such as "m" counts only in brackets or beside a currency.
     """
     text = _spaced(text)
-    for part in re.findall(r"[(\[]([^()\[\]]*)[)\]]", text):
+    parts = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
+    for part in parts:
         if (power := _power(part)) is not None:
             return Unit(power, _currency(text))
     for found in _SCALE.finditer(text):
         short = len(found[0]) < 2 or found[0] in ("mm", "mil", "mill", "bil", "bill", "miles")
         if not short or _MONEY.search(text[max(found.start() - 8, 0) : found.end() + 8]):
             return Unit(int(str(found.lastgroup)[1:]), _currency(text))
-    return None
+    return next(filter(None, map(stated_unit, parts)), None)
 
 
 def without_unit(title: str) -> str:
@@ -85,7 +89,8 @@ def without_unit(title: str) -> str:
     if unit_in(title) is None:
         return title
     text = _spaced(title)
-    start = min(found.start() for each in (_SCALE, _MONEY) if (found := each.search(text)))
+    marks = (each.search(text) for each in (_SCALE, _MONEY))
+    start = min((found.start() for found in marks if found), default=0)
     words = re.sub(r"[\s,:;(\[-]*(\bin)?\s*$", "", text[:start])
     rest = _MONEY.sub("", _SCALE.sub("", text[start:]))
     return words if words and re.fullmatch(r"(\W|of)*", rest) else title

@@ -1,6 +1,5 @@
-"""A dated series such as real GDP, and the surprises in its growth that become shocks."""
+"""The surprises in a dated series' growth, which become shocks."""
 
-import re
 import warnings
 from pathlib import Path
 from typing import NamedTuple
@@ -8,113 +7,98 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.errors import InputError
-from abm.files.dates import MONTHS_IN, date_columns, read_months
-from abm.files.table import Table, listed
-from abm.kernels.arrays import Flags, Floats, Integers
+from abm.files.dates import MONTHS_IN
+from abm.files.series import DatedSeries
+from abm.files.series_forms import RATES
+from abm.files.source import flag
+from abm.kernels.arrays import Floats, Integers
 
-UNITED_STATES = Path(__file__).with_name("us_growth.csv")
-SERIES_HEADINGS = (
-    *("real_gdp", "gdp_real", "gdpc1", "rgdp", "gdp", "output"),
-    *("real_gdp_growth", "gdp_growth", "growth", "obs_value", "value"),
-)
-
-_FEWEST_PERIODS, _STEADY, _ERRATIC, _LARGEST_RATE = 3, 1e-9, 0.15, 1e100
-_RATE = re.compile(
-    r"(?i)growth|(?<!ex)change|(%|per ?cent|pct)(?!(age)? of)|^rate$"
-    r"|(?<![a-z])(pch|pca|pc1|chg|(?P<span>[qym])[-/ ]?(on?)?[-/ ]?(?P=span))(?![a-z])"
-)
-_LOGARITHM = re.compile(r"(?i)(?<![a-z])(log|ln)(?![a-z])")
-_NOT_OBSERVED = ("", ".", "..", ":", "-", "na", "n/a", "#n/a", "nan")
+_FEWEST_PERIODS = 3
+_STEADY = 1e-9
+_SHORTEST_YARDSTICK = 8 * MONTHS_IN["year"]  # a shorter stretch may hold no recession, or no boom
 
 
-class Surprises(NamedTuple):
-    """Each period's year, and its growth in standard deviations from the series' mean."""
+class _Growth(NamedTuple):
+    """The first month of each period, and the growth in that period."""
 
-    years: Integers
-    sizes: Floats
+    months: Integers
+    rates: Floats
 
 
-def series_column(table: Table, dates: list[int]) -> int:
-    """Return the column with a known heading, or else the only one of numbers beside the dates."""
-    if (known := table.find(*SERIES_HEADINGS)) is not None:
-        return known
-    others = [at for at in range(table.cells.shape[1]) if at not in dates]
-    numeric = [at for at in others if np.isfinite(table.numbers_or_nan(at, True)).any()]
-    if len(numeric) != 1:
+def surprises(path: DatedSeries, history: DatedSeries | None, period: str) -> Floats:
+    """Return each period's growth, in standard deviations from the mean growth of `history`.
+
+    With no history, the path is its own.
+    """
+    length = MONTHS_IN[period]
+    yardstick = history or path
+    span = max(length, path.step)
+    if max(length, yardstick.step) != span:
         raise InputError(
-            f"{table.name} has dates, but it is not clear which column holds the series (its "
-            f"headings are {listed(table.header, most=20) or 'missing'}); head a level gdp, or a "
-            "rate growth"
+            f"of {path.name} and {yardstick.name}, one is yearly and the other is not, so their "
+            "growth cannot be compared by quarter; give both by quarter or both by year"
         )
-    return numeric[0]
-
-
-def surprises(table: Table, period: str) -> Surprises:
-    """Return the surprises of a table of levels or of growth rates, for periods of a length."""
-    dates = date_columns(table)
-    column = series_column(table, dates)
-    table = _observed(table.without_totals(dates[0], ()), column)
-    months, step = read_months(table, dates)
-    order = np.argsort(months)
-    table, months, length = table.rows(order), months[order], MONTHS_IN[period]
-    title = "".join(table.header[column : column + 1])
-    percentages = np.array([text.endswith("%") for text in table.texts(column)])
-    if percentages.all() or _RATE.search(title):
-        path = np.cumsum(np.append(0.0, _rates(table, column, percentages)))
-        months = np.append(months[0] - step, months)
-    elif _LOGARITHM.search(title):
-        path = table.numbers(column)
+    # In standard deviations the unit of a rate cancels, so like figures are used as they stand.
+    alike = (path.form, path.step) == (yardstick.form, yardstick.step)
+    usual = _growth(yardstick, length, alike, _FEWEST_PERIODS).rates
+    months, rates = _growth(path.whole or path, length, alike, 1)
+    rates = rates[(months + span > path.months[0]) & (months <= path.months[-1])]
+    spread = usual.std(ddof=1)
+    if spread > _STEADY * np.abs(usual).max():
+        sizes = (rates - usual.mean()) / spread
+    elif yardstick is path:
+        sizes = np.zeros(rates.size)
     else:
-        path = _log_levels(table, column)
-    lag = max(length // step, 1)
-    periods, place = np.unique(months[lag:] // max(length, step), return_inverse=True)
-    if periods.size < _FEWEST_PERIODS:
         raise InputError(
-            f"{table.name} is too short: it must show the growth of at least {_FEWEST_PERIODS} "
-            f"{'year' if step > length else period}s"
+            f"{yardstick.name} grows at a steady rate, so it is no yardstick for shocks"
         )
-    growth = np.bincount(place, path[lag:] - path[:-lag]) / np.bincount(place)
-    spread = growth.std(ddof=1)
-    varies = spread > _STEADY * np.abs(growth).max()
-    sizes = (growth - growth.mean()) / spread if varies else np.zeros(growth.size)
-    years = periods * max(length, step) // MONTHS_IN["year"]
-    if step <= length:
-        return Surprises(years, sizes)
-    warnings.warn(f"{table.name} is yearly, so a year's four quarters get one shock", stacklevel=1)
-    return Surprises(np.repeat(years, step // length), np.repeat(sizes, step // length))
+    _tell(path, history, length, usual.size * span)
+    return np.repeat(sizes, span // length)
 
 
-def _observed(table: Table, column: int) -> Table:
-    """A series may start later or end sooner than the table that it is in."""
-    filled = np.flatnonzero([text.lower() not in _NOT_OBSERVED for text in table.texts(column)])
-    if not filled.size or filled[-1] - filled[0] + 1 == len(table):
-        return table
-    warnings.warn(
-        f"{table.name} has its series only from {table.place(filled[0])} to "
-        f"{table.place(filled[-1])}; the other rows are left out",
-        stacklevel=1,
-    )
-    return table.rows(slice(filled[0], filled[-1] + 1))
+def _growth(series: DatedSeries, length: int, as_given: bool, fewest: int) -> _Growth:
+    """Return growth since one period before, averaged within each period of `length` months."""
+    step = series.step
+    span = max(length, step)
+    if series.form.name == "year-on-year" and (as_given or length == MONTHS_IN["year"]):
+        months = series.months
+        changes = series.values if as_given else series.log_growth()
+    else:
+        if as_given and series.form.name in RATES:
+            logs = np.cumsum(np.append(0.0, series.values))
+        else:
+            logs = series.log_levels()
+        lag = span // step
+        months = series.level_months[lag:]
+        changes = logs[lag:] - logs[:-lag]
+    periods, place = np.unique(months // span, return_inverse=True)
+    if periods.size < fewest:
+        raise InputError(
+            f"{series.name} is too short: it must show the growth of at least {fewest} "
+            f"{'year' if step > length else 'period'}{'s' * (fewest > 1)}"
+        )
+    return _Growth(periods * span, np.bincount(place, changes) / np.bincount(place))
 
 
-def _rates(table: Table, column: int, percentages: Flags) -> Floats:
-    rates = table.numbers(column, percent=True)
-    if percentages.any() and (bare := ~percentages & (rates != 0.0)).any():
-        raise table.fault(bare, "this rate has no % sign, and others have; give all or none one")
-    if (vast := np.abs(rates) > _LARGEST_RATE).any():
-        raise table.fault(vast, f"a rate is over the limit of {_LARGEST_RATE:g}")
-    return rates
-
-
-def _log_levels(table: Table, column: int) -> Floats:
-    levels = table.numbers(column)
-    way_out = "if the column holds growth rates, head it growth"
-    if (low := levels <= 0.0).any():
-        raise table.fault(low, f"a level must be above zero, not {levels[low][0]:g}; {way_out}")
-    logs = np.log(levels)
-    if (jumps := np.abs(np.diff(logs, prepend=logs[0])) > np.log(2.0)).any():
-        raise table.fault(jumps, f"the level doubles or halves in one step; {way_out}")
-    if logs.size > 1 and np.diff(logs).std() > _ERRATIC:
-        words = f"{table.name} is read as levels, which swing by over {_ERRATIC:.0%} a step"
-        warnings.warn(f"{words}; {way_out}", stacklevel=1)
-    return logs
+def _tell(path: DatedSeries, history: DatedSeries | None, length: int, months: int) -> None:
+    """Say what a path was measured against, and warn where its shocks may mislead."""
+    own = history is None or history is path
+    against = "its own mean growth" if own or not history else Path(history.name).name
+    path.table.reading.note(f"measured against {against}")
+    doubts = []
+    if path.step > length:
+        doubts.append("is yearly, so a year's four quarters get one shock")
+    if path.form.name == "year-on-year" and length < MONTHS_IN["year"]:
+        doubts.append(
+            "gives growth on a year before, which spreads each quarter's surprise over four and "
+            "makes it late; give levels or growth on the quarter before (and if that is what it "
+            f"gives, {flag('form', 'growth')})"
+        )
+    if history is None and months < _SHORTEST_YARDSTICK:
+        doubts.append(
+            "is short, and is measured against its own mean and spread, so even a calm path gets "
+            f"slumps and booms; name a history with {flag('against', 'FILE')} or "
+            f"{flag('against', 'us-1960-2009')}, or confirm it with {flag('against', 'itself')}"
+        )
+    for doubt in doubts:
+        warnings.warn(f"{path.name} {doubt}", stacklevel=1)

@@ -1,42 +1,51 @@
-"""Aggregate shocks: those that an economy knows, and the history that a run lives through.
-
-One period's shock is always a string, such as "Low" or "productivity=1.0 market_book=-0.5".
-"""
+"""The history of shocks that a run lives through: named, listed, or read from a table."""
 
 import os
 import re
-import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from abm.core.display import in_words
-from abm.core.parameters import spelling
-from abm.core.shocks.files import MOST_PERIODS, in_given_order, read_shock_table
-from abm.core.shocks.growth import UNITED_STATES, surprises
+from abm.core.shocks.files import (
+    MOST_PERIODS,
+    SHOCK_HEADINGS,
+    in_given_order,
+    innovations_in,
+    read_shock_table,
+)
+from abm.core.shocks.kinds import Innovations as Innovations
+from abm.core.shocks.kinds import NamedShocks as NamedShocks
+from abm.core.shocks.kinds import ShockKinds as ShockKinds
 from abm.errors import InputError, unknown
-from abm.files.dates import date_columns
+from abm.files.dates import MONTHS_IN, date_columns
+from abm.files.readings import counted, recording
+from abm.files.series import DatedSeries, dated_series
+from abm.files.source import ITSELF, Source, as_source, file_of, flag
 from abm.files.table import Table
 
-ShockSpec = str | os.PathLike[str] | Iterable[Any]
+ShockSpec = str | os.PathLike[str] | Source | Iterable[Any]
 
-_LARGEST_INNOVATION, _UNHEARD_OF, _NOTABLE_SURPRISE = 100.0, 10.0, 0.5
-_UNITED_STATES = ("us-2007-2009", "us-1960-2009")
-_SHOCK_HEADINGS = ("shock", "shocks", "state", "states")
+UNITED_STATES = Path(__file__).with_name("us_growth.csv")
+
 _INNOVATION_HEADINGS = ("innovation", "innovations")
+_FOR_SERIES = ("series", "form", "against", "frequency", "unit")
 
 
 @dataclass(frozen=True)
 class ShockHistory:
-    """The shocks from period `start` on. After them come random ones, or none."""
+    """The shocks from period `start` on. After them come random ones, or none.
+
+    `read` says how the tables that they came from were read.
+    """
 
     name: str
     values: tuple[str, ...] = ()
     random: bool = False
     start: int = 0
+    read: tuple[str, ...] = field(default=(), compare=False)
 
     def given(self, period: int) -> str | None:
         """Return the shock that the history lists for a period, if it lists one."""
@@ -44,243 +53,112 @@ class ShockHistory:
         return self.values[at] if 0 <= at < len(self.values) else None
 
 
-@dataclass(frozen=True)
-class ShockKinds:
-    """The names of an economy's shocks, and its named histories."""
-
-    names: tuple[str, ...]
-    histories: Mapping[str, tuple[str, ...]]
-
-    @property
-    def choices(self) -> dict[str, str]:
-        """The shocks to pick from by hand, with their labels. The first is no shock."""
-        raise NotImplementedError
-
-    @property
-    def headings(self) -> tuple[str, ...]:
-        """What a file's columns of shocks are headed."""
-        return _SHOCK_HEADINGS[:1]
-
-    def shock(self, given: object) -> str:
-        """Return the shock that a user means by `given`."""
-        raise NotImplementedError
-
-    def is_bad(self, shock: str) -> bool:
-        """Say whether figures should shade a period with this shock."""
-        raise NotImplementedError
-
-    def after_surprise(self, size: float) -> str:
-        """Return the shock that stands for growth `size` standard deviations above its mean."""
-        raise NotImplementedError
-
-    def listed_in(self, table: Table) -> list[str] | None:
-        """Return the shocks in a table, or None if it has no column of them."""
-        raise NotImplementedError
-
-    @property
-    def calm(self) -> str:
-        """What stands for no shock."""
-        return next(iter(self.choices))
-
-    @property
-    def history_names(self) -> tuple[str, ...]:
-        """The names that `history` takes."""
-        return (*self.histories, "random", "none", *_UNITED_STATES)
-
-    def history_name(self, spec: object) -> str | None:
-        """Return the named history that `spec` spells, if it spells one."""
-        if not isinstance(spec, str):
-            return None
-        if re.fullmatch(r"us-[0-9]{4}-[0-9]{4}", spelling(spec)):
-            return spelling(spec)
-        return {spelling(name): name for name in self.history_names}.get(spelling(spec))
-
-    def history(self, spec: ShockSpec, start: int = 0, period: str | None = None) -> ShockHistory:
-        """Return the history given by a name, a file or a list of shocks.
-
-        A dated series needs the length of the economy's `period`: "year" or "quarter".
-        """
-        name = self.history_name(spec)
-        if name and (name in self.histories or name in ("random", "none")):
-            return ShockHistory(name, self.histories.get(name, ()), name == "random", start)
+def history_of(kinds: ShockKinds, spec: ShockSpec, start: int, period: str | None) -> ShockHistory:
+    """Return the history that a name, a table or a list of shocks stands for."""
+    name = kinds.history_name(spec)
+    if name and (name in kinds.histories or name in ("random", "none")):
+        return ShockHistory(name, kinds.histories.get(name, ()), name == "random", start)
+    with recording() as readings:
         if name:
-            values = self._united_states(name, period)
-        elif isinstance(spec, str | os.PathLike):
-            file = Path(spec)
-            if not (file.suffix or os.path.exists(file)):  # noqa: PTH110 (never raises)
-                ways = f"choose from {', '.join(self.history_names)}, or give a file"
-                raise unknown("shock history", spec, self.history_names, ways)
-            name, values = f"file {file.name}", self._read(file, period)
+            path = _united_states(name, _known(period))
+            values = kinds.after_series(path, path.whole, _known(period))
+        elif _is_table(spec):
+            source = as_source(spec)
+            name = _name_of(source, kinds)
+            values = _read(kinds, source, period)
         elif isinstance(spec, Iterable) and not isinstance(spec, Mapping):
-            name, values = "listed", [self.shock(each) for each in spec]
+            name = "listed"
+            values = [kinds.shock(each) for each in spec]
         else:
-            raise InputError(f"shocks must be a name, a file or a list, not {spec!r:.40}")
-        if len(values) > MOST_PERIODS:
-            raise InputError(f"a shock history may hold at most {MOST_PERIODS:,} periods")
-        return ShockHistory(name, tuple(values), False, start)
-
-    def _united_states(self, name: str, period: str | None) -> list[str]:
-        years, sizes = surprises(read_shock_table(UNITED_STATES, ()), _known(period))
-        first, last = map(int, name.split("-")[1:])
-        if not years[0] <= first <= last <= years[-1]:
             raise InputError(
-                f"there is no history {name}; choose years from {years[0]} to {years[-1]}, as in "
-                f"{_UNITED_STATES[0]}"
+                f"shocks must be a name, a file or a list, or a DataFrame, not {spec!r:.40}"
             )
-        return [self.after_surprise(size) for size in sizes[(first <= years) & (years <= last)]]
-
-    def _read(self, file: Path, period: str | None) -> list[str]:
-        table = read_shock_table(file, (*self.headings, *_SHOCK_HEADINGS, *_INNOVATION_HEADINGS))
-        if (shocks := self.listed_in(table)) is not None:
-            return shocks
-        if (column := table.find(*_INNOVATION_HEADINGS)) is not None:
-            return [self.after_surprise(size) for size in _sizes(_checked(table), column)]
-        if not date_columns(table):
-            wanted = " or ".join(self.headings)
-            raise InputError(
-                f"{table.name} has no column headed {wanted}, and no dates; head a column so, or "
-                "give a series under date and gdp"
-            )
-        if table.header:
-            table.check_width()
-        return [self.after_surprise(size) for size in surprises(table, _known(period)).sizes]
+    if len(values) > MOST_PERIODS:
+        raise InputError(f"a shock history may hold at most {MOST_PERIODS:,} periods")
+    return ShockHistory(name, tuple(values), False, start, tuple(readings.lines))
 
 
-@dataclass(frozen=True)
-class NamedShocks(ShockKinds):
-    """Each period has one of a few shocks. The first name stands for none."""
-
-    bad: frozenset[str]
-
-    @property
-    def choices(self) -> dict[str, str]:
-        """Every shock."""
-        return {name: in_words(name) for name in self.names}
-
-    def shock(self, given: object) -> str:
-        """Return the shock with this name in any case, or with this initial."""
-        if found := self._find(str(given)):
-            return found
-        raise unknown("shock", f"{given!s:.40}", self.names)
-
-    def is_bad(self, shock: str) -> bool:
-        """Say whether the shock is among the bad ones."""
-        return shock in self.bad
-
-    def after_surprise(self, size: float) -> str:
-        """Half a deviation down brings the first bad shock, and each whole one more the next.
-
-        Half a deviation up brings the first good shock, if there is one.
-        """
-        side = [name for name in self.names[1:] if (name in self.bad) == (size < 0.0)]
-        if abs(size) < _NOTABLE_SURPRISE or not side:
-            return self.names[0]
-        return side[min(int(abs(size) - _NOTABLE_SURPRISE), len(side) - 1)]
-
-    def listed_in(self, table: Table) -> list[str] | None:
-        """Read the column headed `shock`, or a bare list with one shock to a line."""
-        if (column := _shock_column(table)) is None:
-            return None
-        table = in_given_order(table)
-        texts = table.texts(column)
-        shocks = {text: self._find(text) or "" for text in set(texts)}
-        if (wrong := np.array([not shocks[text] for text in texts])).any():
-            text, names = texts[np.argmax(wrong)], ", ".join(self.names)
-            raise table.fault(wrong, f"{text[:40]!r} is not a shock; choose from {names}")
-        return [shocks[text] for text in texts]
-
-    def _find(self, text: str) -> str | None:
-        wanted = spelling(text)
-        matches = [name for name in self.names if wanted in (spelling(name), name[0].lower())]
-        return matches[0] if len(matches) == 1 else None
+def _is_table(spec: object) -> bool:
+    if isinstance(spec, pd.Series):  # one of words or of mappings is a list of shocks
+        return any(isinstance(each, int | float) for each in spec.tolist()[:100])
+    return isinstance(spec, str | os.PathLike | Source | pd.DataFrame)
 
 
-@dataclass(frozen=True)
-class Innovations(ShockKinds):
-    """Each period has a size for each name, in standard deviations.
+def _name_of(source: Source, kinds: ShockKinds) -> str:
+    if (file := file_of(source)) is None:
+        return "listed"
+    if not (file.suffix or os.path.exists(file)):  # noqa: PTH110 (never raises)
+        if kinds.history_name(str(file)):
+            raise InputError(f"{file} is a named history and no file, so it takes no options")
+        ways = f"choose from {', '.join(kinds.history_names)}, or give a file"
+        raise unknown("shock history", source.file, kinds.history_names, ways)
+    return f"file {file.name}"
 
-    `harm` is 1 for those that hurt when positive, and -1 for those that help.
-    """
 
-    harm: tuple[int, ...]
-
-    @property
-    def choices(self) -> dict[str, str]:
-        """No shock, and one standard deviation of each in either direction."""
-        return {"none": "None"} | {
-            self.shock({name: sign * harm}): f"{quality} {in_words(name).lower()} shock"
-            for name, harm in zip(self.names, self.harm, strict=True)
-            for quality, sign in (("Good", -1), ("Bad", 1))
-        }
-
-    def shock(self, given: object) -> str:
-        """Take a mapping, text such as "productivity=-1", a bare name for +1, or "none"."""
-        sizes = zip(self.names, self.sizes(given), strict=True)
-        return " ".join(f"{name}={size!r}" for name, size in sizes if size) or "none"
-
-    def sizes(self, given: object) -> list[float]:
-        """Return the size of each innovation in a shock."""
-        if isinstance(given, str):
-            closed_up = "=".join(part.strip() for part in given.split("="))
-            words = [] if spelling(given) == "none" else closed_up.split()
-            given = {
-                word.partition("=")[0]: word.partition("=")[2] if "=" in word else 1
-                for word in words
-            }
-        if not isinstance(given, Mapping):
-            raise InputError(f'a shock is written as "{self.names[0]}=-1", not {given!r:.40}')
-        sizes = dict.fromkeys(map(spelling, self.names), 0.0)
-        for name, size in given.items():
-            if spelling(str(name)) not in sizes:
-                raise unknown("shock", f"{name!s:.40}", self.names)
-            sizes[spelling(name)] = _innovation(name, size)
-        return list(sizes.values())
-
-    def is_bad(self, shock: str) -> bool:
-        """Say whether any innovation hurts by a standard deviation or more."""
-        return any(h * size >= 1.0 for h, size in zip(self.harm, self.sizes(shock), strict=True))
-
-    @property
-    def headings(self) -> tuple[str, ...]:
-        """The innovations' names."""
-        return self.names
-
-    def after_surprise(self, size: float) -> str:
-        """The first innovation takes the surprise, and hurts when growth is low."""
-        return self.shock({self.names[0]: -self.harm[0] * round(float(size), 4)})
-
-    def listed_in(self, table: Table) -> list[str] | None:
-        """Read the columns headed by the innovations' names. One that is absent is zero.
-
-        A lone column of shocks holds the first innovation's sizes, or shocks in words.
-        """
-        found = {name: at for name in self.names if (at := table.find(name)) is not None}
-        for title in table.header:
-            # Any other column is ignored, but not one that looks like a misspelt shock.
-            if title not in [table.header[at] for at in found.values()] and "did you mean" in str(
-                error := unknown("column", title.lower(), self.names)
-            ):
-                raise InputError(f"in {table.name}, {error}")
-        if not found:
-            if (column := _shock_column(table)) is None:
-                return None
-            if not np.isfinite(table.numbers_or_nan(column)).any():
-                return self._in_words(_checked(table), column)
-            found = {self.names[0]: column}
-        table = _checked(table)
-        columns = (_sizes(table, column) for column in found.values())
-        return [
-            self.shock(dict(zip(found, row, strict=True))) for row in zip(*columns, strict=True)
-        ]
-
-    def _in_words(self, table: Table, column: int) -> list[str]:
-        shocks = []
-        for row, text in enumerate(table.texts(column)):
-            try:
-                shocks.append(self.shock(text or "''"))
-            except InputError as error:
-                raise table.fault(row, str(error)) from None
+def _read(kinds: ShockKinds, source: Source, period: str | None) -> list[str]:
+    if isinstance(series := source.file, pd.Series) and series.name in (None, 0):
+        undated = pd.api.types.is_integer_dtype(series.index) and series.index.min() < 1000
+        source = replace(source, file=series.rename("shock" if undated else "value"))
+    table = read_shock_table(source, (*kinds.headings, *SHOCK_HEADINGS, *_INNOVATION_HEADINGS))
+    if not source.options.keys() & set(_FOR_SERIES) and (shocks := _listed(kinds, table)):
         return shocks
+    if not date_columns(table):
+        raise InputError(
+            f"{table.name} has no column headed {' or '.join(kinds.headings)}, and no dates "
+            f"({table.headings}); head a column so, or give a series under date and gdp, or name "
+            f"the dates with {flag('date', 'HEADING')}"
+        )
+    if table.header:
+        table.check_width()
+    path = dated_series(table, period=_known(period))
+    return kinds.after_series(path, _yardstick(path, _known(period)), _known(period))
+
+
+def _listed(kinds: ShockKinds, table: Table) -> list[str] | None:
+    """Return the shocks of a table that gives them as they are, and not as a series."""
+    if (shocks := kinds.listed_in(table)) is None:
+        if (column := table.find(*_INNOVATION_HEADINGS)) is None:
+            return None
+        shocks = [kinds.after_surprise(x) for x in innovations_in(in_given_order(table), column)]
+    known = (*kinds.headings, *SHOCK_HEADINGS, *_INNOVATION_HEADINGS)
+    found = {table.title(at): at for name in known if (at := table.find(name)) is not None}
+    under = f", under {' and '.join(found)}" if found else ""
+    table.reading.summary = f"{counted(len(shocks), 'period')} of shocks{under}"
+    return shocks
+
+
+def _yardstick(path: DatedSeries, period: str) -> DatedSeries | None:
+    """Return the history that the user names for a path to be measured against."""
+    options = path.table.options
+    if options.against is None:
+        return None
+    source = as_source(options.against)
+    name = source.file.lower() if isinstance(source.file, str) else ""
+    if name == ITSELF:
+        return path
+    if re.fullmatch(r"us-[0-9]{4}-[0-9]{4}", name):
+        return replace(_united_states(name, period), whole=None)
+    table = read_shock_table(source, [path.heading])
+    # A publisher's history has the same column as its scenarios.
+    if not source.series and table.find(path.heading) is not None:
+        same = replace(source, series=path.heading, form=source.form or options.form)
+        table = replace(table, options=replace(same, unit=source.unit or options.unit))
+    return dated_series(table, period=period)
+
+
+def _united_states(name: str, period: str) -> DatedSeries:
+    table = read_shock_table(Source(UNITED_STATES, form="log-growth", unit="percent"), ())
+    series = dated_series(replace(table, name=name))
+    table.reading.summary = ""  # it is no file of the user's
+    first, last = map(int, name.split("-")[1:])
+    earliest = series.months[0] // 12 + (period == "year")
+    latest = series.months[-1] // 12
+    if not earliest <= first <= last <= latest:
+        raise InputError(
+            f"there is no history {name}; choose years from {earliest} to {latest}, as in "
+            "us-2007-2009"
+        )
+    return series.between(first * MONTHS_IN["year"], (last + 1) * MONTHS_IN["year"] - 1)
 
 
 def _known(period: str | None) -> str:
@@ -289,43 +167,3 @@ def _known(period: str | None) -> str:
             "a dated history cannot start in mid-run; give it when you load the economy"
         )
     return period
-
-
-def _shock_column(table: Table) -> int | None:
-    bare = not table.header and not (table.cells[:, 1:] != "").any()
-    return 0 if bare else table.find(*_SHOCK_HEADINGS)
-
-
-def _checked(table: Table) -> Table:
-    if table.header:
-        table.check_width()
-    return in_given_order(table)
-
-
-def _sizes(table: Table, column: int) -> list[float]:
-    sizes = table.numbers(column)
-    if (large := np.abs(sizes) > _LARGEST_INNOVATION).any():
-        raise table.fault(
-            large,
-            f"a shock must be a number of standard deviations, up to {_LARGEST_INNOVATION:g}, not "
-            f"{sizes[large][0]:g}; if the column is a dated series, head it gdp",
-        )
-    if sizes.min() > _UNHEARD_OF:
-        warnings.warn(
-            f"in {table.name}, every shock is over {_UNHEARD_OF:g} standard deviations; if they "
-            "are levels, give them under date and gdp",
-            stacklevel=1,
-        )
-    return list(sizes.tolist())
-
-
-def _innovation(name: object, size: Any) -> float:
-    try:
-        if abs(float(size)) <= _LARGEST_INNOVATION:
-            return float(size)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputError(
-        f"the shock {name} must be a number of standard deviations, up to "
-        f"{_LARGEST_INNOVATION:g}, not {size!r:.40}"
-    )
