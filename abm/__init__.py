@@ -13,7 +13,26 @@ if not (Path(__file__).parent / "kernels").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
-    from abm.core.behaviours.hooks import BankBehaviour, Funding, LoanOffer, Payout, Repayment
+    from abm.core.behaviours.decisions import (
+        Allocation,
+        Funding,
+        Injection,
+        LoanOffer,
+        Payout,
+        PolicyRate,
+        Repayment,
+        Requirement,
+        Resolution,
+        SavingRule,
+    )
+    from abm.core.behaviours.hooks import (
+        BankBehaviour,
+        Behaviour,
+        CentralBankBehaviour,
+        FundBehaviour,
+        HouseholdBehaviour,
+        SupervisorBehaviour,
+    )
     from abm.core.economy import Economy
     from abm.core.loading import load
     from abm.errors import (
@@ -39,21 +58,32 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AbmError",
+    "Allocation",
     "BankBehaviour",
+    "Behaviour",
     "BehaviourError",
     "Calibration",
+    "CentralBankBehaviour",
     "Comparison",
     "Economy",
+    "FundBehaviour",
     "Funding",
+    "HouseholdBehaviour",
+    "Injection",
     "InputError",
     "LoanOffer",
     "OutOfRangeWarning",
     "Payout",
+    "PolicyRate",
     "Repayment",
+    "Requirement",
+    "Resolution",
     "RunError",
+    "SavingRule",
     "SolveError",
     "Source",
     "StressResult",
+    "SupervisorBehaviour",
     "calibrate",
     "compare",
     "load",
@@ -70,7 +100,10 @@ __all__ = [
 
 _HOMES = {
     "errors": "AbmError BehaviourError InputError OutOfRangeWarning RunError SolveError",
-    "core.behaviours.hooks": "BankBehaviour Funding LoanOffer Payout Repayment",
+    "core.behaviours.hooks": "BankBehaviour Behaviour CentralBankBehaviour FundBehaviour "
+    "HouseholdBehaviour SupervisorBehaviour",
+    "core.behaviours.decisions": "Allocation Funding Injection LoanOffer Payout PolicyRate "
+    "Repayment Requirement Resolution SavingRule",
     "core.economy": "Economy",
     "core.loading": "load",
     "files.source": "Source",

@@ -1,6 +1,7 @@
 """The errors that users see. Each message is a sentence naming the cause and the way out."""
 
 import math
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -27,7 +28,7 @@ class RunError(AbmError, RuntimeError):
 
 
 class BehaviourError(RunError):
-    """A bank behaviour raised, or returned something impossible."""
+    """A behaviour raised, or returned something impossible."""
 
 
 class StoreError(RunError):
@@ -73,3 +74,10 @@ def in_digits(residual: float) -> str:
     if math.isfinite(residual):
         return f"{residual:.1e}"
     return "undefined" if math.isnan(residual) else "unbounded"
+
+
+def where_raised(error: BaseException) -> str:
+    """Point to the first line of the user's code on the way to an exception."""
+    for frame in traceback.extract_tb(error.__traceback__)[1:2]:
+        return f" ({Path(frame.filename).name}, line {frame.lineno})"
+    return ""

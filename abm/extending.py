@@ -1,6 +1,6 @@
 """What another package needs to write an economy. docs/extending.md describes each name."""
 
-from abm.agents.banks import bank_quantities
+from abm.agents.bank import bank_quantities
 from abm.core.declaration import Declaration, Finding, Views
 from abm.core.display import Chart, Curve, MarketSeries, Panel, Quantity, histogram
 from abm.core.economy import Economy

@@ -1,10 +1,12 @@
-"""The agents of all economies. Each is a balance sheet, plus a rule that is handed in."""
+"""The agents of all economies. Each has a balance sheet, and acts on rules that are handed in."""
 
-from abm.agents.authorities import CentralBank, Supervisor
-from abm.agents.banks import Bank, DepositBank, MerchantBank
-from abm.agents.households import Entrepreneur, Household
+from abm.agents.bank import Bank, DepositBank, MerchantBank
+from abm.agents.central_bank import CentralBank
+from abm.agents.entrepreneur import Entrepreneur
+from abm.agents.household import Household
 from abm.agents.mutual_fund import MutualFund
 from abm.agents.producers import CapitalProducer, Retailer
+from abm.agents.supervisor import Supervisor
 
 __all__ = [
     "Bank",

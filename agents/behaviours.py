@@ -1,9 +1,12 @@
-"""The shipped bank behaviours. They change only what the bank's economy honours."""
+"""The shipped behaviours. They change only what their economy honours."""
 
 from dataclasses import dataclass, field, replace
 
-from abm.agents.banks import Bank
-from abm.core.behaviours.hooks import BankBehaviour, Funding, LoanOffer, Payout
+from abm.agents.bank import Bank
+from abm.agents.central_bank import CentralBank
+from abm.agents.supervisor import Supervisor
+from abm.core.behaviours.decisions import Funding, LoanOffer, Payout, PolicyRate, Requirement
+from abm.core.behaviours.hooks import BankBehaviour, CentralBankBehaviour, SupervisorBehaviour
 
 
 @dataclass
@@ -97,6 +100,65 @@ class SearchForYield(BankBehaviour):
     def _appetite(self, bank: Bank) -> float:
         safe_rate: float = bank.deposit_rate * bank.model.periods_per_year
         return min(max(1.0 - safe_rate / self.target_rate, 0.0), 1.0)
+
+
+@dataclass
+class TaylorRule(CentralBankBehaviour):
+    """Sets the rate from last period's inflation and output, after Taylor (1993).
+
+    aim = normal rate + inflation_response * inflation + output_response * output gap, in yearly
+    terms. The gap is from the steady state, and an economy without prices has no inflation. The
+    bank keeps the share `smoothing` of its last rate a quarter, and stays above `lowest_rate`.
+    """
+
+    inflation_response: float = 1.5
+    output_response: float = 0.5
+    smoothing: float = 0.8
+    lowest_rate: float = 0.0
+    _adapts = True
+
+    def set_rate(self, central_bank: CentralBank, plan: PolicyRate) -> PolicyRate:
+        """Replace the economy's own rule."""
+        economy = central_bank.model
+        if not central_bank.honours("set_rate", "rate") or not economy.period:
+            return plan
+        normal = economy.equilibrium.steady_state
+        last = economy.last_aggregates
+        per_year = economy.periods_per_year
+        rate = "policy_rate" if "policy_rate" in last else "bond_rate"
+        aim = normal[rate] + self.inflation_response * last.get("inflation", 0.0)
+        aim += self.output_response * (last["output"] / normal["output"] - 1.0) / per_year
+        kept = self.smoothing ** (4 / per_year)
+        chosen = kept * last[rate] + (1.0 - kept) * aim
+        return replace(plan, rate=max(chosen, self.lowest_rate / per_year))
+
+
+@dataclass
+class CreditGrowthBuffer(SupervisorBehaviour):
+    """Asks for more capital while credit grows, and releases it when credit stops growing.
+
+    The buffer is `response` times the growth of loans over the last year above `usual_growth`,
+    up to `largest`. Where the economy has no countercyclical buffer, it adds to the requirement.
+    """
+
+    response: float = 0.5
+    usual_growth: float = 0.0
+    largest: float = 0.025
+    _adapts = True
+
+    def set_requirement(self, supervisor: Supervisor, plan: Requirement) -> Requirement:
+        """Set the buffer by the last year's growth of credit."""
+        economy = supervisor.model
+        loans = economy.recent_values("loans", economy.periods_per_year + 1)
+        if len(loans) <= economy.periods_per_year or not loans[0] > 0.0:
+            return plan
+        excess = loans[-1] / loans[0] - 1.0 - self.usual_growth
+        buffer = min(max(self.response * excess, 0.0), self.largest)
+        if supervisor.honours("set_requirement", "buffer"):
+            return replace(plan, buffer=buffer)
+        if supervisor.honours("set_requirement", "ratio"):
+            return replace(plan, ratio=min(plan.ratio + buffer, 1.0))
+        return plan
 
 
 def _repriced(bank: Bank, offer: LoanOffer, spread: float) -> LoanOffer:

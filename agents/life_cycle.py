@@ -1,30 +1,25 @@
 """The households of Berka and Zimmermann (2002), which more than one economy uses."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
-from abm.agents.households import Entrepreneur, Household
+from abm.agents.entrepreneur import Entrepreneur
+from abm.agents.household import Household
 from abm.agents.mutual_fund import FUND_SHARES
 from abm.core.display import Panel, Quantity
-from abm.core.ledger import CASH, BalanceSheet
+from abm.core.ledger import CASH, BalanceSheet, Holdings
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, Occupation, PopulationKind
-from abm.kernels.arrays import Floats, picked
-from abm.kernels.blocks import summed
+from abm.kernels.arrays import Floats, Numeric, picked
 from abm.kernels.households.household_problem import Preferences
 from abm.kernels.households.life_cycle import (
     EVENTS,
     ROLES,
     Households,
-    Terms,
-    apply_for_loans,
     draw_members,
 )
-from abm.markets.loans import LoanMarket
 
 PROJECTS = "projects"
 ACTIVE, RETIRED = range(2)  # the kinds of household in solved tables
@@ -87,7 +82,7 @@ class LifeCycle(Parameters):
         )
 
     @property
-    def household_terms(self) -> dict[str, Any]:
+    def household_terms(self) -> dict[str, Numeric]:
         """What these parameters put into each year's `Terms`."""
         return {
             "leverage": self.leverage,
@@ -98,7 +93,7 @@ class LifeCycle(Parameters):
         }
 
 
-def balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+def balance_sheet(held: Holdings) -> BalanceSheet:
     """Return the balance sheet during a year, of one household or of their sums."""
     return BalanceSheet(
         {FUND_SHARES: held["fund_holding"], PROJECTS: held["stake"] + held["loan"]},
@@ -153,17 +148,3 @@ def draw_from(masses: Floats, wealth: Floats, first_row: int, columns: Columns, 
     """Fill `columns` with draws from a histogram over kind and wealth."""
     cumulative = np.cumsum(np.maximum(masses, 0.0))  # against rounding at node 0
     draw_members(first_row, seed, wealth, cumulative, picked(Households, columns))
-
-
-class Applications(NamedTuple):
-    """Sums over households as the year opens."""
-
-    wealth: float
-    applicants: float
-    asked: float
-
-
-def take_applications(columns: Columns, terms: Terms, market: LoanMarket) -> Applications:
-    """Enter an order for every active household with anything to stake."""
-    orders = picked(Households, columns), terms, market.scores, market.requests
-    return summed(Applications, apply_for_loans, market.scores.size, *orders)

@@ -1,32 +1,60 @@
 """The mutual fund, which holds households' savings as bank deposits and bank shares."""
 
-from collections.abc import Mapping
-from typing import Any, Protocol
-
 from abm.core.agent import RowAgent
+from abm.core.behaviours.decisions import Allocation
 from abm.core.display import Panel, Quantity
 from abm.core.group import GroupKind, in_goods
-from abm.core.ledger import BalanceSheet
+from abm.core.ledger import BalanceSheet, Holdings
+from abm.markets.deposits import DEPOSITS
+from abm.markets.equity import BANK_SHARES, Demand, EquityMarket
+from abm.markets.market import Market
 
 FUND_SHARES = "fund shares"
 
 
-class PortfolioRule(Protocol):
-    """How a fund splits its assets."""
-
-    def equity_share(self, premium: float) -> float:
-        """Return the share put into equity at an expected premium over deposits."""
-
-
 class MutualFund(RowAgent):
-    """It passes all that it earns to its savers, in proportion to their holdings."""
+    """An `abm.FundBehaviour` may change how it splits its assets."""
 
     noun = "Mutual fund"
-    rule: PortfolioRule
+
+    def buy_bank_shares(self, demand: Demand, premium: float, market: EquityMarket) -> None:
+        """Bid for bank shares at the premium that they promise; the rest goes into deposits.
+
+        A behaviour's share scales the whole schedule, so that it holds at other premia too.
+        """
+        planned = demand(premium)
+        share = self.consult("allocate", Allocation(planned, premium)).equity_share
+        scale = share / planned
+        market.take_bid(lambda at: scale * demand(at), premium, share)
+
+    def hold_what_is_issued(self, premium: float, **holdings: float) -> None:
+        """Take whatever the banks issue. A behaviour is asked only so that a change is refused."""
+        self.record(**holdings)
+        self.consult("allocate", Allocation(self.bank_shares / self.assets, premium))
+
+    def pay_savers(self, market: Market, fund_return: float) -> float:
+        """Redeem savers' holdings with a return, and give the sum that this takes."""
+        paid = float((1.0 + fund_return) * self.assets)
+        market.redeem(self.model.ledger, paid)
+        self.record(fund_return=fund_return)
+        return paid
+
+    def pass_on(
+        self, receipts: float, market: Market, deposit_rate: float, owners: str = ""
+    ) -> None:
+        """Give savers all its receipts; or the deposit rate, with the rest to outside `owners`."""
+        if owners or not self.assets:
+            paid = self.pay_savers(market, deposit_rate)
+        else:
+            paid = self.pay_savers(market, receipts / self.assets - 1.0)
+        if owners:
+            self.model.ledger.pay(self.table.account, owners, receipts - paid)
+        if self.fund_return < 0.0:
+            self.report("savers lost money")
 
 
-def _balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
-    assets = {"deposits": held["deposits"], "bank shares": held["bank_shares"]}
+def _balance_sheet(held: Holdings) -> BalanceSheet:
+    assets = {DEPOSITS: held["deposits"], BANK_SHARES: held["bank_shares"]}
     return BalanceSheet(assets, {FUND_SHARES: held["assets"]})
 
 

@@ -1,7 +1,7 @@
 """The types of arrays that kernels exchange, and small steps with them."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+# A number or an array, in a formula that serves both; complex where it is being differentiated.
+Numeric: TypeAlias = Any
 
 Named = TypeVar("Named", bound=tuple[Any, ...])
 
@@ -28,3 +30,10 @@ def between(nodes: Floats, values: Any) -> tuple[Integers, Floats]:
     place = np.interp(values, nodes, np.arange(nodes.size))
     below = np.minimum(np.asarray(place).astype(np.int64), nodes.size - 2)
     return below, place - below
+
+
+def read_only(values: Floats) -> Floats:
+    """Return a view of an array through which it cannot be changed."""
+    view = values.view()
+    view.flags.writeable = False
+    return view

@@ -7,6 +7,7 @@ import numpy as np
 from abm.core.ledger import Bilateral, Ledger
 from abm.kernels.arrays import Floats, Integers
 from abm.markets.exposures import Exposures
+from abm.markets.market import Market, Order
 
 INTERBANK_LOANS = "interbank loans"
 
@@ -17,6 +18,7 @@ class InterbankMarket:
     Each bank's position is cut into equal slices, and each slice is matched end to end in its
     own order. The central bank comes last on both sides: it lends what banks lack, or borrows
     what they have over. The rate is found together with all other prices, by the `Auctioneer`.
+    `injection` is the central bank's order.
     """
 
     def __init__(
@@ -25,6 +27,11 @@ class InterbankMarket:
         """The first three name accounts. `orders` holds a row for each slice, for each side."""
         self._accounts = lenders, borrowers, central_bank
         self._orders = [np.column_stack([each, [each.shape[1]] * len(each)]) for each in orders]
+        self.open()
+
+    def open(self) -> None:
+        """Begin a period in which the central bank follows its rule, until it says otherwise."""
+        self.injection = Order()
 
     def match(self, lent: Floats, borrowed: Floats, injection: float) -> Exposures:
         """Return the loans that give each bank, and the central bank, its total."""
@@ -57,3 +64,18 @@ class InterbankMarket:
         yield borrowers, lenders, Bilateral(among.by_borrower()[:-1], among.by_lender()[:-1])
         yield borrowers, central_bank, Bilateral(lent.by_borrower()[:-1], lent.amount)
         yield central_bank, lenders, Bilateral(taken.amount, taken.by_lender()[:-1])
+
+
+class LinkMarket(Market):
+    """Interbank loans that last one period, along links that the lenders have chosen."""
+
+    def __init__(self, borrowers: str, lenders: str) -> None:
+        super().__init__(INTERBANK_LOANS, borrowers, lenders)
+
+    def collect(self, ledger: Ledger, due: Floats, unpaid: Floats) -> None:
+        """End the loans. Each borrower's shortfall falls on its own lenders.
+
+        `due` has a row for each lender, and `unpaid` is the share that each borrower fails to pay.
+        """
+        paid = due * (1.0 - unpaid)
+        self.redeem(ledger, Bilateral(paid.sum(axis=0), paid.sum(axis=1)))

@@ -1,28 +1,56 @@
 """What all markets share: one claim, sold now and redeemed later, through the ledger."""
 
-from abm.core.ledger import Ledger
+from typing import NamedTuple
+
+from abm.core.ledger import Amount, Ledger
+
+
+class Order(NamedTuple):
+    """A price or an amount as an agent's rule planned it, and as the agent then chose it."""
+
+    planned: float = 0.0
+    chosen: float = 0.0
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the agent has departed from its rule."""
+        return self.chosen != self.planned
+
+    @property
+    def change(self) -> float:
+        """By how much it has."""
+        return self.chosen - self.planned
 
 
 class Market:
-    """The market in one claim between an issuing and a holding account."""
+    """The market in one claim between an issuing and a holding account.
+
+    It remembers nothing from one period to the next, so a fork can build it afresh.
+    """
 
     def __init__(self, claim: str, issuer: str, holder: str) -> None:
-        self.claim, self.issuer, self.holder = claim, issuer, holder
-        self.volume = 0.0
+        self.claim = claim
+        self.issuer = issuer
+        self.holder = holder
+        self.open()
 
-    def settle(self, ledger: Ledger, volume: float) -> None:
-        """Exchange the agreed volume of claims for cash."""
+    def open(self) -> None:
+        """Begin a period with no orders."""
+        self.volume: Amount = 0.0
+
+    def settle(self, ledger: Ledger, volume: Amount, price: float = 1.0) -> None:
+        """Exchange new claims for cash. What `price` is below 1 is interest in advance."""
         self.volume = volume
-        ledger.issue(self.claim, self.issuer, self.holder, volume)
+        ledger.issue(self.claim, self.issuer, self.holder, volume, price)
 
-    def redeem(self, ledger: Ledger, paid: float) -> float:
-        """End the claims for what the issuer pays, and return that."""
-        ledger.redeem(self.claim, self.issuer, self.holder, self.volume, paid)
-        return paid
+    def redeem(self, ledger: Ledger, paid: Amount, face: Amount = None) -> None:
+        """End claims for what the issuer pays: this period's, or older ones with a `face` value."""
+        ended = self.volume if face is None else face
+        ledger.redeem(self.claim, self.issuer, self.holder, ended, paid)
 
 
 class FixedRateMarket(Market):
-    """A safe claim whose issuer posts a rate and takes any amount, such as deposits or bonds."""
+    """A safe claim whose issuer posts a rate and takes any amount."""
 
     rate = 0.0
 
@@ -30,6 +58,14 @@ class FixedRateMarket(Market):
         """Take the issuer's rate."""
         self.rate = rate
 
-    def repay(self, ledger: Ledger) -> float:
-        """Redeem the claims with interest, and return the sum."""
-        return self.redeem(ledger, (1.0 + self.rate) * self.volume)
+    def repay(self, ledger: Ledger, face: Amount = None, rate: float | None = None) -> Amount:
+        """Redeem claims with interest, and return the sum. They are this period's unless given."""
+        face = self.volume if face is None else face
+        paid = (1.0 + (self.rate if rate is None else rate)) * face
+        self.redeem(ledger, paid, face)
+        return paid
+
+    def roll_over(self, ledger: Ledger, old: Amount, new: Amount) -> None:
+        """Repay the last period's claims at the rate now posted, and sell new ones."""
+        self.repay(ledger, old)
+        self.settle(ledger, new)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from abm.errors import InputError
+from abm.kernels.arrays import Numeric
 
 _NORMAL, _LOWEST_CHANCE, _ROUNDING = NormalDist(), 0.0003, 1e-9
 
@@ -45,6 +46,34 @@ class IrbWeight:
         slope = (0.11852 - 0.05478 * math.log(chance)) ** 2
         longer = (1.0 + (self.maturity - 2.5) * slope) / (1.0 - 1.5 * slope)
         return 12.5 * self.loss_given_default * unexpected * longer
+
+
+@dataclass(frozen=True)
+class RiskWeight:
+    """A weight on loans that rises as their expected repayment falls.
+
+    At `sensitivity` 0 it is the flat weight of Basel I; above it, a stand-in for Basel II.
+    """
+
+    normal_weight: float
+    sensitivity: float
+
+    def __call__(self, expected_repayment: Numeric, normal_repayment: Numeric) -> Numeric:
+        """Return normal_weight * (normal repayment / expected repayment)^sensitivity."""
+        return self.normal_weight * (normal_repayment / expected_repayment) ** self.sensitivity
+
+
+@dataclass(frozen=True)
+class LeverageWeight:
+    """A weight on a loan of `intercept` + `slope` times the borrower's assets over net worth."""
+
+    intercept: float
+    slope: float
+
+    @classmethod
+    def under(cls, regulation: str, intercept: float, slope: float) -> "LeverageWeight":
+        """Return no weight, the flat one of Basel I, or under Basel II the one that is given."""
+        return cls(*{"none": (0.0, 0.0), "basel1": (1.0, 0.0)}.get(regulation, (intercept, slope)))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 
 import mesa
 
-from abm.core.behaviours.hooks import HOOKS, BankBehaviour
+from abm.core.behaviours.consultation import Consulting
+from abm.core.behaviours.hooks import HOOKS, Behaviour
 from abm.core.ledger import BalanceSheet
 from abm.errors import InputError
 
@@ -20,7 +21,7 @@ _WAY_OUT = (
 )
 
 
-class RowAgent(mesa.Agent):
+class RowAgent(Consulting, mesa.Agent):
     """The table is the economy's `Population` or one of its `Group`s of institutions.
 
     Each economy declares the attributes, so one class of agent serves them all.
@@ -69,7 +70,7 @@ class RowAgent(mesa.Agent):
 
     def _would_never_call(self, name: str, value: object) -> bool:
         habits = ("step", "advance", "__class__", "behaviour")
-        is_code = callable(value) or isinstance(value, BankBehaviour)
+        is_code = callable(value) or isinstance(value, Behaviour)
         return is_code and (name in habits or name in HOOKS) and self.model.additions.is_users_turn
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
@@ -90,6 +91,9 @@ class RowAgent(mesa.Agent):
     def title(self) -> str:
         """What kind of agent this is, in its economy's words."""
         return str(self.table.kind.title or self.noun)
+
+    def _in_errors(self) -> str:
+        return f"bank {self.unique_id}" if self.is_bank else f"the {self.noun.lower()}"
 
     @property
     def is_member(self) -> bool:

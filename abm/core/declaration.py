@@ -72,7 +72,8 @@ class Views:
 
 @dataclass(frozen=True)
 class Declaration:
-    """`hooks` gives the fields that each behaviour hook may change.
+    """`hooks` gives the fields that each behaviour hook may change. A hook with none is called
+    only so that a change is refused by name.
 
     `scenarios` is a folder of scenario files, of which `benchmark.toml` is the default.
     `panels` are the report's figures; the first few also lead the live page. An economy

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -13,7 +13,8 @@ from abm.core.additions.guests import agents_to_step, step_due_agents
 from abm.core.additions.register import Additions
 from abm.core.additions.stored import Held, check_agents_are_named, store_additions
 from abm.core.additions.watch import Watch
-from abm.core.behaviours.hooks import BankBehaviour
+from abm.core.behaviours.consultation import check_is_heard
+from abm.core.behaviours.hooks import Behaviour
 from abm.core.behaviours.loading import (
     Behaviours,
     BehaviourSpec,
@@ -25,7 +26,7 @@ from abm.core.behaviours.state import stored_state
 from abm.core.declaration import Declaration
 from abm.core.graph import NoNetwork, as_graph
 from abm.core.lazy_model import LazyModel
-from abm.core.ledger import BY_HAND, BalanceSheet, Ledger
+from abm.core.ledger import BY_HAND, BalanceSheet, Holdings, Ledger
 from abm.core.memory import check_room
 from abm.core.period_lock import PeriodLock
 from abm.core.plan import BENCHMARK, plan_for
@@ -81,6 +82,7 @@ class Economy(LazyModel):
         self._strayed = ""
         self._shock = self.declaration.shocks.calm
         self._replay: Replay | None = None
+        self._heard: Behaviour | None = None
         self.__dict__["step"] = self._whole_period  # Mesa wraps whatever it finds under this name
         super().__init__(Population(self.declaration.population, state.columns), self.seed)
         with self.additions.assembling():
@@ -132,8 +134,8 @@ class Economy(LazyModel):
         return self.equilibrium.parameters
 
     @property
-    def behaviour(self) -> BankBehaviour:
-        """The bank behaviour now in force."""
+    def behaviour(self) -> Behaviour:
+        """The behaviour now in force."""
         if self._behaviours.in_force is None:
             raise not_named(self._state.tape.conduct[-1].name)
         return self._behaviours.in_force
@@ -291,7 +293,7 @@ class Economy(LazyModel):
                 )
         self._published = terms, {name: aggregates[name] for name in self.declaration.series}, links
 
-    def summed_sheets(self, member_sums: Mapping[str, Any]) -> dict[str, BalanceSheet]:
+    def summed_sheets(self, member_sums: Holdings) -> dict[str, BalanceSheet]:
         """Return the sheets as the ledger keeps them, the population's from its column sums."""
         kind = self.population.kind
         sheets = {}
@@ -299,6 +301,10 @@ class Economy(LazyModel):
             sheet = group.balance_sheet()
             sheets[group.account] = sheet if group.count > 1 else sheet.summed()
         return sheets | {kind.account: kind.balance_sheet(member_sums)}
+
+    def close_accounts(self, member_sums: Holdings) -> None:
+        """Audit the ledger against everyone's balance sheet, and carry those forward."""
+        self.ledger.close(self.summed_sheets(member_sums), f"at the end of period {self.period}")
 
     def coming_shock(self) -> str:
         """Return the shock that the next period will have, as things stand."""
@@ -317,9 +323,9 @@ class Economy(LazyModel):
         if self.in_hook and self.between_periods.is_stepping_here():
             raise RunError(f"no agent can know {secret}")
 
-    def leave_range(self, reason: str) -> None:
-        """Note that this period lies outside the range on which the rules were solved."""
-        self._strayed = reason
+    def check_range(self, doubts: Iterable[str]) -> None:
+        """Note the first reason, if any, why this period lies outside the solved range."""
+        self._strayed = next(iter(doubts), "")
 
     def current_state(self) -> State:
         """Return the state itself."""
@@ -440,6 +446,9 @@ class Economy(LazyModel):
             state.changes_due = state.changes_due[1:]
         if not self.can_step:
             raise not_named(state.tape.conduct[-1].name)
+        if self._heard is not self.behaviour:
+            check_is_heard(self.behaviour, self.declaration.name, self.declaration.hooks)
+            self._heard = self.behaviour
         self._shock = self.shock = self.coming_shock()
         if self.declaration.hidden_shock:
             self.shock = state.tape.shocks[-1] if self.period else self.declaration.shocks.calm
@@ -463,7 +472,7 @@ class Economy(LazyModel):
         if links:
             state.links.append(links)
         state.tape.shocks.append(self._shock)
-        state.tape.terms.append(terms)
+        state.tape.append(terms)
         state.aggregates.append(aggregates)
         self._registers_stale = True
         self._collector.collect(self)

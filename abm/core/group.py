@@ -10,10 +10,10 @@ import pandas as pd
 
 from abm.core.agent import RowAgent
 from abm.core.display import Panel, Quantity, in_words
-from abm.core.ledger import BalanceSheet
+from abm.core.ledger import BalanceSheet, Holdings
 from abm.core.population import EVENTS
 from abm.core.tape import Records
-from abm.kernels.arrays import Floats
+from abm.kernels.arrays import Floats, Numeric
 
 
 def in_goods(*names: str) -> dict[str, Quantity]:
@@ -21,7 +21,8 @@ def in_goods(*names: str) -> dict[str, Quantity]:
     return {name: Quantity(in_words(name), "goods") for name in names}
 
 
-def _holds_nothing(_: Mapping[str, Any]) -> BalanceSheet:
+def holds_nothing(_: Holdings) -> BalanceSheet:
+    """Return the empty balance sheet of an institution that only sets rules or passes goods on."""
     return BalanceSheet()
 
 
@@ -36,14 +37,14 @@ class GroupKind:
     agent_type: type[RowAgent]
     quantities: Mapping[str, Quantity]
     panels: tuple[Panel, ...]
-    balance_sheet: Callable[[Mapping[str, Any]], BalanceSheet] = _holds_nothing
+    balance_sheet: Callable[[Holdings], BalanceSheet] = holds_nothing
     title: str = ""
 
 
 class Group:
     """Institutions of one kind. Their attributes are their whole state, with an array for each."""
 
-    def __init__(self, model: Any, kind: GroupKind, count: int = 1, **opening: Any) -> None:
+    def __init__(self, model: Any, kind: GroupKind, count: int = 1, **opening: Numeric) -> None:
         """Join `model`. Attributes start at their `opening` values, or at zero."""
         self.kind, self.account, self.count = kind, kind.account, count
         self.attributes = dict.fromkeys([*kind.quantities, EVENTS])
@@ -70,10 +71,10 @@ class Group:
         """Refuse a user's write, which the next period would undo in silence."""
         raise AttributeError(
             f"{name} is the outcome of a rule and cannot be set; change a policy with "
-            "economy.change(...), or what a bank does with a BankBehaviour"
+            "economy.change(...), or what an agent decides with a behaviour"
         )
 
-    def record(self, rows: int | slice = slice(None), /, **values: Any) -> None:
+    def record(self, rows: int | slice = slice(None), /, **values: Numeric) -> None:
         """Set attributes. Each gets a new array, so that earlier ones can be kept uncopied."""
         for name, value in values.items():
             self.columns[name] = self.columns[name].copy()
@@ -108,3 +109,8 @@ class Group:
             else:
                 past[name] = [each.item(row) for each in periods]
         return pd.DataFrame(past).rename_axis("period")
+
+
+def only_member(model: Any, kind: GroupKind, **opening: float) -> Any:
+    """Add an institution that is the only one of its kind, and return the agent."""
+    return Group(model, kind, 1, **opening).members[0]

@@ -19,6 +19,7 @@ BY_HAND = "changes made by hand"
 TOLERANCE = 1e-9
 
 Amount = Any  # a number, or an array with one for each member of a group
+Holdings = Mapping[str, Amount]  # an agent's attributes, or many agents' as arrays or sums
 # By account and item. Assets are positive; debts and net worth negative; an account sums to 0.
 Balances = dict[str, dict[str, Amount]]
 

@@ -22,7 +22,7 @@ def load(
     """Solve an economy, draw its population, and return it at the start of period 0.
 
     `scenario` is `"economy"`, `"economy:name"` or a TOML file. `shocks` is a name, a file or a
-    list. `behaviour` is a `BankBehaviour`, a name or `"FILE.py:Class"`. Any other keyword sets
+    list. `behaviour` is a `Behaviour`, a name or `"FILE.py:Class"`. Any other keyword sets
     a parameter.
     """
     settings = {"agents": agents, "seed": seed, "shocks": shocks, "behaviour": behaviour}

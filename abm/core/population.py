@@ -1,6 +1,6 @@
 """Large populations: state in numpy columns, and Mesa agents that are views of one row."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from abm.core.agent import RowAgent
 from abm.core.display import Panel, Quantity
-from abm.core.ledger import CASH, BalanceSheet
+from abm.core.ledger import CASH, BalanceSheet, Holdings
 from abm.core.memory import check_fit, check_room
 from abm.errors import InputError, unknown
 
@@ -93,7 +93,7 @@ class PopulationKind:
     columns: tuple[Column, ...]
     panels: tuple[Panel, ...]
     wealth: str
-    balance_sheet: Callable[[Mapping[str, Any]], BalanceSheet]
+    balance_sheet: Callable[[Holdings], BalanceSheet]
     wealth_item: str = CASH
     occupation: Occupation | None = None
     title: str = ""

@@ -48,7 +48,7 @@ class Replay:
             self._functions.draw_members(row, member, tape.opening, tape.regimes[0].equilibrium)
         for period in range(known, periods):
             opening, member = _written(member, row, writes.get(period)), _rows(past, period)
-            terms, rules = tape.terms.row(period), tape.rules_at(period)
+            terms, rules = tape.entry(period), tape.rules_at(period)
             self._functions.advance_members(row, opening, member, terms, rules)
         _check(self._population, row, _written(member, row, writes.get(periods)))
         self._past = past
@@ -78,7 +78,7 @@ def _stretch(
     functions.draw_members(first, members, tape.opening, tape.regimes[0].equilibrium)
     for period in range(periods):
         opening = _written(members, first, writes.get(period))
-        terms, rules = tape.terms.row(period), tape.rules_at(period)
+        terms, rules = tape.entry(period), tape.rules_at(period)
         functions.advance_members(first, opening, closing, terms, rules)
         members, closing = closing, members
         yield {name: values[rows - first] for name, values in members.items()}

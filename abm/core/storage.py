@@ -20,8 +20,11 @@ from abm.core.tape import Conduct, Links, Records, Regime, Tape, Write
 from abm.errors import InputError, RunError, one_line
 from abm.files.output_folder import stored_file
 from abm.files.result_files import MANIFEST
+from abm.kernels.arrays import Floats
 
-FORMAT_VERSION = 1
+# Format 2 adds the members' own rules to the tape. A run that has none is written in format 1,
+# which earlier releases can open.
+FORMAT_VERSION = 2
 
 # Arrays by group and name. In a file, each is stored under "group/name".
 Groups = Mapping[str, Mapping[str, NDArray[Any]]]
@@ -31,7 +34,7 @@ def write_state(state: State, folder: Path) -> None:
     """Write everything that `read_state` needs."""
     tape, scenario = state.tape, state.scenario
     manifest = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if tape.own_rules else 1,
         "package_version": version("banking-abm"),
         "economy": scenario.economy,
         "scenario": scenario.name,
@@ -65,7 +68,9 @@ def write_state(state: State, folder: Path) -> None:
     writes = Records(Write._fields, list(tape.writes))
     records = {"aggregates": state.aggregates, **state.records}
     taped = {"opening": tape.opening, "terms": tape.terms.arrays(), "writes": writes.arrays()}
-    _write_arrays(folder / "tape.npz", taped | {"links": edge_list(state.links)})
+    _write_arrays(
+        folder / "tape.npz", {**taped, "links": edge_list(state.links), **_own_rules(tape)}
+    )
     _write_arrays(folder / "records.npz", {name: each.arrays() for name, each in records.items()})
     rules = {str(at): regime.equilibrium.arrays() for at, regime in enumerate(tape.regimes)}
     _write_arrays(folder / "rules.npz", rules)
@@ -123,6 +128,7 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
         [declaration.shocks.shock(each) for each in manifest["shocks"]],
         Records.from_arrays(taped.get("terms", {})),
         [Write(*row) for row in writes],
+        _own_rules_by_period(taped) if manifest["format_version"] >= 2 else {},
     )
     tables = {name: Records.from_arrays(arrays) for name, arrays in records.items()}
     members = {each.name: columns["members"][each.name] for each in declaration.population.columns}
@@ -159,6 +165,24 @@ def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration
         additions=dict(manifest.get("additions", {})),
         code=dict(manifest.get("code", {})),
     )
+
+
+def _own_rules(tape: Tape) -> Groups:
+    """Return the members' own rules, each distinct table once, and which one each period used."""
+    if not tape.own_rules:
+        return {}
+    tables = tape.distinct_rules()
+    numbers = {id(table): number for number, table in enumerate(tables)}
+    used = {
+        "period": np.array(list(tape.own_rules)),
+        "table": np.array([numbers[id(table)] for table in tape.own_rules.values()]),
+    }
+    return {"own_rules": {str(at): table for at, table in enumerate(tables)}, "rules_used": used}
+
+
+def _own_rules_by_period(taped: Groups) -> dict[int, Floats]:
+    used = zip(taped["rules_used"]["period"].tolist(), taped["rules_used"]["table"], strict=True)
+    return {period: taped["own_rules"][str(number)] for period, number in used}
 
 
 def edge_list(links: list[Links]) -> dict[str, NDArray[Any]]:

@@ -9,6 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.core.equilibrium import Equilibrium
+from abm.kernels.arrays import Floats
+
+# The key, in a period's terms, of a table that a behaviour gave members in place of the solved one
+OWN_RULE = "own_rule"
 
 
 class Records:
@@ -76,7 +80,7 @@ class Regime(NamedTuple):
 
 
 class Conduct(NamedTuple):
-    """The bank behaviour in force from a period on, and its state when last seen."""
+    """The behaviour in force from a period on, and its state when last seen."""
 
     period: int
     name: str
@@ -88,7 +92,8 @@ class Conduct(NamedTuple):
 class Tape:
     """`terms` holds each period's prices and cut-offs: it never grows with the population.
 
-    The population was drawn from the first regime, on the `opening` terms.
+    The population was drawn from the first regime, on the `opening` terms. `own_rules` holds, by
+    period, any table that a behaviour gave the members, so that a replay runs no user's code.
     """
 
     regimes: list[Regime]
@@ -97,6 +102,23 @@ class Tape:
     shocks: list[str] = field(default_factory=list)
     terms: Records = field(default_factory=Records)
     writes: list[Write] = field(default_factory=list)
+    own_rules: dict[int, Floats] = field(default_factory=dict)
+
+    def append(self, terms: Mapping[str, Any]) -> None:
+        """Add a period's terms. Periods in which members had the same own rule share one table."""
+        if (table := terms.get(OWN_RULE)) is not None:
+            earlier = (each for each in self.distinct_rules() if np.array_equal(each, table))
+            self.own_rules[len(self.terms)] = next(earlier, table)
+        self.terms.append({name: terms[name] for name in terms if name != OWN_RULE})
+
+    def entry(self, period: int) -> dict[str, Any]:
+        """Return the terms of a period, as they were published."""
+        own = {OWN_RULE: self.own_rules[period]} if period in self.own_rules else {}
+        return self.terms.row(period) | own
+
+    def distinct_rules(self) -> list[Floats]:
+        """Return each of `own_rules` once, in the order of first use."""
+        return list({id(table): table for table in self.own_rules.values()}.values())
 
     def rules_at(self, period: int) -> Equilibrium:
         """Return the rules in force in a period."""

@@ -17,7 +17,7 @@ from abm.caching import PARSING
 from abm.core.additions.outside import Outside, bytecode_version, differing
 from abm.core.additions.snapshot import Snapshot
 from abm.core.additions.stored import Held, check_agents_are_named, restore_additions
-from abm.core.behaviours.hooks import BankBehaviour
+from abm.core.behaviours.hooks import KINDS, Behaviour
 from abm.core.behaviours.loading import (
     FILE_MODULE,
     Behaviours,
@@ -106,7 +106,7 @@ def _choose(
         if change.period < end or not is_file_behaviour(name) or (own and _same_class(own, name))
     }
     as_new = _Choice(Behaviours(None, waiting), new=given)
-    if own and isinstance(given, BankBehaviour) and _same_class(own, last.name):
+    if own and isinstance(given, Behaviour) and _same_class(own, last.name):
         # An object is taken as it stands, so the stored attributes must not replace its own.
         if edits := _edits(state, type(given)):
             _warn_of_edits(own, edits)
@@ -140,7 +140,7 @@ def _warn_of_edits(own: NamedBehaviour, edits: list[str]) -> None:
     )
 
 
-def _economy_held_by(behaviour: BankBehaviour) -> Economy | None:
+def _economy_held_by(behaviour: Behaviour) -> Economy | None:
     for each in Snapshot([behaviour], []).reached.values():
         model = each.model if isinstance(each, mesa.Agent) else each
         if isinstance(model, Economy):
@@ -215,7 +215,7 @@ def _restore(named: NamedBehaviour | None, state: State, reader: Reader) -> None
 def _kept_elsewhere(named: NamedBehaviour) -> Iterator[str]:
     """Yield what is surely state, but is not among a new behaviour's attributes."""
     kind = type(named.behaviour)
-    places = [dict(vars(each)) for each in kind.__mro__[: kind.__mro__.index(BankBehaviour)]]
+    places = [dict(vars(each)) for each in kind.__mro__ if each not in (*KINDS, Behaviour, object)]
     if kind.__module__.startswith(FILE_MODULE):
         places.append(vars(sys.modules[kind.__module__]))
         with PARSING:

@@ -221,6 +221,11 @@ class Crowd:
             self._dictated = np.full_like(self.chosen, np.nan)
         self._dictated[row, choice] = value
 
+    @property
+    def is_dictated(self) -> bool:
+        """Whether any agent's choice has been pinned by `dictate`."""
+        return bool(self._dictated.size)
+
     def shift(self, market: Floats) -> Floats:
         """Return how the market's deviations move every agent's choices."""
         return self.schedule.on_market[self.schedule.choices] @ market

@@ -5,154 +5,147 @@ out again at those prices, and so on until it stays the same.
 """
 
 import math
-from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-from abm.core.economy import Economy
 from abm.errors import RunError, in_digits
-from abm.kernels.blocks import over_blocks
 from abm.kernels.solvers.roots import find_root
+from abm.markets.market import Order
 from abm.scenarios.bank_capital.equilibrium import SHOCKS
-from abm.scenarios.bank_capital.kernels import step as entrepreneur_step
-from abm.scenarios.bank_capital.kernels.step import Entrepreneurs, Sums
-from abm.scenarios.bank_capital.population import draw_luck, first_terms
+from abm.scenarios.bank_capital.institutions import BANK, MonetarySector
+from abm.scenarios.bank_capital.kernels.step import Sums, Terms
+from abm.scenarios.bank_capital.population import draw_luck, first_terms, tally
+from abm.scenarios.bank_capital.rules import Orders, Quarter
 from abm.scenarios.bank_capital.solver import conditions
 
 _MOST_ROUNDS = 200
 
 
-@dataclass
-class Departures:
-    """What the bank does other than its rule. Amounts are per entrepreneur."""
+class Prices(NamedTuple):
+    """Where the search stands: every variable as a mean, and the entrepreneurs' terms."""
 
-    shares: float = 0.0
-    spread: float = 0.0
-    limit: float = math.inf
-    dividend: float | None = None
+    now: SimpleNamespace
+    terms: Terms
+    credit_refused: float = 0.0
 
 
-class Clearing:
-    """The markets of one quarter. After `clear`, `now` holds every variable as a mean."""
+def open_markets(economy: MonetarySector) -> tuple[Quarter, Prices]:
+    """Draw each project's luck. Return the quarter, and the last one's prices as a first guess."""
+    for market in (economy.loan_market, economy.deposit_market, economy.equity_market):
+        market.open()
+    p = economy.parameters
+    size = economy.population.size
+    terms = first_terms(p, economy.seed, economy.period)._replace(strata=size * p.stratify_draws)
+    held, lucky = economy.entrepreneurs.act(draw_luck, terms)
+    terms = terms._replace(luck_scale=held / lucky if p.rescale_draws else 1.0)
 
-    def __init__(self, economy: Economy) -> None:
-        self.economy, self.rules, self.p = economy, economy.equilibrium, economy.parameters
-        self.normal = SimpleNamespace(**self.rules.steady_state)
-        opening = economy.standing
-        self.last = SimpleNamespace(**opening)
-        self.shock = SimpleNamespace(
-            **dict(zip(SHOCKS.names, SHOCKS.sizes(economy.shock), strict=True))
-        )
-        share_lost = self.p.bank_capital_shock_size * self.shock.bank_capital
-        self.written_off = share_lost * self.last.bank_equity
-        self.terms = first_terms(self.p, economy.seed, economy.period)
-        self.departures, self.credit_refused = Departures(), 0.0
-        self.most_bank_default = self.normal.bank_default_probability + self.p.bank_default_headroom
-        # The search starts from last quarter's prices.
-        self.now: Any = SimpleNamespace(**{name: opening[name] for name in vars(self.normal)})
+    steady = economy.equilibrium.steady_state
+    last = economy.standing
+    quarter = Quarter(
+        rules=economy.equilibrium,
+        normal=SimpleNamespace(**steady),
+        last=SimpleNamespace(**last | {"capital": terms.luck_scale * lucky / size}),  # after luck
+        shock=SimpleNamespace(**dict(zip(SHOCKS.names, SHOCKS.sizes(economy.shock), strict=True))),
+    )
+    return quarter, Prices(SimpleNamespace(**{name: last[name] for name in steady}), terms)
 
-    def draw_luck(self) -> None:
-        """Draw each project's luck. From here on, last quarter's capital is that after luck."""
-        population = self.economy.population
-        self.terms = self.terms._replace(strata=population.size * self.p.stratify_draws)
-        held, lucky = draw_luck(0, population.columns, population.closing, self.terms)
-        self.terms = self.terms._replace(luck_scale=held / lucky if self.p.rescale_draws else 1.0)
-        self.last.capital = self.terms.luck_scale * lucky / population.size
 
-    def clear(self) -> None:
-        """Clear every market. If firms then want more than the bank's limit, ration them."""
-        self._rationed, self.credit_refused = False, 0.0
-        self._settle_defaults()
-        if self.now.loans > self.departures.limit:
-            self._rationed, self.credit_refused = True, self.now.loans - self.departures.limit
-            self._settle_defaults()
-        p, now = self.p, self.now
-        pooled = p.net_worth_pooling * self._kept(self.now)
-        self.terms = self.terms._replace(
-            payoff=conditions.payoff(p, self.last, now),
-            output_per_unit=now.output / self.last.capital,
-            handout=pooled + p.entrepreneur_labour_share * conditions.sales(now),
-            leverage=now.leverage,
-            capital_price=now.capital_price,
-            loan_rate=now.loan_rate,
-        )
+def clear_markets(economy: MonetarySector, quarter: Quarter, rate: Order, guess: Prices) -> Prices:
+    """Clear every market at once. If firms then want more than the bank's limit, ration them."""
+    p = quarter.p
+    orders = _orders(economy, rate)
+    found, sums = _settle_defaults(economy, quarter, orders._replace(limit=math.inf), guess)
+    refused = max(found.now.loans - orders.limit, 0.0)
+    if refused:
+        found, sums = _settle_defaults(economy, quarter, orders, found)
+    now = found.now
+    pooled = p.net_worth_pooling * quarter.kept(now, sums)
+    terms = found.terms._replace(
+        payoff=quarter.payoff(now),
+        output_per_unit=now.output / quarter.last.capital,
+        handout=pooled + p.entrepreneur_labour_share * conditions.sales(now),
+        leverage=now.leverage,
+        capital_price=now.capital_price,
+        loan_rate=now.loan_rate,
+    )
+    _show_bank(economy, quarter, now, sums, orders.shares)
+    return Prices(now, terms, refused)
 
-    def received(self, now: Any) -> Any:
-        """Return what old loans pay the bank, after the cost of monitoring."""
-        seized = conditions.payoff(self.p, self.last, now) * self.sums.seized_units
-        return self.sums.solvent_debt + (1.0 - self.p.monitoring_cost) * seized
 
-    def bank_value(self, now: Any) -> Any:
-        """Return what the bank has left for its owners, having repaid its depositors."""
-        owed = (1.0 + self.last.deposit_rate) * self.last.deposits + self.written_off
-        return self.received(now) + self.p.banker_labour_share * conditions.sales(now) - owed
+def clear_loans(economy: MonetarySector, quarter: Quarter, rate: Order, guess: Prices) -> Prices:
+    """Clear the markets on the bank's own offer, and say so if it offered more than is wanted."""
+    prices = clear_markets(economy, quarter, rate, guess)
+    if economy.loan_market.limit.change > 0.0 and not prices.credit_refused:
+        economy.bank.report("found no demand for all of it")
+    return prices
 
-    def _kept(self, now: Any) -> Any:
-        sums = self.sums
-        value = conditions.payoff(self.p, self.last, now) * sums.kept_units
-        return value - sums.kept_debt + sums.kept_cash
 
-    def _settle_defaults(self) -> None:
-        population, seen = self.economy.population, set()
-        held = Entrepreneurs(**population.columns)
-        for _ in range(_MOST_ROUNDS):
-            terms = self.terms._replace(cutoff=conditions.payoff(self.p, self.last, self.now))
-            arguments = len(Sums._fields), held, terms, Entrepreneurs(**population.closing)
-            sums = Sums(
-                *(
-                    over_blocks(entrepreneur_step.tally, population.size, *arguments)
-                    / population.size
-                ).tolist()
-            )
-            # Should sets take turns, the last one stands: a firm at the margin may then repay
-            # from the wage and the pool, or default with a trifle to spare.
-            if sums.defaults in seen:
-                return
-            seen.add(sums.defaults)
-            self.sums, self.terms = sums, terms
-            found = find_root(self._conditions, vars(self.now))
-            if not found.point:
-                raise self._failure(f"residual {in_digits(found.residual)}")
-            self.now = SimpleNamespace(**found.point)
-        raise self._failure(f"each default brings on more, for {_MOST_ROUNDS} rounds")
+def _orders(economy: MonetarySector, rate: Order) -> Orders:
+    size = economy.population.size
+    loans = economy.loan_market
+    equity = economy.equity_market
+    return Orders(
+        requirement=economy.supervisor.capital_requirement,
+        rate_change=rate.change,
+        shares=equity.offer.chosen / size,
+        spread=loans.price.change,
+        limit=loans.limit.chosen / size if loans.is_changed else math.inf,
+        dividend=equity.dividend.chosen / size if equity.dividend.is_changed else None,
+    )
 
-    def _conditions(self, now: Any) -> conditions.Residuals:
-        p, last, departures = self.p, self.last, self.departures
-        ahead = self.rules.forecast(now)
-        found = conditions.all_but_old_loans(p, self.normal, last, now, ahead, self.shock)
-        found |= conditions.old_loans(
-            p, last, now, self.sums.defaults, self.received(now), self._kept(now)
-        )
-        if p.variant == "full" and p.capital_requirement:
-            chance = now.bank_default_probability - found["bank default"]
-            if not (now.capital_ratio.real[0] > 0.0 and chance.real[0] < self.most_bank_default):
-                found["bank default"] = now.bank_default_probability - self.most_bank_default
-        if departures.dividend is not None:
-            found["bank equity"] = now.bank_equity - self.bank_value(now) + departures.dividend
-        found["bank equity"] -= departures.shares
-        found["cost of funds"] -= departures.spread
-        if self._rationed:
-            found["capital demand"] = now.loans - departures.limit
-        # Powers and logarithms of negative numbers would pass unseen among the complex steps.
-        positive = (
-            now.deposits,
-            now.consumption,
-            now.hours,
-            now.wholesale_price,
-            now.capital_price,
-            now.net_worth,
-            1.0 + now.inflation,
-            1.0 + ahead.inflation,
-        )
-        if not min(each.real[0] for each in positive) > 0.0:
-            found["deposits"] = np.nan
-        return found
 
-    def _failure(self, detail: str) -> RunError:
-        return RunError(
-            f"no prices clear the markets in period {self.economy.period} ({detail}); try smaller "
-            "shocks, a milder behaviour, more agents, or more net_worth_pooling or "
-            "equity_stabiliser"
-        )
+def _settle_defaults(
+    economy: MonetarySector, quarter: Quarter, orders: Orders, prices: Prices
+) -> tuple[Prices, Sums]:
+    """Return prices, and the entrepreneurs' means at which they were found."""
+    tried: list[Sums] = []
+    for _ in range(_MOST_ROUNDS):
+        terms = prices.terms._replace(cutoff=quarter.payoff(prices.now))
+        sums = economy.entrepreneurs.act(tally, terms)
+        # Should sets take turns, the last one stands: a firm at the margin may then repay
+        # from the wage and the pool, or default with a trifle to spare.
+        if any(sums.defaults == each.defaults for each in tried):
+            return prices, tried[-1]
+        tried.append(sums)
+        found = find_root(partial(quarter.residuals, sums, orders), vars(prices.now))
+        if not found.point:
+            raise _failure(economy, f"residual {in_digits(found.residual)}")
+        prices = Prices(SimpleNamespace(**found.point), terms)
+    raise _failure(economy, f"each default brings on more, for {_MOST_ROUNDS} rounds")
+
+
+def _show_bank(
+    economy: MonetarySector, quarter: Quarter, now: SimpleNamespace, sums: Sums, shares: float
+) -> None:
+    """Give the bank, and its markets, its book at some prices."""
+    bank = economy.bank
+    last = quarter.last
+    value = quarter.bank_value(now, sums)
+    means = {
+        "assets": now.loans,
+        "loans": now.loans,
+        "deposits": now.deposits,
+        "equity": now.bank_equity,
+        "loan_losses": (1.0 + last.loan_rate) * last.loans - quarter.received(now, sums),
+        "loan_surprise": now.loan_surprise,
+        "profit": value - last.bank_equity,
+        "written_off": quarter.written_off,
+        "shares_sold": shares,
+        "dividend": value + shares - now.bank_equity,
+    }
+    bank.record(
+        **{name: economy.population.size * mean for name, mean in means.items()},
+        **{name: getattr(now, name) for name in BANK.quantities if name.endswith("rate")},
+        capital_ratio=now.capital_ratio,
+        bank_default_probability=now.bank_default_probability,
+    )
+    economy.loan_market.agree(bank.loans, bank.loan_rate)
+    economy.equity_market.agree(0.0, bank.deposits)  # by its rule the bank sells no shares
+
+
+def _failure(economy: MonetarySector, detail: str) -> RunError:
+    return RunError(
+        f"no prices clear the markets in period {economy.period} ({detail}); try smaller "
+        "shocks, a milder behaviour, more agents, or more net_worth_pooling or equity_stabiliser"
+    )

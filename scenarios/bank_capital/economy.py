@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from abm.core.behaviours.decisions import Requirement
 from abm.core.declaration import Declaration
+from abm.core.ledger import CASH
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
-from abm.scenarios.bank_capital import population as entrepreneurs
-from abm.scenarios.bank_capital.aggregates import MARKETS, PANELS, SERIES
-from abm.scenarios.bank_capital.dealings import Dealings
+from abm.scenarios.bank_capital import clearing, population, settlement
+from abm.scenarios.bank_capital.aggregates.labels import MARKETS, PANELS, SERIES
+from abm.scenarios.bank_capital.aggregates.values import doubts, measure
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
 from abm.scenarios.bank_capital.institutions import MonetarySector
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
@@ -24,12 +26,14 @@ class BankCapital(MonetarySector):
         period="quarter",
         parameters=BankCapitalParameters,
         equilibrium=BankCapitalEquilibrium,
-        population=entrepreneurs.ENTREPRENEURS,
+        population=population.ENTREPRENEURS,
         shocks=SHOCKS,
         hooks={
             "raise_funds": ("equity",),
             "lend": ("limit", "rate"),
             "pay_dividend": ("dividend",),
+            "set_requirement": ("ratio",),
+            "set_rate": ("rate",),
         },
         series=SERIES,
         panels=PANELS,
@@ -39,24 +43,41 @@ class BankCapital(MonetarySector):
         replicate=replicate,
     )
 
-    opening_terms = staticmethod(entrepreneurs.opening_terms)
-    draw_members = staticmethod(entrepreneurs.draw_entrepreneurs)
-    advance_members = staticmethod(entrepreneurs.advance_entrepreneurs)
+    opening_terms = staticmethod(population.opening_terms)
+    draw_members = staticmethod(population.draw_entrepreneurs)
+    advance_members = staticmethod(population.advance_entrepreneurs)
 
     def step(self) -> None:
         """Live through one quarter. The numbers are those of the timeline on its page."""
-        dealings = Dealings(self)  # 1
-        dealings.markets.draw_luck()
-        dealings.clear_markets()  # the prices of all that follows
-        dealings.consult_behaviour()
-        dealings.run_entrepreneurs()  # 2 and 3
-        dealings.sell_goods_and_capital()
-        dealings.repay_loans_and_deposits()  # 4
-        dealings.lend()  # 5
-        dealings.pay_household()
+        quarter, prices = clearing.open_markets(self)  # 1
+        rate = self.central_bank.set_rate(quarter.planned_rate)
+        self.supervisor.set_requirement(Requirement(self.parameters.capital_requirement), self.bank)
 
-        dealings.close_accounts()
-        self.publish(dealings.markets.terms._asdict(), dealings.aggregates())
+        # The prices of all that follows, found again after each departure of the bank's
+        prices = clearing.clear_markets(self, quarter, rate, prices)
+        if self.bank.raise_funds(self.deposit_market, self.equity_market):
+            prices = clearing.clear_markets(self, quarter, rate, prices)
+        if self.bank.lend(self.loan_market):
+            prices = clearing.clear_loans(self, quarter, rate, prices)
+        if self.bank.propose_dividend(self.equity_market):
+            prices = clearing.clear_markets(self, quarter, rate, prices)
+        now = prices.now
+
+        # 2 to 5. Entrepreneurs produce, repay or default, perhaps leave, and borrow again
+        given = self.entrepreneurs.booked(CASH)
+        firms = self.entrepreneurs.act(population.live, prices.terms)
+        settlement.trade_goods(self, now, firms)
+        settlement.trade_capital(self, quarter, now, firms)
+        settlement.renew_bank(self, quarter, now.wholesale_price * firms.output, firms)
+        settlement.pay_household(self, now, firms, given)
+        spent = self.population.size * now.consumption  # its budget is never imposed
+        self.household.consume(self.goods_market, spent, deposits=self.bank.deposits)
+        self.central_bank.record(policy_rate=now.policy_rate, inflation=now.inflation)
+        self.supervisor.watch(self.bank, bank_default_probability=now.bank_default_probability)
+
+        self.close_accounts(firms._asdict())
+        self.check_range(doubts(quarter, now))
+        self.publish(prices.terms._asdict(), measure(self, prices, firms))
 
     def random_shock(self, last: str) -> str:
         """Draw the technology and monetary innovations."""

@@ -1,20 +1,26 @@
 """The institutions of the bank-capital economy, as they open."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from abm.agents import CapitalProducer, CentralBank, Household, MerchantBank, Retailer, Supervisor
-from abm.agents.banks import CAPITAL_PANEL, bank_quantities
-from abm.agents.households import saver_sheet
+from abm.agents.bank import CAPITAL_PANEL, bank_quantities
+from abm.agents.central_bank import central_bank_kind
+from abm.agents.entrepreneur import Entrepreneurs
+from abm.agents.household import saver_sheet
+from abm.agents.supervisor import supervisor_kind
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind, in_goods
-from abm.core.ledger import BalanceSheet
-from abm.scenarios.bank_capital.aggregates import SERIES
+from abm.core.group import GroupKind, in_goods, only_member
+from abm.core.ledger import BalanceSheet, Holdings
+from abm.markets.capital import CapitalMarket
+from abm.markets.deposits import DepositMarket
+from abm.markets.equity import EquityMarket
+from abm.markets.goods import GoodsMarket
+from abm.markets.loans import LoanMarket
+from abm.scenarios.bank_capital.aggregates.labels import SERIES
 from abm.scenarios.bank_capital.equilibrium import BankCapitalEquilibrium
+from abm.scenarios.bank_capital.parameters import BankCapitalParameters
+from abm.scenarios.bank_capital.population import ENTREPRENEURS
 
-# Accounts through which buyers and sellers pay each other.
-GOODS, CAPITAL_GOODS = "goods market", "capital market"
+CAPITAL_GOODS = "capital market"  # the account through which capital is bought and sold
 
 _RATIO = "% of loans"
 
@@ -23,7 +29,7 @@ def _prices(*names: str) -> dict[str, Quantity]:
     return {name: SERIES[name] for name in names}
 
 
-def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+def _bank_sheet(held: Holdings) -> BalanceSheet:
     return BalanceSheet(
         {"loans": held["loans"]}, {"deposits": held["deposits"]}, held["equity"], "equity"
     )
@@ -64,36 +70,37 @@ RETAILER = GroupKind(
     in_goods("sales", "profit") | _prices("inflation"),
     (Panel("Sales and profit", ("sales", "profit")), Panel("Inflation", ("inflation",))),
 )
-CENTRAL_BANK = GroupKind(
-    "central bank",
-    CentralBank,
-    _prices("policy_rate", "inflation"),
-    (Panel("Its rate, and inflation", ("policy_rate", "inflation")),),
-)
-SUPERVISOR = GroupKind(
-    "supervisor",
-    Supervisor,
-    _prices("capital_requirement", "capital_ratio", "bank_default_probability"),
-    (CAPITAL_PANEL, Panel("Chance of bank default", ("bank_default_probability",))),
-)
+CENTRAL_BANK = central_bank_kind(_prices("policy_rate", "inflation"))
+SUPERVISOR = supervisor_kind(_RATIO, _prices("capital_ratio", "bank_default_probability"))
 
 
 class MonetarySector(Economy):
     """One bank standing for all, the household, two kinds of producer and the authorities."""
 
+    equilibrium: BankCapitalEquilibrium
+    parameters: BankCapitalParameters
+
     def assemble(self, rules: BankCapitalEquilibrium) -> None:
-        """Build the institutions, with the balance sheets of the steady state."""
-        steady, size = rules.steady_state, self.population.size
-        loans, equity = size * steady["loans"], size * steady["bank_equity"]
-        book: dict[str, Any] = {name: steady[name] for name in BANK.quantities if name in steady}
+        """Build the agents, with the balance sheets of the steady state, and the markets."""
+        steady = rules.steady_state
+        loans = self.population.size * steady["loans"]
+        equity = self.population.size * steady["bank_equity"]
+        book = {name: steady[name] for name in BANK.quantities if name in steady}
         book |= {"assets": loans, "loans": loans, "equity": equity, "deposits": loans - equity}
         book["capital_requirement"] = rules.parameters.capital_requirement
-        (self.bank,) = Group(self, BANK, **book).members
-        (self.household,) = Group(self, HOUSEHOLD, deposits=loans - equity).members
-        (self.capital_producer,) = Group(self, CAPITAL_PRODUCER).members
-        (self.retailer,) = Group(self, RETAILER).members
-        (self.central_bank,) = Group(self, CENTRAL_BANK).members
-        (self.supervisor,) = Group(self, SUPERVISOR).members
+        self.entrepreneurs = Entrepreneurs(self)
+        self.bank: MerchantBank = only_member(self, BANK, **book)
+        self.household: Household = only_member(self, HOUSEHOLD, deposits=loans - equity)
+        self.capital_producer: CapitalProducer = only_member(self, CAPITAL_PRODUCER)
+        self.retailer: Retailer = only_member(self, RETAILER)
+        self.central_bank: CentralBank = only_member(self, CENTRAL_BANK)
+        self.supervisor: Supervisor = only_member(self, SUPERVISOR)
+
+        self.loan_market = LoanMarket(ENTREPRENEURS.account, BANK.account)
+        self.deposit_market = DepositMarket(BANK.account, HOUSEHOLD.account)
+        self.equity_market = EquityMarket(BANK.account, HOUSEHOLD.account)
+        self.capital_market = CapitalMarket("capital", CAPITAL_GOODS, ENTREPRENEURS.account)
+        self.goods_market = GoodsMarket()
 
     def open_books(self) -> None:
         """Enter everyone's opening positions."""

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from abm.agents.households import Entrepreneur, firm_sheet
+from abm.agents import Entrepreneur
+from abm.agents.entrepreneur import firm_sheet
 from abm.core.display import Panel, Quantity
 from abm.core.population import Column, Columns, PopulationKind, recorded
 from abm.kernels.arrays import Floats
 from abm.kernels.blocks import over_blocks, summed
 from abm.scenarios.bank_capital.equilibrium import BankCapitalEquilibrium
-from abm.scenarios.bank_capital.kernels import step as entrepreneur_step
-from abm.scenarios.bank_capital.kernels.step import EVENTS, Entrepreneurs, Terms, Totals
+from abm.scenarios.bank_capital.kernels import step
+from abm.scenarios.bank_capital.kernels.step import EVENTS, Entrepreneurs, Sums, Terms, Totals
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 
 ENTREPRENEURS = PopulationKind(
@@ -58,7 +59,7 @@ def _draw_pasts(first_row: int, into: Floats, seed: int, rules: BankCapitalEquil
         leverage=steady["leverage"],
         loan_rate=steady["loan_rate"],
     )
-    return over_blocks(entrepreneur_step.draw, into.size, 1, first_row, into, normal_times).item()
+    return over_blocks(step.draw, into.size, 1, first_row, into, normal_times).item()
 
 
 def opening_terms(members: int, seed: int, rules: BankCapitalEquilibrium) -> dict[str, Any]:
@@ -80,21 +81,37 @@ def draw_entrepreneurs(
 
 def draw_luck(first_row: int, opening: Columns, closing: Columns, terms: Terms) -> list[float]:
     """Draw luck and exits into `closing`; return the sums of capital, and of capital times luck."""
-    arguments = first_row, opening["capital"], terms, Entrepreneurs(**closing)
+    capital = opening["capital"]
+    after = Entrepreneurs(**closing)
     return list(
-        over_blocks(entrepreneur_step.draw_luck, opening["loan"].size, 2, *arguments).tolist()
+        over_blocks(step.draw_luck, capital.size, 2, first_row, capital, terms, after).tolist()
     )
 
 
-def live(opening: Columns, closing: Columns, terms: Terms) -> Totals:
+def tally(first_row: int, opening: Columns, closing: Columns, terms: Terms) -> Sums:
+    """Return the means that prices depend on, if those under the cut-off in `terms` default."""
+    size = opening["loan"].size
+    before = Entrepreneurs(**opening)
+    after = Entrepreneurs(**closing)
+    sums = over_blocks(step.tally, size, len(Sums._fields), before, terms, after)
+    return Sums(*(sums / size).tolist())
+
+
+def live(first_row: int, opening: Columns, closing: Columns, terms: Terms) -> Totals:
     """Take entrepreneurs whose luck is drawn through the quarter, and return their sums."""
-    arguments = Entrepreneurs(**opening), Entrepreneurs(**closing), terms
-    return summed(Totals, entrepreneur_step.live, opening["loan"].size, *arguments)
+    size = opening["loan"].size
+    return summed(
+        Totals, step.live, size, Entrepreneurs(**opening), Entrepreneurs(**closing), terms
+    )
 
 
 def advance_entrepreneurs(
-    first_row: int, opening: Columns, closing: Columns, terms: Mapping[str, Any], rules: Any
+    first_row: int,
+    opening: Columns,
+    closing: Columns,
+    terms: Mapping[str, Any],
+    rules: BankCapitalEquilibrium,
 ) -> None:
     """Replay a quarter whose prices are known."""
     draw_luck(first_row, opening, closing, Terms(**terms))
-    live(opening, closing, Terms(**terms))
+    live(first_row, opening, closing, Terms(**terms))

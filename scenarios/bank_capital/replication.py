@@ -16,7 +16,7 @@ from abm.core.equilibrium import solve_afresh
 from abm.core.replication import judge_claims
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_and_slopes
-from abm.scenarios.bank_capital.aggregates import SERIES
+from abm.scenarios.bank_capital.aggregates.labels import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
 from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters
 from abm.scenarios.bank_capital.solver.steady_state import steady_state

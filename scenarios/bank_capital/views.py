@@ -13,7 +13,7 @@ from abm.core.equilibrium import solved
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_at
 from abm.kernels.inequality import Lorenz
-from abm.scenarios.bank_capital.aggregates import SERIES
+from abm.scenarios.bank_capital.aggregates.labels import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
 from abm.scenarios.bank_capital.institutions import MonetarySector
 from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters

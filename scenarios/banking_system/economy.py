@@ -1,24 +1,34 @@
 """The banking system: households, entrepreneurs, two kinds of bank, a fund and the authorities."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from abm.agents import Bank
 from abm.core.declaration import Declaration
 from abm.errors import InputError
-from abm.scenarios.banking_system.aggregates import MARKETS, NETWORK_PANELS, PANELS, SERIES
-from abm.scenarios.banking_system.books import Books
-from abm.scenarios.banking_system.conduct import consult_behaviour, supervise
-from abm.scenarios.banking_system.dealings import Dealings
+from abm.scenarios.banking_system import settlement
+from abm.scenarios.banking_system.aggregates.labels import MARKETS, NETWORK_PANELS, PANELS, SERIES
+from abm.scenarios.banking_system.aggregates.values import doubts, measure
+from abm.scenarios.banking_system.clearing import borrowers, margin
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
+from abm.scenarios.banking_system.institutions import records
+from abm.scenarios.banking_system.institutions.sector import BankSector
+from abm.scenarios.banking_system.kernels.step import FAILED
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
-from abm.scenarios.banking_system.population import HOUSEHOLDS, advance_households, draw_households
-from abm.scenarios.banking_system.records import YearRecord
+from abm.scenarios.banking_system.population import (
+    HOUSEHOLDS,
+    advance_households,
+    draw_households,
+    known_terms,
+    solved_saving,
+)
 from abm.scenarios.banking_system.replication import replicate
-from abm.scenarios.banking_system.sector import BankSector
+from abm.scenarios.banking_system.rules.funding import fund_loans
+from abm.scenarios.banking_system.rules.lending import draw_up_schedules, least_capital
+from abm.scenarios.banking_system.rules.results import LivedYear, count_up, share_out
 from abm.scenarios.banking_system.shocks import SHOCKS, next_state
-from abm.scenarios.banking_system.solver import welfare as verdicts
+from abm.scenarios.banking_system.solver.welfare import by_behaviour, welfare_over
 from abm.scenarios.banking_system.views import SystemViews
 
 
@@ -39,6 +49,11 @@ class BankingSystem(BankSector):
             "lend": ("limit",),
             "lend_to_banks": ("limit",),
             "pay_dividend": ("dividend",),
+            "set_requirement": ("buffer",),
+            "resolve": ("method",),
+            "set_rate": (),
+            "allocate": (),
+            "save": ("saving",),
         },
         series=SERIES,
         panels=PANELS,
@@ -55,31 +70,60 @@ class BankingSystem(BankSector):
 
     def step(self) -> None:
         """Live through one year. The numbers are those of the timeline on its page."""
-        dealings = Dealings(self)
-        dealings.announce_policy()  # 1
-        dealings.take_applications()  # 2
-        consult_behaviour(self, dealings.year, dealings.net_worth)
-        supervise(self, dealings.year)
-        self.reveal_shock()
-        dealings.lend()  # 3
-        dealings.fund_banks()  # 4
-        dealings.settle_losses()  # 5 and 6
-        dealings.pay_households()  # 7
-        dealings.check_range()
+        size = self.population.size
+        rules = self.equilibrium
+        gap = margin.credit_gap(self)
+        year = margin.announce_policy(self, gap)  # 1. The central bank and the supervisor
 
-        record, books = YearRecord(dealings), Books(dealings)
-        record.update_institutions()
-        books.post_new_claims()
-        books.post_repayments()
-        books.close()
-        self.publish(dealings.tape_entry, record.aggregates(), record.links())
+        # 2. Households apply, and banks plan their loans and capital
+        terms = known_terms(rules, self.seed, self.period, year.state)
+        wealth = self.households.apply_for_loans(terms, self.loan_market).wealth / size
+        plans = margin.clear_loans(self, year, draw_up_schedules(year), wealth)
+        planned = margin.intentions(year, plans, size)
+        chosen = self.all_banks.fund_and_lend(planned, size * wealth, year.asked)
+        plans = margin.clear_again(self, year, plans, planned, chosen)
+        plans = margin.pay_dividends(self, year, plans)
+        least = least_capital(year, plans)
+        capital = self.supervisor.enforce(self.all_banks, year.banks.equity, plans.capital, least)
+        self.reveal_shock()
+
+        # 3 and 4. Loans are made and funded
+        loans = borrowers.match_borrowers(self, year, plans, terms)
+        plans = plans._replace(capital=capital, volume=loans.volume)
+        held = fund_loans(year, plans, loans.lent.sum(axis=2) / size)
+        self.central_bank.lend_of_last_resort(size * held.interbank.last_resort.sum())
+        records.record_positions(self, year, plans, held)
+
+        # 5 and 6. Projects end, and failures spread and are resolved
+        results = count_up(year, plans, held, loans.outcome, loans.lent[..., FAILED] / size)
+        end = self.supervisor.resolve(
+            rules.setting.resolution, self.all_banks, results.equity, results.sheets
+        )
+        incomes = borrowers.sum_incomes(self, loans, results)
+        bill = share_out(year, held, end, wealth - held.stakes, incomes.taxed / size)
+        lived = LivedYear(year, plans, held, results, end, bill)
+        records.record_results(self, lived, loans.borrowers, borrowers.margin_ahead(lived))
+        self.fund.hold_what_is_issued(year.p.equity_premium, **records.fund_holdings(lived, size))
+
+        # 7. Households are paid, save and age
+        entry = borrowers.households_terms(lived, loans)
+        entry |= self.households.plan_saving(rules.tables["cash"], solved_saving(rules, entry))
+        households = self.households.live(advance_households, entry)
+        settlement.issue_claims(self, loans, held, households)
+        settlement.repay_claims(self, lived, incomes)
+        self.fund.pay_savers(self.savings_market, bill.fund_return)
+
+        settlement.close_accounts(self, bill.levy, incomes, households)
+        self.check_range(doubts(lived, households, size))
+        series = measure(self, lived, loans, incomes, households) | {"credit_gap": gap}
+        self.publish(entry, series, self.links_in(held.interbank))
 
     def random_shock(self, last: str) -> str:
         """Draw the year's outcome from the chain."""
         self.keep_from_hooks("how the year will turn out")
         return STATES[next_state(self.parameters.transition, self.state, self.seed, self.period)]
 
-    def strike(self, bank: Any, loss: float) -> None:
+    def strike(self, bank: Bank | int, loss: float) -> None:
         """Have a bank, or the bank with that id, lose a share of its book in the next year."""
         agent = self.agent(getattr(bank, "unique_id", bank))
         if agent not in self.banks:
@@ -88,13 +132,13 @@ class BankingSystem(BankSector):
             SHOCKS.struck(self.coming_shock(), agent.unique_id - self.first_bank + 1, loss)
         )
 
-    def welfare(self, **base: Any) -> pd.DataFrame:
+    def welfare(self, **base: object) -> pd.DataFrame:
         """Return what this economy is worth to households over one with some other parameters.
 
         A positive number favours this economy. `attrs["better"]` names the better on average.
         """
-        return verdicts.welfare_over(self, self.parameters.changed(base))
+        return welfare_over(self, self.parameters.changed(base))
 
     def by_behaviour(self) -> pd.DataFrame:
         """Return value, survival and market share of the banks that follow it, and of the rest."""
-        return verdicts.by_behaviour(self)
+        return by_behaviour(self)

@@ -11,9 +11,9 @@ import pandas as pd
 from abm.core.equilibrium import solved
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.kernels.arrays import Named
-from abm.scenarios.banking_system.aggregates import SERIES
+from abm.scenarios.banking_system.aggregates.labels import SERIES
 from abm.scenarios.banking_system.parameters import STATES, UNSOLVED, SystemParameters
-from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.shocks import SHOCKS
 from abm.scenarios.banking_system.solver.bank_rules import BankRules
 from abm.scenarios.banking_system.solver.forecasts import (

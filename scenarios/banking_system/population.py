@@ -9,11 +9,12 @@ import numpy as np
 from abm.agents import life_cycle
 from abm.core.display import Quantity
 from abm.core.population import Column, Columns
-from abm.kernels.arrays import picked
+from abm.core.tape import OWN_RULE
+from abm.kernels.arrays import Floats, picked
 from abm.kernels.blocks import summed
 from abm.kernels.households.life_cycle import Households, Terms, Totals
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
-from abm.scenarios.banking_system.kernels import step as graded_step
+from abm.scenarios.banking_system.kernels import step
 from abm.scenarios.banking_system.kernels.step import EVENTS, Lending
 from abm.scenarios.banking_system.solver.household_rules import saving_after
 
@@ -48,8 +49,15 @@ def draw_households(
     first_row: int, columns: Columns, terms: Mapping[str, Any], rules: SystemEquilibrium
 ) -> None:
     """Fill `columns` with draws from the mean histogram of a normal year. Nobody has a bank yet."""
-    solved = rules.opening.histogram, rules.tables["wealth"]
-    life_cycle.draw_from(*solved, first_row, columns, terms["seed"])
+    life_cycle.draw_from(
+        rules.opening.histogram, rules.tables["wealth"], first_row, columns, terms["seed"]
+    )
+
+
+def solved_saving(rules: SystemEquilibrium, terms: Mapping[str, Any]) -> Floats:
+    """Return the saving rule of each kind, given the year's outcome and the margin forecast."""
+    saving = rules.households.saving
+    return saving_after(saving, terms["state"], terms["margin_node"], terms["margin_share"])
 
 
 def advance_households(
@@ -60,10 +68,9 @@ def advance_households(
     rules: SystemEquilibrium,
 ) -> Totals:
     """Take households through the year that `terms` describes, and return their sums."""
-    ahead = terms["state"], terms["margin_node"], terms["margin_share"]
     return summed(
         Totals,
-        graded_step.live,
+        step.live,
         opening["net_worth"].size,
         first_row,
         picked(Households, opening),
@@ -71,5 +78,5 @@ def advance_households(
         (opening["bank"], closing["bank"], closing["grade"]),
         picked(Terms, terms),
         picked(Lending, terms),
-        saving_after(rules.households.saving, *ahead),
+        np.array(terms[OWN_RULE]) if OWN_RULE in terms else solved_saving(rules, terms),
     )

@@ -21,9 +21,9 @@ from abm.core.equilibrium import solved
 from abm.kernels.arrays import between
 from abm.policy import BASEL1
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
+from abm.scenarios.banking_system.institutions.sector import BankSector
 from abm.scenarios.banking_system.parameters import STATES, SystemParameters
-from abm.scenarios.banking_system.sector import BankSector
-from abm.scenarios.banking_system.setting import DEPOSIT, MERCHANT
+from abm.scenarios.banking_system.rules.setting import DEPOSIT, MERCHANT
 from abm.scenarios.banking_system.shocks import SHOCKS
 from abm.scenarios.banking_system.solver.household_rules import saving_after
 from abm.scenarios.banking_system.solver.welfare import WELFARE_WARNING, by_behaviour, welfare
@@ -58,7 +58,7 @@ class SystemViews(Views):
             _TOP_WEALTH,
             threshold or float(np.exp(economy.last_rules.forecasts.log_threshold[0])),
         )
-        merchants, last = economy.bank_groups[0][0], economy.last_aggregates
+        merchants, last = economy.all_banks.groups[0], economy.last_aggregates
         ratios = 100.0 * merchants["capital_ratio"][merchants["loans"] > 0.0]
         if not ratios.size:
             return [wealth, lorenz]
@@ -88,7 +88,7 @@ class SystemViews(Views):
             return on_saving_rule(agent, partial(_saving_rule, economy), _TOP_WEALTH, most)
         if not agent.is_bank:
             return None
-        kind = MERCHANT if agent.table is economy.bank_groups[0][0] else DEPOSIT
+        kind = MERCHANT if agent.table is economy.all_banks.groups[0] else DEPOSIT
         chart = _bank_rule(economy, kind, "capital")
         opening = agent.equity + agent.dividend - agent.shares_sold
         x, y = (100.0 * each / agent.capacity for each in (opening, agent.equity))
@@ -129,7 +129,7 @@ class SystemViews(Views):
                 ("Owned by", fund),
             ]
         relation = {economy.fund: "Owns", economy.supervisor: "Supervises"}.get(agent)
-        return largest(relation, banks, economy.of_banks("assets")) if relation else found
+        return largest(relation, banks, economy.all_banks["assets"]) if relation else found
 
     def tables(self, economy: BankSector) -> Iterator[Table]:
         """Give the banks' results by behaviour, where there is one, and the forecasts' errors."""

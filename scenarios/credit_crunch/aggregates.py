@@ -1,6 +1,14 @@
-"""The aggregates of the credit-crunch economy: their names in words, units and figures."""
+"""The aggregates of the credit-crunch economy: their labels, figures and values."""
 
+from collections.abc import Iterator
+
+from abm.agents.entrepreneur import Harvest
 from abm.core.display import MarketSeries, Panel, Quantity
+from abm.kernels.households.life_cycle import Totals
+from abm.scenarios.credit_crunch import shocks
+from abm.scenarios.credit_crunch.clearing import Credit, Year
+from abm.scenarios.credit_crunch.institutions import FinancialSector
+from abm.scenarios.credit_crunch.settlement import wages
 
 _GOODS, _RATE, _PEOPLE = "goods per household", "% a year", "% of households"
 
@@ -55,3 +63,62 @@ MARKETS = (
     MarketSeries("Bank equity", "equity_return", "bank_equity"),
     MarketSeries("Bonds", "bond_rate", "bonds"),
 )
+
+
+def measure(
+    economy: FinancialSector, year: Year, credit: Credit, harvest: Harvest, households: Totals
+) -> dict[str, float]:
+    """Return the year's series, with stocks and flows as means per household."""
+    bank = economy.bank
+    book = credit.book
+    terms = credit.terms
+    audits = economy.parameters.audit_cost * harvest.unpaid
+    invested = economy.project_market.volume
+    sums = {
+        "loans": households.loan,
+        "deposits": bank.deposits,
+        "bank_equity": bank.equity,
+        "bonds": bank.bonds,
+        "fund_assets": households.fund_holding,
+        "entrepreneurs": households.entrepreneurs,
+        "unemployed": households.unemployed,
+        "retired": households.retired,
+        "net_worth": year.applications.wealth,
+        "consumption": households.consumption,
+        "output": wages(terms, households) + harvest.proceeds - invested - audits,
+        "loans_refused": max(year.applications.asked - households.loan, 0.0),  # against rounding
+        "dividends": bank.dividend,
+    }
+    expected_loss = year.bank_rule.expected_loss(book, terms.loan_rate)
+    closing_equity = max(book.equity + bank.profit, 0.0)
+    borrowers = max(households.entrepreneurs, 1.0)
+    return {name: value / economy.population.size for name, value in sums.items()} | {
+        "low_shock": int(shocks.is_low(terms.state)),
+        "counter": shocks.counter(terms.state),
+        "loan_rate": terms.loan_rate,
+        "deposit_rate": bank.deposit_rate,
+        "bond_rate": economy.central_bank.bond_rate,
+        "equity_return": credit.funding.equity_return,
+        "realised_equity_return": closing_equity / book.equity - 1.0 if book.equity else 0.0,
+        "fund_return": economy.fund.fund_return,
+        "default_rate": households.bankrupt / borrowers,
+        "loss_rate": expected_loss / book.loans if book.loans else 0.0,
+        "loan_threshold": economy.loan_market.threshold,
+        "average_loan": households.loan / borrowers,
+        "capital_ratio": bank.capital_ratio,
+        "capital_requirement": economy.supervisor.capital_requirement,
+    }
+
+
+def doubts(credit: Credit, harvest: Harvest, households: Totals) -> Iterator[str]:
+    """Yield the ways in which the year lies outside what the rules were solved for."""
+    if households.beyond_rules:
+        yield (
+            f"the cash of {households.beyond_rules:,.0f} of the households is above the top of "
+            "the saving rule, which is extended in proportion (raise grid_top to avoid it)"
+        )
+    if credit.book.loans and not harvest.is_as_solved:
+        yield (
+            f"the loan rate of {credit.terms.loan_rate:.1%} changes which projects go bankrupt, "
+            "which the solved rules do not allow for"
+        )

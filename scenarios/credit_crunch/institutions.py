@@ -1,26 +1,38 @@
 """The institutions and markets of the credit-crunch economy."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from abm.agents import CentralBank, MerchantBank, Supervisor
-from abm.agents.banks import CAPITAL_PANEL, EARNINGS_PANEL, bank_quantities
+from abm.agents import CentralBank, MerchantBank, MutualFund, Supervisor
+from abm.agents.bank import CAPITAL_PANEL, EARNINGS_PANEL, bank_quantities
+from abm.agents.central_bank import central_bank_kind
+from abm.agents.entrepreneur import Entrepreneurs
+from abm.agents.household import Households
 from abm.agents.life_cycle import HOUSEHOLDS, PROJECTS, cash_sheet
 from abm.agents.mutual_fund import FUND_SHARES, MUTUAL_FUND
+from abm.agents.supervisor import supervisor_kind
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind
-from abm.core.ledger import CASH, BalanceSheet
+from abm.core.group import GroupKind, only_member
+from abm.core.ledger import CASH, BalanceSheet, Holdings
+from abm.markets.bonds import BondMarket
+from abm.markets.capital import CapitalMarket
+from abm.markets.deposits import DepositMarket
 from abm.markets.equity import EquityMarket
+from abm.markets.goods import GoodsMarket
 from abm.markets.loans import LoanMarket
-from abm.markets.market import FixedRateMarket, Market
+from abm.markets.market import Market
+from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
+from abm.scenarios.credit_crunch.parameters import CrunchParameters
 
 # The accounts of what the paper leaves outside the model.
-EMPLOYERS, GOVERNMENT, SHOPS = "employers", "government", "goods market"
-INSURER, AUDITORS, OUTSIDE_OWNERS = "deposit insurer", "auditors", "outside shareholders"
+EMPLOYERS = "employers"
+GOVERNMENT = "government"
+INSURER = "deposit insurer"
+AUDITORS = "auditors"
+OUTSIDE_OWNERS = "outside shareholders"
+
+_LEAST_EQUITY_SHARE = 1e-3
 
 
-def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+def _bank_sheet(held: Holdings) -> BalanceSheet:
     return BalanceSheet(
         {"loans": held["loans"], "bonds": held["bonds"]},
         {"deposits": held["deposits"], "bank shares": held["shares"]},
@@ -29,7 +41,7 @@ def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
     )
 
 
-def _central_bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+def _central_bank_sheet(held: Holdings) -> BalanceSheet:
     return BalanceSheet({CASH: held["bonds"]}, {"bonds": held["bonds"]})
 
 
@@ -50,42 +62,37 @@ BANK = GroupKind(
     ),
     _bank_sheet,
 )
-CENTRAL_BANK = GroupKind(
-    "central bank",
-    CentralBank,
+CENTRAL_BANK = central_bank_kind(
     {"bond_rate": Quantity("Bond rate", "% a year"), "bonds": Quantity("Bonds sold", "goods")},
-    (Panel("Bond rate", ("bond_rate",)), Panel("Bonds sold", ("bonds",))),
     _central_bank_sheet,
 )
-SUPERVISOR = GroupKind(
-    "supervisor",
-    Supervisor,
-    {
-        "capital_requirement": Quantity("Requirement", "% of loans"),
-        "capital_ratio": Quantity("Capital ratio found", "% of loans"),
-    },
-    (
-        Panel("Capital requirement", ("capital_requirement",)),
-        Panel("Capital found on inspection", ("capital_ratio",), limit="capital_requirement"),
-    ),
+SUPERVISOR = supervisor_kind(
+    "% of loans", {"capital_ratio": Quantity("Capital ratio found", "% of loans")}
 )
 
 
 class FinancialSector(Economy):
     """One bank, one fund, the two authorities, and the markets between them and households."""
 
-    def assemble(self, rules: Any) -> None:
-        """Build the institutions and the markets."""
-        self.bank, self.fund, self.central_bank, self.supervisor = (
-            Group(self, kind).members[0] for kind in (BANK, MUTUAL_FUND, CENTRAL_BANK, SUPERVISOR)
-        )
-        households, bank, fund = HOUSEHOLDS.account, BANK.account, MUTUAL_FUND.account
-        self.loan_market = LoanMarket(households, bank, self.population.size)
-        self.deposit_market = FixedRateMarket("deposits", bank, fund)
-        self.equity_market = EquityMarket("bank shares", bank, fund)
-        self.bond_market = FixedRateMarket("bonds", CENTRAL_BANK.account, bank)
-        self.savings = Market(FUND_SHARES, fund, households)
-        self.investment = Market(PROJECTS, PROJECTS, households)
+    equilibrium: CrunchEquilibrium
+    parameters: CrunchParameters
+
+    def assemble(self, rules: CrunchEquilibrium) -> None:
+        """Build the agents and the markets."""
+        self.households = Households(self)
+        self.entrepreneurs = Entrepreneurs(self)
+        self.bank: MerchantBank = only_member(self, BANK)
+        self.fund: MutualFund = only_member(self, MUTUAL_FUND)
+        self.central_bank: CentralBank = only_member(self, CENTRAL_BANK)
+        self.supervisor: Supervisor = only_member(self, SUPERVISOR)
+
+        self.loan_market = LoanMarket(HOUSEHOLDS.account, BANK.account, self.population.size)
+        self.deposit_market = DepositMarket(BANK.account, MUTUAL_FUND.account)
+        self.equity_market = EquityMarket(BANK.account, MUTUAL_FUND.account, _LEAST_EQUITY_SHARE)
+        self.bond_market = BondMarket("bonds", CENTRAL_BANK.account, BANK.account)
+        self.savings_market = Market(FUND_SHARES, MUTUAL_FUND.account, HOUSEHOLDS.account)
+        self.project_market = CapitalMarket(PROJECTS, PROJECTS, HOUSEHOLDS.account)
+        self.goods_market = GoodsMarket()
 
     def open_books(self) -> None:
         """Only households hold anything between years."""

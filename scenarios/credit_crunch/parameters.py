@@ -10,7 +10,7 @@ from abm.core.parameters import parameter
 from abm.errors import InputError
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.markov import long_run_weights
-from abm.policy.instruments import StateRule
+from abm.policy.monetary import StateRule
 from abm.scenarios.credit_crunch import shocks as states
 
 Three = tuple[float, float, float]

@@ -5,9 +5,10 @@ from typing import Any
 
 from abm.agents import life_cycle
 from abm.core.population import Columns
+from abm.core.tape import OWN_RULE
+from abm.kernels.arrays import picked, read_only
 from abm.kernels.blocks import summed
-from abm.kernels.households import life_cycle as household_step
-from abm.kernels.households.life_cycle import Households, Terms, Totals
+from abm.kernels.households.life_cycle import Households, Terms, Totals, live
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.shocks import H1
 
@@ -27,9 +28,17 @@ def advance_households(
     rules: CrunchEquilibrium,
 ) -> Totals:
     """Take households through the year that `terms` describes, and return their sums."""
-    households = first_row, Households(**opening), Households(**closing), Terms(**terms)
-    saving = rules.saving_rules[terms["state"]]
-    return summed(Totals, household_step.live, opening["net_worth"].size, *households, saving)
+    saving = terms[OWN_RULE] if OWN_RULE in terms else rules.saving_rules[terms["state"]]
+    return summed(
+        Totals,
+        live,
+        opening["net_worth"].size,
+        first_row,
+        Households(**opening),
+        Households(**closing),
+        picked(Terms, terms),
+        read_only(saving),
+    )
 
 
 def known_terms(rules: CrunchEquilibrium, seed: int, period: int, state: int) -> Terms:

@@ -6,7 +6,7 @@ The solver applies them to a continuum of households, and the agents to those wh
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from abm.scenarios.credit_crunch import shocks as states
+from abm.scenarios.credit_crunch import shocks
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 
 
@@ -35,6 +35,28 @@ class Book(NamedTuple):
         return max(self.deposits + self.equity - self.loans, 0.0)
 
 
+class Policy(NamedTuple):
+    """The yearly rate on bonds, and the least ratio of equity to loans."""
+
+    bond_rate: float
+    requirement: float
+
+
+class Costs(NamedTuple):
+    """What a year costs the bank beyond interest, and its fees from households, in goods."""
+
+    unpaid: float
+    audits: float
+    allowances: float
+    insurance: float
+    fees: float
+
+    @property
+    def losses(self) -> float:
+        """All that bankruptcies cost."""
+        return self.unpaid + self.audits + self.allowances
+
+
 class FundingTerms(NamedTuple):
     """What the equity and deposit markets have agreed."""
 
@@ -53,25 +75,32 @@ class FundRule:
     def equity_share(self, premium: float) -> float:
         """Return the share of its assets that the fund puts into equity; equation (10)."""
         p = self.parameters
-        alarm = p.equity_risk_markup * states.counter(self.state) * states.is_low(self.state)
+        alarm = p.equity_risk_markup * shocks.counter(self.state) * shocks.is_low(self.state)
         return premium / (p.fund_risk_aversion * p.equity_variance * (1.0 + alarm))
 
 
 @dataclass(frozen=True)
 class BankRule:
-    """A competitive bank, which lends all that its equity allows and expects to break even."""
+    """A competitive bank, which lends all that its equity allows and expects to break even.
+
+    It acts on the policy that has been `announced`. The solver, which gives none, expects the
+    authorities to follow their rules.
+    """
 
     parameters: CrunchParameters
     state: int
+    announced: Policy | None = None
 
     @property
     def bond_rate(self) -> float:
         """The central bank's rate in this state."""
-        return self.parameters.rate_rule(self.state)
+        return self.announced.bond_rate if self.announced else self.parameters.rate_rule(self.state)
 
     @property
     def requirement(self) -> float:
         """The supervisor's requirement in this state."""
+        if self.announced:
+            return self.announced.requirement
         return self.parameters.capital_rule(self.state)
 
     @property
@@ -127,6 +156,17 @@ class BankRule:
         unpaid = book.loans * (1.0 + loan_rate - recovered)
         allowances = p.minimum_consumption * book.borrowers
         return self.default_chance * ((1.0 + p.audit_cost) * unpaid + allowances)
+
+    def costs(self, book: Book, unpaid: float, bankrupt: float, households: int) -> Costs:
+        """Return the year's costs, given the debt that some `bankrupt` borrowers left `unpaid`."""
+        p = self.parameters
+        return Costs(
+            unpaid=unpaid,
+            audits=p.audit_cost * unpaid,
+            allowances=p.minimum_consumption * bankrupt,
+            insurance=self.insurance_premium(book),
+            fees=p.account_fee * (households - bankrupt),
+        )
 
     def profit(self, book: Book, loan_rate: float, deposit_rate: float, losses: float) -> float:
         """Return what is left for shareholders, before account fees."""

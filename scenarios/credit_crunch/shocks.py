@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from abm.kernels.arrays import Floats
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 
 COUNTERS = 5
 STATES = tuple(f"{shock}{counter}" for shock in "HL" for counter in range(1, COUNTERS + 1))
@@ -45,3 +46,9 @@ def transition(stay_high: float, stay_low: float) -> Floats:
         chances[state, following(state, "Low")] = low_next
         chances[state, following(state, "High")] = 1.0 - low_next
     return chances
+
+
+def drawn(last: str, stay_high: float, stay_low: float, seed: int, period: int) -> str:
+    """Draw a period's shock, given the last one and the chance that each repeats."""
+    low_next = stay_low if last == "Low" else 1.0 - stay_high
+    return "Low" if one_uniform(seed, period, SHOCK_STREAM, WHOLE_ECONOMY) < low_next else "High"

@@ -1,13 +1,21 @@
-"""The aggregates of the firm-leverage economy: their names in words, units and figures."""
+"""The aggregates of the firm-leverage economy: their labels, figures and values."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Iterator
 
 from abm.core.display import MarketSeries, Panel, Quantity
-from abm.scenarios.firm_leverage.shocks import Times
+from abm.scenarios.firm_leverage.clearing import Quarter
+from abm.scenarios.firm_leverage.institutions import LendingSector
+from abm.scenarios.firm_leverage.kernels.step import Totals
+from abm.scenarios.firm_leverage.rules import (
+    CLASSES,
+    bank_figures,
+    entrepreneurs_spending,
+    leverage_shares,
+)
 
 _GOODS, _RATE, _FIRMS = "goods per firm", "% a quarter", "% of firms"
-CLASSES = ("share_k_1_2", "share_k_2_3", "share_k_3_4", "share_k_above_4")
+_MOST_OFF_GRID = 0.01
 
 SERIES = {
     "productivity": Quantity("Productivity", "output of a unit of capital"),
@@ -67,21 +75,36 @@ MARKETS = (
 )
 
 
-def leverage_shares(above: Sequence[Any]) -> dict[str, Any]:
-    """Return the shares of firms by class, given those with a leverage above 1, 2, 3 and 4."""
-    within = (low - high for low, high in zip(above, [*above[1:], 0.0], strict=True))
-    return {"borrower_share": above[0]} | dict(zip(CLASSES, within, strict=True))
-
-
-def bank_figures(
-    times: Times, loans: float, firm_deposits: float, equity: float
-) -> dict[str, float]:
-    """Return how the bank is funded, and at what rates."""
-    return {
-        "productivity": times.productivity,
-        "deposits": loans - equity - firm_deposits,
-        "bank_equity": equity,
-        "capital_ratio": equity / loans if loans > 0.0 else 0.0,
-        "deposit_rate": times.funding.deposit_return - 1.0,
-        "equity_return": times.equity_return - 1.0,
+def measure(economy: LendingSector, quarter: Quarter, firms: Totals) -> dict[str, float]:
+    """Return the quarter's series: means over firms, or for three of them over borrowers."""
+    bank = economy.bank
+    size = economy.population.size
+    totals = {name: total for name, total in firms._asdict().items() if name in SERIES} | {
+        "outside_deposits": bank.outside_deposits,
+        "credit_shortfall": bank.loan_losses,
+        "bank_profit": bank.profit - quarter.last.equity_return * quarter.last.equity,
+        "household_consumption": economy.household.consumption,
+        "entrepreneur_consumption": entrepreneurs_spending(economy.parameters, firms.net_worth),
     }
+    means = {name: total / size for name, total in totals.items()}
+    for name in ("debt_to_assets", "risk_weight", "loan_rate"):
+        means[name] = totals[name] / (firms.above_1 or math.inf)
+    above = (firms.above_1, firms.above_2, firms.above_3, firms.above_4)
+    return (
+        means
+        | leverage_shares([count / size for count in above])
+        | bank_figures(quarter.times, means["loans"], means["firm_deposits"], bank.equity / size)
+        | {"capital_requirement": economy.supervisor.capital_requirement}
+    )
+
+
+def doubts(economy: LendingSector, quarter: Quarter, firms: Totals) -> Iterator[str]:
+    """Yield the ways in which the quarter lies outside what the rules were solved for."""
+    if (share := firms.off_grid / economy.population.size) > _MOST_OFF_GRID:
+        yield f"{share:.0%} of firms are off the grid of the price rule"
+    if economy.bank.deposits < firms.firm_deposits:
+        yield "firms deposit more than the bank can use"
+    if min(economy.household.consumption, economy.household.deposits) < 0.0:
+        yield "the household consumes or deposits less than nothing"
+    if economy.equilibrium.beyond(quarter.deviations):
+        yield "the shocks add up to more than the price rule was solved for"

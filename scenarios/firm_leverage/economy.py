@@ -2,16 +2,17 @@
 
 from pathlib import Path
 
+from abm.core.behaviours.decisions import Requirement
 from abm.core.declaration import Declaration
-from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
+from abm.core.ledger import CASH
+from abm.scenarios.firm_leverage import aggregates, clearing, settlement
 from abm.scenarios.firm_leverage.aggregates import MARKETS, PANELS, SERIES
-from abm.scenarios.firm_leverage.dealings import Dealings
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.institutions import LendingSector
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 from abm.scenarios.firm_leverage.population import FIRMS, advance_firms, draw_firms
 from abm.scenarios.firm_leverage.replication import replicate
-from abm.scenarios.firm_leverage.shocks import SHOCKS
+from abm.scenarios.firm_leverage.shocks import SHOCKS, drawn
 from abm.scenarios.firm_leverage.views import FirmLeverageViews
 
 
@@ -31,6 +32,7 @@ class FirmLeverage(LendingSector):
             "raise_funds": ("equity",),
             "lend": ("limit", "rate"),
             "pay_dividend": ("dividend",),
+            "set_requirement": (),
         },
         series=SERIES,
         panels=PANELS,
@@ -45,19 +47,36 @@ class FirmLeverage(LendingSector):
 
     def step(self) -> None:
         """Live through one quarter. The numbers are those of the timeline on its page."""
-        dealings = Dealings(self)
-        dealings.reveal_shocks()  # 1
-        dealings.trade()  # 2 and 3, at one price for each firm
-        dealings.consult_behaviour()  # 4
-        dealings.pay_dividend()
-        dealings.settle_old_claims()
-        dealings.consume()  # 5
-        dealings.settle_new_claims()
+        quarter = clearing.open_markets(self)  # 1
+        last = quarter.last
+        self.supervisor.set_requirement(Requirement(self.parameters.requirement), self.bank)
 
-        dealings.close_accounts()
-        self.publish(dealings.terms, dealings.aggregates())
+        # 2 to 4. Firms produce and borrow, and the bank funds their loans
+        credit = clearing.trade(self, quarter)
+        if self.bank.raise_funds(self.deposit_market, self.equity_market):
+            clearing.fund_bank(self, credit, last.retained)
+        self.bank.lend(self.loan_market)
+        credit = clearing.ration(self, quarter, credit)
+        retained = self.bank.declare_dividend(credit.required)
+        clearing.fund_bank(self, credit, retained)
+
+        # 5. Old claims end, everyone consumes, and new claims begin
+        firms = credit.firms
+        self.entrepreneurs.take_gifts(firms.gifts, self.entrepreneurs.booked(CASH))
+        self.entrepreneurs.sell_output(self.goods_market, firms.output)
+        self.entrepreneurs.sell_capital(self.capital_market, firms.resale)
+        self.bank.collect(self.loan_market, last.loans, firms.repaid)
+        settlement.repay_savers(self, last, firms)
+        settlement.consume(self, last, firms)
+        self.entrepreneurs.borrow(self.loan_market, firms.loans)
+        self.entrepreneurs.invest(self.capital_market, firms.capital_expenditure)
+        settlement.issue_claims(self, firms)
+        self.supervisor.inspect(self.bank, firms.weighted_loans)
+
+        settlement.close_accounts(self, firms)
+        self.check_range(aggregates.doubts(self, quarter, firms))
+        self.publish(credit.terms, aggregates.measure(self, quarter, firms))
 
     def random_shock(self, last: str) -> str:
-        """Draw productivity's innovation. The two returns have no process of their own."""
-        drawn = normals(self.seed, self.period, SHOCK_STREAM, WHOLE_ECONOMY, 1).item()
-        return SHOCKS.shock({"productivity": drawn})
+        """Draw the quarter's shock."""
+        return drawn(self.seed, self.period)

@@ -1,26 +1,32 @@
 """The bank, the household and the supervisor of the firm-leverage economy, as they open."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from abm.agents import Household, MerchantBank, Supervisor
-from abm.agents.banks import CAPITAL_PANEL, bank_quantities
-from abm.agents.households import saver_sheet
+from abm.agents.bank import CAPITAL_PANEL, bank_quantities
+from abm.agents.entrepreneur import Entrepreneurs
+from abm.agents.household import saver_sheet
+from abm.agents.supervisor import supervisor_kind
 from abm.core.display import Panel, Quantity
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind, in_goods
-from abm.core.ledger import BalanceSheet
+from abm.core.group import GroupKind, in_goods, only_member
+from abm.core.ledger import BalanceSheet, Holdings
+from abm.markets.capital import CapitalMarket
+from abm.markets.deposits import DepositMarket
+from abm.markets.equity import BANK_SHARES, EquityMarket
+from abm.markets.goods import GoodsMarket
+from abm.markets.loans import LoanMarket
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
+from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
+from abm.scenarios.firm_leverage.population import FIRMS
 
 # The accounts of what the paper leaves outside the model.
-OUTSIDE, GOODS, CAPITAL_GOODS = "outside sector", "goods market", "capital producers"
-SHARES = "bank shares"
+OUTSIDE = "outside sector"
+CAPITAL_GOODS = "capital producers"
 
 _GOODS, _RATE, _RATIO = "goods", "% a quarter", "% of weighted loans"
 
 
-def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
-    funding = {"deposits": held["deposits"], SHARES: held["shares"]}
+def _bank_sheet(held: Holdings) -> BalanceSheet:
+    funding = {"deposits": held["deposits"], BANK_SHARES: held["shares"]}
     return BalanceSheet({"loans": held["loans"]}, funding, held["retained"], "retained earnings")
 
 
@@ -50,31 +56,37 @@ HOUSEHOLD = GroupKind(
     (Panel("Consumption", ("consumption",)), Panel("Savings", ("deposits", "bank_shares"))),
     saver_sheet,
 )
-SUPERVISOR = GroupKind(
-    "supervisor",
-    Supervisor,
+SUPERVISOR = supervisor_kind(
+    _RATIO,
     {
-        "capital_requirement": Quantity("Requirement", _RATIO),
         "risk_weight": Quantity("Risk weight of the bank's loans", "%"),
         "capital_ratio": Quantity("Capital ratio found", _RATIO),
     },
-    (
-        Panel("Risk weight of the bank's loans", ("risk_weight",)),
-        CAPITAL_PANEL,
-    ),
 )
 
 
 class LendingSector(Economy):
     """One competitive bank, the household that funds it, and its supervisor."""
 
+    equilibrium: FirmLeverageEquilibrium
+    parameters: FirmLeverageParameters
+
     def assemble(self, rules: FirmLeverageEquilibrium) -> None:
-        """Build the institutions. `open_books` gives them their first balance sheets."""
-        opening = not self.period
-        bank, household = self._opening(rules) if opening else ({}, {})
-        (self.bank,) = Group(self, BANK, **bank).members
-        (self.household,) = Group(self, HOUSEHOLD, **household).members
-        (self.supervisor,) = Group(self, SUPERVISOR).members
+        """Build the agents and the markets. Later than period 0, records give their attributes."""
+        bank, household = ({}, {}) if self.period else self._opening(rules)
+        self.entrepreneurs = Entrepreneurs(self)
+        self.bank: MerchantBank = only_member(self, BANK, **bank)
+        self.household: Household = only_member(self, HOUSEHOLD, **household)
+        self.supervisor: Supervisor = only_member(self, SUPERVISOR)
+
+        self.loan_market = LoanMarket(FIRMS.account, BANK.account)
+        self.deposit_market = DepositMarket(BANK.account, HOUSEHOLD.account)
+        self.firm_deposits = DepositMarket(BANK.account, FIRMS.account)
+        self.outside_deposits = DepositMarket(BANK.account, OUTSIDE)
+        self.equity_market = EquityMarket(BANK.account, HOUSEHOLD.account)
+        self.capital_market = CapitalMarket("capital", CAPITAL_GOODS, FIRMS.account)
+        self.unsold_capital = CapitalMarket("unsold capital", CAPITAL_GOODS, OUTSIDE)
+        self.goods_market = GoodsMarket()
 
     def open_books(self) -> None:
         """Enter everyone's opening positions."""
@@ -83,7 +95,7 @@ class LendingSector(Economy):
         self.ledger.open(self.summed_sheets(firms), {"capital": CAPITAL_GOODS})
         self.ledger.hold("deposits", OUTSIDE, self.bank.outside_deposits)
 
-    def _opening(self, rules: FirmLeverageEquilibrium) -> tuple[dict[str, Any], ...]:
+    def _opening(self, rules: FirmLeverageEquilibrium) -> tuple[dict[str, float], ...]:
         firms, p, steady = self.population.columns, rules.parameters, rules.steady_state
         loans, firm_deposits = float(firms["loan"].sum()), float(firms["deposit"].sum())
         shares = p.capital_requirement * float((firms["risk_weight"] * firms["loan"]).sum())

@@ -1,17 +1,18 @@
 """What a firm holds, and how the member kernels are called."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from abm.agents.households import Entrepreneur, firm_sheet
+from abm.agents import Entrepreneur
+from abm.agents.entrepreneur import firm_sheet
 from abm.core.display import Panel, Quantity
 from abm.core.population import Column, Columns, PopulationKind, recorded
 from abm.kernels.arrays import Floats, picked
 from abm.kernels.blocks import summed
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
-from abm.scenarios.firm_leverage.kernels import step as leveraged_step
+from abm.scenarios.firm_leverage.kernels import step
 from abm.scenarios.firm_leverage.kernels.step import EVENTS, Firms, Terms, Totals
 from abm.scenarios.firm_leverage.shocks import CALM, DEVIATION_NAMES
 
@@ -48,7 +49,7 @@ FIRMS = PopulationKind(
 )
 
 
-def _tables(rules: FirmLeverageEquilibrium, deviations: Any) -> Floats:
+def _tables(rules: FirmLeverageEquilibrium, deviations: Sequence[float]) -> Floats:
     return np.array([*rules.prices(deviations), rules.normal.signed.threshold])
 
 
@@ -56,8 +57,15 @@ def draw_firms(
     first_row: int, columns: Columns, terms: Mapping[str, Any], rules: FirmLeverageEquilibrium
 ) -> None:
     """Fill `columns` with draws from the stationary distribution."""
-    solved = rules.opening, _tables(rules, CALM), rules.normal.times.funding, rules.grid.setting
-    leveraged_step.draw(first_row, Firms(**columns), terms["seed"], *solved)
+    step.draw(
+        first_row,
+        Firms(**columns),
+        terms["seed"],
+        rules.opening,
+        _tables(rules, CALM),
+        rules.normal.times.funding,
+        rules.grid.setting,
+    )
 
 
 def advance_firms(
@@ -70,6 +78,15 @@ def advance_firms(
     """Take firms through the quarter that `terms` describes, and return their sums."""
     deviations = [terms[name] for name in DEVIATION_NAMES]
     funding = rules.times(deviations).funding._replace(spread=terms["spread"])
-    firms = first_row, Firms(**opening), Firms(**closing), picked(Terms, terms)
-    solved = _tables(rules, deviations), funding, rules.grid.setting
-    return summed(Totals, leveraged_step.live, opening["loan"].size, *firms, *solved)
+    return summed(
+        Totals,
+        step.live,
+        opening["loan"].size,
+        first_row,
+        Firms(**opening),
+        Firms(**closing),
+        picked(Terms, terms),
+        _tables(rules, deviations),
+        funding,
+        rules.grid.setting,
+    )

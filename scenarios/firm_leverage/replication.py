@@ -16,10 +16,10 @@ from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
 from abm.core.replication import judge_claims
 from abm.kernels.arrays import Floats
-from abm.scenarios.firm_leverage.aggregates import CLASSES
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Contract, bank_terms, sign
 from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeverageParameters
+from abm.scenarios.firm_leverage.rules import CLASSES
 from abm.scenarios.firm_leverage.shocks import CALM, HORIZON, SHOCKS, deviations_through
 from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection, class_means
 from abm.scenarios.firm_leverage.solver.search import stationary_equilibrium

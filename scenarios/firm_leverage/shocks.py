@@ -7,6 +7,7 @@ import numpy as np
 
 from abm.core.shocks.histories import Innovations
 from abm.kernels.arrays import Floats
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Funding
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 
@@ -24,6 +25,12 @@ SHOCKS = Innovations(
 )
 DEVIATION_NAMES = tuple(f"{name}_deviation" for name in SHOCKS.names)
 CALM = (0.0,) * len(SHOCKS.names)
+
+
+def drawn(seed: int, period: int) -> str:
+    """Draw productivity's innovation. The two returns have no process of their own."""
+    innovation = normals(seed, period, SHOCK_STREAM, WHOLE_ECONOMY, 1).item()
+    return SHOCKS.shock({"productivity": innovation})
 
 
 def next_deviations(p: FirmLeverageParameters, last: Sequence[float], shock: str) -> list[float]:

@@ -1,134 +1,53 @@
-"""The first half of a quarter: everyone draws its luck, offers a schedule, and markets clear."""
+"""Find the wage and the three rates together, on the schedules that firms and banks offer."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
-from abm.core.group import Group
+from abm.core.behaviours.decisions import Injection
 from abm.errors import RunError
 from abm.kernels.arrays import Floats
-from abm.kernels.blocks import over_blocks
-from abm.kernels.sampling.draws import exponentials, normals
 from abm.kernels.solvers.linear import scales
 from abm.kernels.solvers.schedules import Crowd
 from abm.markets.auctioneer import Auctioneer
-from abm.scenarios.interbank.equilibrium import PROBLEMS, SHOCKS, VARIABLES, InterbankEquilibrium
-from abm.scenarios.interbank.kernels import step as firm_step
-from abm.scenarios.interbank.kernels.step import FEATURES, REPAYMENT, Firms, Terms
-from abm.scenarios.interbank.sector import BankingSector
+from abm.markets.exposures import Exposures
+from abm.scenarios.interbank.equilibrium import SHOCKS, VARIABLES, InterbankEquilibrium
+from abm.scenarios.interbank.institutions.sector import BankingSector
+from abm.scenarios.interbank.kernels.step import REPAYMENT, Terms
+from abm.scenarios.interbank.population.firms import plan_firms
+from abm.scenarios.interbank.rules import (
+    BANK_REPAYMENT,
+    DEPOSIT_BANK,
+    MERCHANT,
+    BankCrowd,
+    lenders_books,
+    merchants_books,
+    standing,
+)
+from abm.scenarios.interbank.solver import conditions
 
-_MERCHANT_BOOK, _DEPOSIT_BANK_BOOK, _STIGMA = 2, 3, 4  # streams; the firms' is 1
-
+_RATES = ("loan_rate", "interbank_rate", "deposit_rate")
 _MEANINGFUL = {
     **dict.fromkeys(("wage", "consumption"), (0.0, np.inf)),
-    **dict.fromkeys(("loan_rate", "interbank_rate", "deposit_rate"), (-0.5, 1.0)),
+    **dict.fromkeys(_RATES, (-0.5, 1.0)),
 }
 
-LOAN_SUPPLY, BORROWING, BANK_REPAYMENT = range(3)
-LENDING, DEPOSITS = range(2)
 
+@dataclass(frozen=True)
+class Quarter:
+    """The shocks, the claims that fall due, and everyone's schedules, which hold their choices."""
 
-class BankCrowd(Crowd):
-    """A group of banks in one quarter: what each brought from the last, and its luck in this."""
-
-    def __init__(self, economy: BankingSector, kind: str, group: Group, log_book: float) -> None:
-        super().__init__(economy.equilibrium.schedules[kind], group["size"])
-        p, stream = economy.parameters, _MERCHANT_BOOK if kind == "merchant" else _DEPOSIT_BANK_BOOK
-        self.group, self.last = group, dict(group.columns)
-        draws = normals(economy.seed, economy.period, stream, 1, group.count)
-        self.luck = p.book_persistence * group["luck"] + p.bank_book_sd * draws
-        variance = p.bank_book_sd**2 / (1.0 - p.book_persistence**2)
-        self.book_return = p.mean_book_return * exponentials(log_book + self.luck - variance / 2.0)
-        self._features = np.zeros((group.count, self.schedule.steady_features.size))
-        self._gap = len(PROBLEMS[kind].states) + 1
-
-    def bring(self, states: tuple[str, ...], *inputs: Floats) -> None:
-        """Offer schedules from these attributes, expecting its borrowers to repay the mean."""
-        per_size = [self.last[name] / self.sizes for name in states]
-        self._features = np.column_stack([*per_size, self.book_return, 0.0 * self.sizes, *inputs])
-        self.offer_features(self._features)
-
-    def learn_recovery(self, gap: Floats) -> float:
-        """Offer again, knowing how much more than the mean its own borrowers repay."""
-        change = float(np.abs(gap - self._features[:, self._gap]).max())
-        self._features[:, self._gap] = gap
-        self.offer_features(self._features)
-        return change
-
-    def amounts(self, choice: int) -> Floats:
-        """Return a chosen position as each bank's total."""
-        return self.sizes * self.chosen[:, choice]
-
-
-class Trading:
-    """One quarter's shocks, schedules and prices."""
-
-    def __init__(self, economy: BankingSector) -> None:
-        self.economy, p, last = economy, economy.parameters, economy.last_terms
-        self.rules: InterbankEquilibrium = economy.equilibrium
-        self.shocks = SHOCKS.sizes(economy.shock)
-        log_productivity = p.productivity_persistence * last.get("log_productivity", 0.0)
-        self.log_book = p.book_persistence * last.get("log_book", 0.0) - p.book_sd * self.shocks[1]
-        self.terms = Terms(
-            seed=economy.seed,
-            period=economy.period,
-            log_productivity=log_productivity + p.productivity_sd * self.shocks[0],
-            persistence=p.productivity_persistence,
-            luck_sd=p.firm_productivity_sd,
-            capital_share=p.capital_share,
-            depreciation=p.depreciation,
-            default_cost=p.firm_default_cost,
-        )
-        self.firm_loans, self.bank_loans = economy.firm_loans(), economy.interbank_loans()
-        self.opening_deposits = economy.household.deposits
-        self.market: Mapping[str, float] = self.rules.steady
-
-    def take_schedules(self) -> None:
-        """Each firm and bank draws its own luck, and works out what it would do at any prices."""
-        economy, p, population = self.economy, self.economy.parameters, self.economy.population
-        self.firms = Crowd(self.rules.schedules["firm"], population.columns["size"])
-        own = np.empty_like(self.firms.chosen)
-        arguments = (Firms(**population.columns), self.terms, self.firms.schedule, own)
-        sums = over_blocks(firm_step.plan, population.size, FEATURES, *arguments)
-        self.firms.offer(own, sums / self.firms.total)
-
-        merchants = BankCrowd(economy, "merchant", economy.merchant_banks, self.log_book)
-        draws = normals(economy.seed, economy.period, _STIGMA, 1, merchants.sizes.size)
-        self.stigma = p.bank_stigma_sd * draws
-        unpaid = merchants.last["unpaid"] / merchants.sizes - self.rules.steady["bank_unpaid"]
-        # The part of the search cost that is not linear dominates after a large default.
-        known_cost = -p.bank_default_cost / 2.0 * unpaid**2
-        states = ("equity", "loans", "loan_losses", "interbank_borrowing", "unpaid")
-        merchants.bring(states, self.stigma, known_cost)
-
-        lenders = BankCrowd(economy, "deposit_bank", economy.deposit_banks, self.log_book)
-        lenders.bring(("equity", "interbank_loans", "loan_losses", "deposits"))
-        self.merchants, self.lenders = merchants, lenders
-
-    def clear_markets(self) -> None:
-        """Find the wage and the three rates, each lender reckoning with its own borrowers."""
-        tables, steady = self.rules.tables, self.rules.steady
-        # The household's deposits are the only thing that the market conditions remember.
-        remembered = self.opening_deposits / self.economy.population.size - steady["deposits"]
-        constant = tables["clearing_lag"][:, VARIABLES.index("deposits")] * remembered
-        crowds = (self.firms, self.merchants, self.lenders)
-        auctioneer = Auctioneer(crowds, tables["clearing"], scales(steady))
-        try:
-            deviations = auctioneer.clear(constant, self._reckon)
-        except RunError as error:
-            raise self._diverged(str(error)) from None
-        for name, (low, high) in _MEANINGFUL.items():
-            if not low < self.market[name] < high:
-                raise self._diverged(f"{name} would be {self.market[name]:.3g}")
-        hours, loan, repayment = self.firms.shift(deviations).tolist()
-        self.terms = self.terms._replace(
-            wage=self.market["wage"],
-            loan_rate=self.market["loan_rate"],
-            hours_shift=hours,
-            loan_shift=loan,
-            repayment_shift=repayment,
-        )
+    terms: Terms
+    log_book: float
+    firm_loans: Exposures
+    bank_loans: Exposures
+    opening_deposits: float
+    firms: Crowd
+    merchants: BankCrowd
+    lenders: BankCrowd
 
     @property
     def firm_shares(self) -> Floats:
@@ -138,34 +57,142 @@ class Trading:
     @property
     def bank_shares(self) -> Floats:
         """The share that each merchant bank repays. The central bank, last, repays the mean."""
-        merchants = self.merchants
-        return np.append(
-            merchants.chosen[:, BANK_REPAYMENT], merchants.mean_choices[BANK_REPAYMENT]
-        )
+        mean = self.merchants.mean_choices[BANK_REPAYMENT]
+        return np.append(self.merchants.chosen[:, BANK_REPAYMENT], mean)
 
     @property
     def at_limits(self) -> int:
         """The number of agents with a choice at one of its limits."""
         return self.firms.at_limits + self.merchants.at_limits + self.lenders.at_limits
 
-    def tape_entry(self) -> dict[str, Any]:
-        """Return the quarter's entry for the tape."""
-        return self.terms._asdict() | {"log_book": self.log_book}
 
-    def _diverged(self, symptom: str) -> RunError:
-        return RunError(
-            f"in period {self.economy.period} the economy has diverged from its linear rules, and "
-            f"{symptom}; use smaller shocks, a milder behaviour or fewer periods"
-        )
+class Prices(NamedTuple):
+    """The level of every variable, the entry for the tape, and the central bank's position."""
 
-    def _reckon(self, deviations: Floats) -> float:
-        levels = self.rules.tables["steady"] + deviations
-        self.market = dict(zip(VARIABLES, levels.tolist(), strict=True))
-        # Against the borrowers' own mean, a gap is right before the market's mean has caught up.
-        firms = self.firms.mean_choices[REPAYMENT]
-        banks = self.merchants.mean_choices[BANK_REPAYMENT]
-        from_firms = self.firm_loans.recovery(self.firm_shares, firms) - firms
-        from_banks = self.bank_loans.recovery(self.bank_shares, banks)[:-1] - banks
-        return max(
-            self.merchants.learn_recovery(from_firms), self.lenders.learn_recovery(from_banks)
+    market: dict[str, float]
+    entry: dict[str, float]
+    injection: Injection
+
+
+def take_schedules(economy: BankingSector) -> Quarter:
+    """Have each firm and bank draw its own luck, and work out what it would do at any prices."""
+    economy.interbank_market.open()
+    p = economy.parameters
+    rules = economy.equilibrium
+    last = economy.last_terms
+    productivity, book = SHOCKS.sizes(economy.shock)
+    log_productivity = p.productivity_persistence * last.get("log_productivity", 0.0)
+    log_book = p.book_persistence * last.get("log_book", 0.0) - p.book_sd * book
+    terms = Terms(
+        seed=economy.seed,
+        period=economy.period,
+        log_productivity=log_productivity + p.productivity_sd * productivity,
+        persistence=p.productivity_persistence,
+        luck_sd=p.firm_productivity_sd,
+        capital_share=p.capital_share,
+        depreciation=p.depreciation,
+        default_cost=p.firm_default_cost,
+    )
+    crowd = partial(BankCrowd, rules, log_book=log_book, seed=economy.seed, period=economy.period)
+    return Quarter(
+        terms=terms,
+        log_book=log_book,
+        firm_loans=economy.firm_loans(),
+        bank_loans=economy.interbank_loans(),
+        opening_deposits=economy.household.deposits,
+        firms=economy.entrepreneurs.act(plan_firms, terms, rules),
+        merchants=crowd(MERCHANT, economy.merchant_banks.columns),
+        lenders=crowd(DEPOSIT_BANK, economy.deposit_banks.columns),
+    )
+
+
+def clear_markets(economy: BankingSector, quarter: Quarter) -> Prices:
+    """Find the prices, each lender reckoning with its own borrowers, and show banks their books."""
+    rules = economy.equilibrium
+    on_market, constant = _market_conditions(economy, quarter)
+    crowds = (quarter.firms, quarter.merchants, quarter.lenders)
+    try:
+        deviations = Auctioneer(crowds, on_market, scales(rules.steady)).clear(
+            constant, lambda _: _learn_recoveries(quarter)
         )
+    except RunError as error:
+        raise _diverged(economy, str(error)) from None
+    market = dict(zip(VARIABLES, (rules.tables["steady"] + deviations).tolist(), strict=True))
+    for name, (low, high) in _MEANINGFUL.items():
+        if not low < market[name] < high:
+            raise _diverged(economy, f"{name} would be {market[name]:.3g}")
+    _show_banks(economy, quarter, market)
+
+    hours, loan, repayment = quarter.firms.shift(deviations).tolist()
+    terms = quarter.terms._replace(
+        wage=market["wage"],
+        loan_rate=market["loan_rate"],
+        hours_shift=hours,
+        loan_shift=loan,
+        repayment_shift=repayment,
+    )
+    injection = Injection(_injection(economy, market), market["interbank_rate"])
+    return Prices(market, terms._asdict() | {"log_book": quarter.log_book}, injection)
+
+
+def _market_conditions(economy: BankingSector, quarter: Quarter) -> tuple[Floats, Floats]:
+    """Return the linear conditions, as a matrix on the variables' deviations and a constant."""
+    rules = economy.equilibrium
+    size = economy.population.size
+    on_market = rules.tables["clearing"]
+    # The household's deposits are the only thing that the market conditions remember.
+    remembered = quarter.opening_deposits / size - rules.steady["deposits"]
+    constant = rules.tables["clearing_lag"][:, VARIABLES.index("deposits")] * remembered
+    order = economy.interbank_market.injection
+    if order.is_changed:
+        row = _row_of(rules, "liquidity rule")
+        on_market = on_market.copy()
+        on_market[row] = np.equal(VARIABLES, "liquidity_injection")
+        constant[row] = rules.steady["liquidity_injection"] - order.chosen / size
+    return on_market, constant
+
+
+def _row_of(rules: InterbankEquilibrium, condition: str) -> int:
+    normal = SimpleNamespace(**rules.steady)
+    p = SimpleNamespace(**rules.parameters.values(), normal=normal)
+    return list(conditions.markets(p, normal, normal, normal)).index(condition)
+
+
+def _injection(economy: BankingSector, market: dict[str, float]) -> float:
+    """Return the central bank's loans; where they are fixed, without the auctioneer's rounding."""
+    order = economy.interbank_market.injection
+    if order.is_changed:
+        return order.chosen
+    if not economy.parameters.liquidity_response:
+        return 0.0
+    return market["liquidity_injection"] * economy.population.size
+
+
+def _learn_recoveries(quarter: Quarter) -> float:
+    """Tell each lender what its own borrowers repay, and return the largest piece of news."""
+    # Against the borrowers' own mean, a gap is right before the market's mean has caught up.
+    firms = quarter.firms.mean_choices[REPAYMENT]
+    banks = quarter.merchants.mean_choices[BANK_REPAYMENT]
+    from_firms = quarter.firm_loans.recovery(quarter.firm_shares, firms) - firms
+    from_banks = quarter.bank_loans.recovery(quarter.bank_shares, banks)[:-1] - banks
+    return max(
+        quarter.merchants.learn_recovery(from_firms), quarter.lenders.learn_recovery(from_banks)
+    )
+
+
+def _show_banks(economy: BankingSector, quarter: Quarter, market: dict[str, float]) -> None:
+    from_firms = quarter.firm_loans.received(quarter.firm_shares)
+    from_banks = quarter.bank_loans.received(quarter.bank_shares)[:-1]
+    for banks, books in (
+        (economy.merchant_banks, merchants_books(quarter.merchants, market, from_firms)),
+        (economy.deposit_banks, lenders_books(quarter.lenders, market, from_banks)),
+    ):
+        ratios = standing(economy.parameters, market["risk_weight"], books)
+        banks.record(**books, **ratios, **{name: market[name] for name in _RATES})
+
+
+def _diverged(economy: BankingSector, symptom: str) -> RunError:
+    return RunError(
+        f"in period {economy.period} the economy has diverged from its linear rules, and "
+        f"{symptom}; use smaller shocks, a milder behaviour or fewer periods"
+    )

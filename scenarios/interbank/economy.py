@@ -3,18 +3,23 @@
 import math
 from pathlib import Path
 
+from abm.core.behaviours.decisions import Requirement
 from abm.core.declaration import Declaration
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
-from abm.scenarios.interbank.aggregates import MARKETS, NETWORK_PANELS, PANELS, SERIES
-from abm.scenarios.interbank.clearing import Trading
-from abm.scenarios.interbank.conduct import consult_behaviour, pay_dividends
+from abm.scenarios.interbank import clearing, settlement
+from abm.scenarios.interbank.aggregates.labels import MARKETS, NETWORK_PANELS, PANELS, SERIES
+from abm.scenarios.interbank.aggregates.values import doubts, measure, measure_network
 from abm.scenarios.interbank.equilibrium import SHOCKS, InterbankEquilibrium
+from abm.scenarios.interbank.institutions.sector import BankingSector
 from abm.scenarios.interbank.parameters import InterbankParameters
-from abm.scenarios.interbank.population import FIRMS, advance_firms, draw_firms, firm_opening_terms
+from abm.scenarios.interbank.population.firms import (
+    FIRMS,
+    advance_firms,
+    draw_firms,
+    firm_opening_terms,
+)
 from abm.scenarios.interbank.replication import replicate
-from abm.scenarios.interbank.rules import record_banks
-from abm.scenarios.interbank.sector import BankingSector
-from abm.scenarios.interbank.settlement import Settlement
+from abm.scenarios.interbank.rules import BANK_REPAYMENT, LENDING, LOAN_SUPPLY
 from abm.scenarios.interbank.views import InterbankViews
 
 
@@ -35,6 +40,8 @@ class Interbank(BankingSector):
             "lend_to_banks": ("limit",),
             "repay": ("share",),
             "pay_dividend": ("dividend",),
+            "set_requirement": (),
+            "lend_to_market": ("amount",),
         },
         series=SERIES,
         panels=PANELS,
@@ -51,23 +58,40 @@ class Interbank(BankingSector):
 
     def step(self) -> None:
         """Live through one quarter. The numbers are those of the timeline on its page."""
-        trading = Trading(self)  # 1
-        trading.take_schedules()  # 2
-        trading.clear_markets()  # 3
-        record_banks(trading)
-        consult_behaviour(trading)
+        merchants = self.merchant_banks
+        lenders = self.deposit_banks
+        quarter = clearing.take_schedules(self)  # 1 and 2
+        requirement = Requirement(self.parameters.capital_requirement)
+        self.supervisor.set_requirement(requirement, merchants, lenders)
 
-        settlement = Settlement(trading)
-        settlement.run_firms()  # 4
-        settlement.repay_interbank_loans()
-        settlement.pay_outside()
-        pay_dividends(trading)  # 5
-        settlement.pay_household()
-        loans = settlement.match_interbank_loans()  # 6
-        settlement.supervise()
+        # 3. Markets clear, and again if the central bank or any bank departs from its rule
+        prices = clearing.clear_markets(self, quarter)
+        if self.central_bank.lend_to_market(prices.injection, self.interbank_market):
+            prices = clearing.clear_markets(self, quarter)
+        merchants.raise_funds()
+        lenders.raise_funds()
+        merchants.repay(
+            quarter.merchants, BANK_REPAYMENT, quarter.merchants.last["interbank_borrowing"]
+        )
+        merchants.lend(quarter.merchants, LOAN_SUPPLY)
+        lenders.lend(quarter.lenders, LENDING)
+        if quarter.merchants.is_dictated or quarter.lenders.is_dictated:
+            prices = clearing.clear_markets(self, quarter)
 
-        settlement.close_accounts()
-        self.publish(trading.tape_entry(), settlement.aggregates(), self.links(loans))
+        # 4 to 6. Firms produce, debts are repaid, and new claims begin
+        firms = self.entrepreneurs.live(advance_firms, prices.entry)
+        settlement.settle_firms(self, quarter, prices, firms)
+        self.interbank_market.collect(self.ledger, quarter.bank_loans, quarter.bank_shares)
+        settlement.pay_outside(self, quarter)
+        settlement.declare_dividends(self, prices)
+        settlement.pay_household(self, quarter, prices, firms)
+        loans = settlement.match_banks(self, quarter, prices)
+        self.supervisor.watch(merchants, lenders, risk_weight=prices.market["risk_weight"])
+
+        self.close_accounts(firms._asdict())
+        self.check_range(doubts(self, quarter, prices.market))
+        series = measure(self, quarter, prices.market, firms) | measure_network(loans)
+        self.publish(prices.entry, series, self.links(loans))
 
     def random_shock(self, last: str) -> str:
         """Draw both innovations, with their correlation."""

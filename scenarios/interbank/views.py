@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.agents import DepositBank, MerchantBank
 from abm.agents.views import interbank_relations, point, shocks_in_words
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, largest
 from abm.kernels.inequality import Lorenz
 from abm.scenarios.interbank.equilibrium import PROBLEMS, SHOCKS
-from abm.scenarios.interbank.sector import BankingSector
+from abm.scenarios.interbank.institutions.sector import BankingSector
 
 
 class _Rule(NamedTuple):
@@ -99,8 +100,8 @@ class InterbankViews(Views):
         """Draw an agent's rule at its own state and the quarter's prices, against its luck."""
         rules = {
             economy.population: _BORROWING,
-            economy.merchant_banks: _BANK_REPAYMENT,
-            economy.deposit_banks: _LENDING,
+            economy.merchant_banks.groups[0]: _BANK_REPAYMENT,
+            economy.deposit_banks.groups[0]: _LENDING,
         }
         if not (economy.period and (rule := rules.get(agent.table))):
             return None
@@ -113,14 +114,14 @@ class InterbankViews(Views):
         own = agent.unique_id
         found = interbank_relations(economy.links(), own)
         household, banks = economy.household.unique_id, economy.merchant_banks.ids
-        if agent.is_member or agent.table is economy.merchant_banks:
+        if agent.is_member or isinstance(agent, MerchantBank):
             book = economy.firm_loans()
             lender, firm = banks[book.lender], book.borrower + 1
             found += largest("Owes", lender, book.amount * (firm == own))
             found += largest("Lent to", firm, book.amount * (lender == own))
         if agent.is_member:
             found.append(("Owned by", household))
-        elif agent.table is economy.deposit_banks:
+        elif isinstance(agent, DepositBank):
             found.append(("Holds deposits of", household))
         elif agent is economy.household:
             found += largest(

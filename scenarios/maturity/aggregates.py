@@ -1,6 +1,14 @@
-"""The aggregates of the maturity economy: their names in words, units and figures."""
+"""The aggregates of the maturity economy: their labels, figures and values."""
+
+from collections.abc import Iterator
 
 from abm.core.display import MarketSeries, Panel, Quantity
+from abm.scenarios.maturity.clearing import Credit
+from abm.scenarios.maturity.institutions import BankingSector
+from abm.scenarios.maturity.kernels.step import Holdings, Production, Terms
+from abm.scenarios.maturity.parameters import MaturityParameters
+from abm.scenarios.maturity.rules import ratios
+from abm.scenarios.maturity.shocks import NONE
 
 _GOODS, _RATE, _LOANS = "goods per household", "% a year", "% of opening loans"
 _RETURN, _INDEX = "goods per project", "index from 0 to 1"
@@ -53,3 +61,43 @@ MARKETS = (
     MarketSeries("Loans", "loan_rate", "loans", "loans_refused"),
     MarketSeries("Deposits", "deposit_rate", "deposits"),
 )
+
+
+def measure(economy: BankingSector, credit: Credit, held: Holdings) -> dict[str, float]:
+    """Return the year's series, with stocks and flows as means per household."""
+    terms = credit.terms
+    flows = credit.flows._replace(
+        entrants_return=held.entrants_return, loans=held.loan, interest_due=held.contract_rate
+    )
+    sums = credit.earned | {
+        "loans": held.loan,
+        "deposits": held.deposit,
+        "output": flows.output,
+        "loans_refused": held.refused,
+    }
+    return (
+        {name: value / economy.population.size for name, value in sums.items()}
+        | {name: float(value) for name, value in ratios(flows, terms.shock).items()}
+        | credit.thresholds
+        | {
+            "shock": terms.shock,
+            "gap": credit.gap,
+            "extra_saving": terms.extra_saving,
+            "loan_rate": economy.bank.loan_rate,
+            "deposit_rate": terms.deposit_rate,
+        }
+    )
+
+
+def doubts(p: MaturityParameters, terms: Terms, produced: Production) -> Iterator[str]:
+    """Yield the ways in which the year lies outside what the rules were solved for."""
+    if produced.beyond_rules:
+        yield (
+            f"{produced.beyond_rules:,.0f} of the loans have a rate beyond those for which rules "
+            "were solved, so their thresholds are extended in a straight line"
+        )
+    if abs(terms.opening_gap) > p.gap_limit and terms.state != NONE and not p.floating:
+        yield (
+            f"the gap of {terms.opening_gap:.1%} is beyond the grid on which rules were solved, so "
+            "those at its edge are used (raise gap_limit to avoid it)"
+        )

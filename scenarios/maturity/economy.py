@@ -4,21 +4,23 @@ from pathlib import Path
 
 from abm.core.declaration import Declaration
 from abm.core.shocks.histories import NamedShocks
-from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
+from abm.scenarios.maturity import aggregates, clearing, settlement, shocks
 from abm.scenarios.maturity.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
-from abm.scenarios.maturity.institutions import BankingSector
+from abm.scenarios.maturity.institutions import OWNERS, BankingSector
 from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.population import (
     HOUSEHOLDS,
+    PROJECT_SIZE,
     advance_households,
     check_write,
     draw_households,
+    enter_and_save,
+    produce,
 )
 from abm.scenarios.maturity.replication import replicate
 from abm.scenarios.maturity.shocks import HISTORIES, SHOCKS
 from abm.scenarios.maturity.views import MaturityViews
-from abm.scenarios.maturity.year import Year
 
 
 class Maturity(BankingSector):
@@ -51,19 +53,34 @@ class Maturity(BankingSector):
 
     def step(self) -> None:
         """Live through one year. The numbers are those of the timeline on its page."""
-        year = Year(self)  # 1
-        year.post_rates()  # 2
-        year.run_projects()  # 3 and 4
-        year.take_applications()  # 5
-        year.consult_behaviour()
-        year.enter_and_save()
-        year.settle_loans()
-        year.pay_costs()
-        year.pay_owners()  # 6
-        year.roll_over_funding()
+        rules = self.equilibrium
+        ideas = self.loan_market.scores
+        year = clearing.post_rates(self)  # 1 and 2
 
-        year.close_accounts()
-        self.publish(year.terms._asdict(), year.aggregates())
+        # 3 and 4. Entrepreneurs produce, and default, repay, or stay and risk a recall
+        produced = self.entrepreneurs.act(produce, year.terms, rules, ideas)
+
+        # 5. New loans and deposits
+        credit = clearing.clear_markets(self, year, produced)
+        if self.bank.raise_funds(self.deposit_market):
+            credit = clearing.clear_markets(self, year, produced)
+        if self.bank.lend(self.loan_market):
+            credit = clearing.clear_markets(self, year, produced)
+        held = self.households.act(enter_and_save, credit.terms, rules, ideas)
+
+        # 6. Payments. Principal is never lost
+        flows = credit.flows
+        settlement.end_projects(self, flows)
+        self.bank.collect(self.loan_market, flows.ended, flows.ended + flows.interest)
+        self.entrepreneurs.borrow(self.loan_market, flows.entrants)
+        self.entrepreneurs.invest(self.project_market, PROJECT_SIZE * flows.entrants)
+        settlement.pay_costs(self, credit)
+        equity = self.bank.pay_owners(OWNERS)
+        settlement.roll_over_funding(self, year, equity)
+
+        self.close_accounts(held._asdict())
+        self.check_range(aggregates.doubts(self.parameters, credit.terms, produced))
+        self.publish(credit.terms._asdict(), aggregates.measure(self, credit, held))
 
     def write_member(self, row: int, name: str, value: object) -> None:
         """Set a household's attribute, if the next year would honour it."""
@@ -73,8 +90,5 @@ class Maturity(BankingSector):
         super().write_member(row, name, value)
 
     def random_shock(self, last: str) -> str:
-        """Return the next shock of the two-state chain. After no shock, each is as likely."""
-        stay = self.parameters.shock_persistence
-        low_next = {"Low": stay, "High": 1.0 - stay}.get(last, 0.5)
-        draw = one_uniform(self.seed, self.period, SHOCK_STREAM, WHOLE_ECONOMY)
-        return "Low" if draw < low_next else "High"
+        """Return the next shock of the two-state chain."""
+        return shocks.drawn(last, self.parameters.shock_persistence, self.seed, self.period)

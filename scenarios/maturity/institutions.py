@@ -1,19 +1,24 @@
 """The bank and the markets of the maturity economy."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from abm.agents import MerchantBank
-from abm.agents.banks import bank_quantities
+from abm.agents.bank import bank_quantities
+from abm.agents.entrepreneur import Entrepreneurs
+from abm.agents.household import Households
 from abm.core.display import Panel
 from abm.core.economy import Economy
-from abm.core.group import Group, GroupKind, in_goods
-from abm.core.ledger import BalanceSheet
+from abm.core.group import GroupKind, in_goods, only_member
+from abm.core.ledger import BalanceSheet, Holdings
+from abm.markets.bonds import BondMarket
+from abm.markets.capital import CapitalMarket
+from abm.markets.deposits import DepositMarket
 from abm.markets.loans import LoanMarket
-from abm.markets.market import FixedRateMarket
-from abm.scenarios.maturity.population import HOUSEHOLDS, PROJECTS, balance_sheet
+from abm.markets.market import Market
+from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
+from abm.scenarios.maturity.parameters import MaturityParameters
+from abm.scenarios.maturity.population import COSTS_DUE, HOUSEHOLDS, PROJECTS, balance_sheet
+from abm.scenarios.maturity.rules import positions
 
 # The accounts of what the paper leaves outside the model.
 OWNERS, SUPPLIERS, MONEY_MARKET = "bank's owners", "suppliers", "money market"
@@ -21,7 +26,7 @@ OWNERS, SUPPLIERS, MONEY_MARKET = "bank's owners", "suppliers", "money market"
 _BORROWED, _LENT = "borrowed outside", "lent outside"
 
 
-def _bank_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+def _bank_sheet(held: Holdings) -> BalanceSheet:
     return BalanceSheet(
         {"loans": held["loans"], _LENT: held["lent_outside"]},
         {"deposits": held["deposits"], _BORROWED: held["borrowed_outside"]},
@@ -44,35 +49,32 @@ BANK = GroupKind(
 )
 
 
-def positions(loans: float, deposits: float, equity: float) -> dict[str, float]:
-    """Return the bank's balance sheet, closed by what it borrows or lends outside."""
-    spare = deposits + equity - loans
-    return {
-        "assets": loans + max(spare, 0.0),
-        "loans": loans,
-        "deposits": deposits,
-        "equity": equity,
-        "lent_outside": max(spare, 0.0),
-        "borrowed_outside": max(-spare, 0.0) + 0.0,
-        "capital_ratio": equity / loans if loans else 1.0,
-    }
-
-
 class BankingSector(Economy):
     """One bank, with no supervisor, and its markets with households and the world outside."""
 
-    def assemble(self, rules: Any) -> None:
+    equilibrium: MaturityEquilibrium
+    parameters: MaturityParameters
+
+    def assemble(self, rules: MaturityEquilibrium) -> None:
         """Build the bank, which opens with the households' loans and deposits, and the markets."""
         held = self._holdings()
-        opening = positions(held["loan"], held["deposit"], equity=0.0)
-        rates = {"loan_rate": rules.rule.loan_rate, "deposit_rate": rules.rule.deposit_rate}
-        self.bank = Group(self, BANK, 1, **opening, **rates).members[0]
-        households, bank = HOUSEHOLDS.account, BANK.account
-        self.loan_market = LoanMarket(households, bank, self.population.size)
+        self.households = Households(self)
+        self.entrepreneurs = Entrepreneurs(self)
+        self.bank: MerchantBank = only_member(
+            self,
+            BANK,
+            **positions(held["loan"], held["deposit"], equity=0.0),
+            loan_rate=rules.rule.loan_rate,
+            deposit_rate=rules.rule.deposit_rate,
+        )
+
+        self.loan_market = LoanMarket(HOUSEHOLDS.account, BANK.account, self.population.size)
         self.loan_market.requests[:] = 1.0  # every loan is of one unit
-        self.deposit_market = FixedRateMarket("deposits", bank, households)
-        self.outside_borrowing = FixedRateMarket(_BORROWED, bank, MONEY_MARKET)
-        self.outside_lending = FixedRateMarket(_LENT, MONEY_MARKET, bank)
+        self.deposit_market = DepositMarket(BANK.account, HOUSEHOLDS.account)
+        self.outside_borrowing = BondMarket(_BORROWED, BANK.account, MONEY_MARKET)
+        self.outside_lending = BondMarket(_LENT, MONEY_MARKET, BANK.account)
+        self.project_market = CapitalMarket(PROJECTS, PROJECTS, HOUSEHOLDS.account)
+        self.trade_credit = Market(COSTS_DUE, HOUSEHOLDS.account, SUPPLIERS)
 
     def open_books(self) -> None:
         """Enter the opening loans, deposits and projects."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from abm.agents import Entrepreneur, Household
+from abm.core import ledger
 from abm.core.display import Panel, Quantity
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.population import Column, Columns, Occupation, PopulationKind
@@ -13,7 +14,7 @@ from abm.errors import InputError
 from abm.kernels.arrays import Floats
 from abm.kernels.blocks import summed
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
-from abm.scenarios.maturity.kernels import step as borrower_step
+from abm.scenarios.maturity.kernels import step
 from abm.scenarios.maturity.kernels.step import (
     EVENTS,
     ROLES,
@@ -30,7 +31,7 @@ PROJECT_SIZE = 2.0  # a household's own unit of capital, and one borrowed
 _INDEX, _RATE = "index from 0 to 1", "% a year"
 
 
-def balance_sheet(held: Mapping[str, Any]) -> BalanceSheet:
+def balance_sheet(held: ledger.Holdings) -> BalanceSheet:
     """Return the balance sheet as a year ends, of one household or of their sums."""
     return BalanceSheet.balancing(
         {"deposits": held["deposit"], PROJECTS: PROJECT_SIZE * held["loan"], CASH: held["cash"]},
@@ -86,9 +87,7 @@ def draw_households(
 ) -> None:
     """Fill `columns` from the steady state, with loans at the rates offered at no gap."""
     rates = rules.rule.on_loans(SIGNS[HIGH:], 0.0)
-    borrower_step.draw_members(
-        first_row, terms["seed"], np.cumsum(rules.book), rates, Borrowers(**columns)
-    )
+    step.draw_members(first_row, terms["seed"], np.cumsum(rules.book), rates, Borrowers(**columns))
 
 
 def produce(
@@ -100,10 +99,19 @@ def produce(
     ideas: Floats,
 ) -> Production:
     """Let entrepreneurs produce, and stay or leave. Inventors' new ideas go into `ideas`."""
-    members = first_row, Borrowers(**opening), Borrowers(**closing)
-    table = rules.thresholds_by_rate(terms.state, terms.opening_gap)
-    given = (*members, terms, rules.projects, rules.rates, table, ideas)
-    return summed(Production, borrower_step.produce, ideas.size, *given)
+    return summed(
+        Production,
+        step.produce,
+        ideas.size,
+        first_row,
+        Borrowers(**opening),
+        Borrowers(**closing),
+        terms,
+        rules.projects,
+        rules.rates,
+        rules.thresholds_by_rate(terms.state, terms.opening_gap),
+        ideas,
+    )
 
 
 def enter_and_save(
@@ -115,8 +123,19 @@ def enter_and_save(
     ideas: Floats,
 ) -> Holdings:
     """Finish the year that `produce` began, on the terms that the bank has settled since."""
-    given = first_row, Borrowers(**opening), Borrowers(**closing), terms, rules.projects, ideas
-    return summed(Holdings, borrower_step.enter_and_save, ideas.size, *given)
+    before = Borrowers(**opening)
+    after = Borrowers(**closing)
+    return summed(
+        Holdings,
+        step.enter_and_save,
+        ideas.size,
+        first_row,
+        before,
+        after,
+        terms,
+        rules.projects,
+        ideas,
+    )
 
 
 def advance_households(
@@ -127,6 +146,6 @@ def advance_households(
     rules: MaturityEquilibrium,
 ) -> Holdings:
     """Take households through the whole year that `terms` describes."""
-    year = first_row, opening, closing, Terms(**terms), rules, np.empty(opening["role"].size)
-    produce(*year)
-    return enter_and_save(*year)
+    ideas = np.empty(opening["role"].size)
+    produce(first_row, opening, closing, Terms(**terms), rules, ideas)
+    return enter_and_save(first_row, opening, closing, Terms(**terms), rules, ideas)

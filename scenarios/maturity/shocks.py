@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from abm.kernels.arrays import Integers
+from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 
 SHOCKS = ("None", "High", "Low")
 NONE, HIGH, LOW = range(3)
@@ -26,3 +27,9 @@ def drawn_path(periods: int, persistence: float, seed: int) -> Integers:
     switches = np.random.default_rng(seed).random(periods) > persistence
     switches[0] = False
     return np.where(np.cumsum(switches) % 2, LOW, HIGH).astype(np.int64)
+
+
+def drawn(last: str, persistence: float, seed: int, period: int) -> str:
+    """Draw a period's shock, given the last. After no shock, each is as likely."""
+    low_next = {"Low": persistence, "High": 1.0 - persistence}.get(last, 0.5)
+    return "Low" if one_uniform(seed, period, SHOCK_STREAM, WHOLE_ECONOMY) < low_next else "High"

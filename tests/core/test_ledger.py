@@ -4,7 +4,7 @@ import pytest
 
 from abm.core.ledger import BalanceSheet, Ledger
 from abm.errors import LedgerError
-from abm.scenarios.credit_crunch import returns
+from abm.scenarios.credit_crunch import economy as crunch
 from abm.scenarios.credit_crunch.rules import BankRule
 
 
@@ -59,11 +59,11 @@ def test_a_run_stops_if_the_bank_miscounts_its_profit(small, monkeypatch):
 
 
 def test_a_run_stops_if_households_live_on_other_terms_than_the_markets_set(small, monkeypatch):
-    economy, advance = small(), returns.advance_households
+    economy, advance = small(), crunch.advance_households
 
     def cheaper(first, opening, closing, terms, rules):
         return advance(first, opening, closing, terms | {"loan_rate": 0.0}, rules)
 
-    monkeypatch.setattr(returns, "advance_households", cheaper)
+    monkeypatch.setattr(crunch, "advance_households", cheaper)
     with pytest.raises(LedgerError, match="households"):
         economy.step()

@@ -3,13 +3,14 @@ import math
 import pytest
 
 from abm.core.ledger import Ledger
+from abm.markets.deposits import DepositMarket
 from abm.markets.equity import EquityMarket
 from abm.markets.loans import LoanMarket
-from abm.markets.market import FixedRateMarket
+from abm.markets.market import Order
 
 
 def test_a_deposit_moves_cash_and_comes_back_with_interest():
-    ledger, market = Ledger({}), FixedRateMarket("deposits", "bank", "fund")
+    ledger, market = Ledger({}), DepositMarket("bank", "fund")
     market.post(0.05)
     market.settle(ledger, 100.0)
     assert ledger.balances["fund"] == {"deposits": 100.0, "cash": -100.0}
@@ -18,8 +19,10 @@ def test_a_deposit_moves_cash_and_comes_back_with_interest():
 
 
 def test_the_equity_market_finds_the_premium_for_a_quantity():
-    market = EquityMarket("bank shares", "bank", "fund")
-    market.clear_for(lambda premium: premium**2 / 100, 0.25)
+    market = EquityMarket("bank", "fund")
+    market.take_bid(lambda premium: premium**2 / 100, premium=2.0, share=0.04)
+    market.agree(volume=8.0, savings=200.0)
+    market.take_offer(Order(planned=8.0, chosen=50.0))
     assert market.premium == pytest.approx(5.0)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from abm.policy.instruments import StateRule
+from abm.policy.monetary import StateRule
 
 
 def test_a_rule_makes_its_moves_and_keeps_its_mean():

@@ -6,8 +6,7 @@ from typing import Any
 import mesa
 
 from abm.core.agent import RowAgent
-from abm.core.behaviours.hooks import where_raised
-from abm.errors import BehaviourError, one_line
+from abm.errors import BehaviourError, one_line, where_raised
 
 
 def agents_to_step(model: Any) -> list[int]:

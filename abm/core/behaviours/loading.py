@@ -11,17 +11,18 @@ from types import ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 from abm.caching import PARSING
-from abm.core.behaviours.hooks import HOOKS, BankBehaviour, overrides, where_raised
+from abm.core.behaviours.hooks import HOOKS, KINDS, Behaviour, overrides
 from abm.core.behaviours.neighbours import Sources, importing_from, module_sources
 from abm.core.digests import digest
 from abm.core.parameters import spelling
 from abm.core.plugins import load_registered, registered
-from abm.errors import InputError, one_line, unknown
+from abm.errors import InputError, one_line, unknown, where_raised
 from abm.files.text_files import read_text
 
 FILE_MODULE = "abm_behaviour_"  # how the name of a behaviour file's module starts
+_KINDS_IN_WORDS = " or ".join(f"abm.{kind.__name__}" for kind in KINDS)
 
-BehaviourSpec = str | BankBehaviour | type[BankBehaviour]
+BehaviourSpec = str | Behaviour | type[Behaviour]
 Copied = TypeVar("Copied")
 
 
@@ -32,7 +33,7 @@ class NamedBehaviour:
     For one from a file, `modules` holds its module and the neighbours as they were imported.
     """
 
-    behaviour: BankBehaviour
+    behaviour: Behaviour
     name: str
     source: str
     modules: Sources = field(default_factory=dict)
@@ -44,7 +45,7 @@ class Behaviours(NamedTuple):
     `waiting` holds unused ones by name, for the changes that a scenario has in store.
     """
 
-    in_force: BankBehaviour | None
+    in_force: Behaviour | None
     waiting: Mapping[str, NamedBehaviour]
 
     def fresh(self, name: str | None) -> NamedBehaviour | None:
@@ -89,7 +90,7 @@ def find_behaviour(spec: BehaviourSpec) -> NamedBehaviour:
         return NamedBehaviour(behaviour, spelling(spec), _source(type(behaviour)))
     behaviour = _instance(spec)
     kind = type(behaviour)
-    name = "optimal" if kind is BankBehaviour else f"FILE.py:{kind.__name__}"
+    name = "optimal" if kind in KINDS else f"FILE.py:{kind.__name__}"
     return NamedBehaviour(behaviour, name, _source(kind))
 
 
@@ -112,8 +113,10 @@ def _from_file(spec: str) -> NamedBehaviour:
             f"the behaviour file {file} raised {one_line(error)}{where_raised(error)}"
         ) from error
     if not hasattr(module, class_name):
-        classes = [n for n, v in vars(module).items() if _is_kind(v) and v is not BankBehaviour]
-        way_out = f"{file} defines {', '.join(classes) or 'no subclass of abm.BankBehaviour'}"
+        classes = [
+            n for n, v in vars(module).items() if _is_kind(v) and v not in (Behaviour, *KINDS)
+        ]
+        way_out = f"{file} defines {', '.join(classes) or 'no subclass of abm.Behaviour'}"
         raise unknown("class", class_name, classes, way_out)
     modules = module_sources(module.__name__, source)
     behaviour = _instance(getattr(module, class_name))
@@ -123,10 +126,10 @@ def _from_file(spec: str) -> NamedBehaviour:
 
 
 def _is_kind(found: object) -> bool:
-    return isinstance(found, type) and issubclass(found, BankBehaviour)
+    return isinstance(found, type) and issubclass(found, Behaviour)
 
 
-def _instance(found: Any) -> BankBehaviour:
+def _instance(found: Any) -> Behaviour:
     if _is_kind(found):
         try:
             found = found()
@@ -135,17 +138,27 @@ def _instance(found: Any) -> BankBehaviour:
                 f"{found.__name__} cannot be made without arguments ({one_line(error)}); "
                 "give them defaults"
             ) from error
-    if not isinstance(found, BankBehaviour):
+    if not isinstance(found, Behaviour):
         name = getattr(found, "__name__", f"{found!r:.60}")
-        raise InputError(f"{name} is not a behaviour; derive a class from abm.BankBehaviour")
-    kind = type(found)
-    idle = not any(overrides(found, hook) for hook in HOOKS)
-    methods = [n for n, v in vars(kind).items() if inspect.isfunction(v) and n[0] != "_"]
-    for method in sorted(set(methods) - set(HOOKS)):
-        # A misspelt hook would otherwise be ignored in silence.
-        if idle or get_close_matches(method, HOOKS, 1, 0.88):
-            raise unknown("hook", method, HOOKS)
+        raise InputError(f"{name} is not a behaviour; derive a class from {_KINDS_IN_WORDS}")
+    _check_hooks(found)
     return found
+
+
+def _check_hooks(behaviour: Behaviour) -> None:
+    """Refuse a misspelt or misplaced hook, which would otherwise be ignored in silence."""
+    own = vars(type(behaviour))
+    hooks = [hook for hook, kind in HOOKS.items() if isinstance(behaviour, kind)]
+    idle = not any(overrides(behaviour, hook) for hook in hooks)
+    methods = {name for name in own if inspect.isfunction(own[name]) and name[0] != "_"}
+    for method in sorted(methods - set(hooks)):
+        if idle and method in HOOKS:
+            raise InputError(
+                f"{method} is a hook of abm.{HOOKS[method].__name__}; derive "
+                f"{type(behaviour).__name__} from that"
+            )
+        if idle or get_close_matches(method, hooks, 1, 0.88):
+            raise unknown("hook", method, hooks or HOOKS)
 
 
 def _source(kind: type) -> str:

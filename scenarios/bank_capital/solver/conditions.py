@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from abm.kernels.firms.contract import shares_at
-from abm.policy.rules import InterestRateRule
+from abm.policy.monetary import InterestRateRule
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 
 SHOCKS = ("technology", "monetary", "bank_capital")
@@ -34,11 +34,24 @@ def investment_cost(p: BankCapitalParameters, last: Any, now: Any) -> Any:
     return now.investment + 0.5 * p.adjustment_cost * pace**2 * last.capital
 
 
-def chance_of_bank_default(p: BankCapitalParameters, capital_ratio: Any) -> Any:
-    """Return the share of banks below the requirement, when their ratios are lognormal (28)."""
-    if p.variant != "full" or not p.capital_requirement:
+def chance_of_bank_default(
+    p: BankCapitalParameters, capital_ratio: Any, requirement: float | None = None
+) -> Any:
+    """Return the share of banks below the requirement, when their ratios are lognormal (28).
+
+    The requirement is that of the parameters, unless the supervisor has announced another.
+    """
+    requirement = p.capital_requirement if requirement is None else requirement
+    if p.variant != "full" or not requirement:
         return 0.0 * capital_ratio
-    return ndtr(np.log(p.capital_requirement / capital_ratio) / p.capital_ratio_dispersion)
+    return ndtr(np.log(requirement / capital_ratio) / p.capital_ratio_dispersion)
+
+
+def policy_return(p: BankCapitalParameters, normal: Any, last: Any, shock: Any) -> Any:
+    """Return one plus the rate that the central bank's rule calls for (36)."""
+    rule = InterestRateRule(p.rate_smoothing, p.inflation_response)
+    planned = rule(1.0 + last.policy_rate, 1.0 + last.inflation, 1.0 + normal.policy_rate)
+    return planned * np.exp(p.monetary_shock_size * shock.monetary)
 
 
 def production(p: BankCapitalParameters, last: Any, now: Any, shock: Any) -> Residuals:
@@ -114,15 +127,11 @@ def money(
     """The retailers' prices (35) and the central bank's rate (36)."""
     sticky, beta = p.price_stickiness, p.discount_factor
     real_cost = np.log(now.wholesale_price * p.demand_elasticity / (p.demand_elasticity - 1.0))
-    rule = InterestRateRule(p.rate_smoothing, p.inflation_response)
-    planned = rule(1.0 + last.policy_rate, 1.0 + last.inflation, 1.0 + normal.policy_rate)
     return {
         "pricing": np.log(1.0 + now.inflation)
         - beta * np.log(1.0 + ahead.inflation)
         - (1.0 - sticky) * (1.0 - beta * sticky) / sticky * real_cost,
-        "policy rate": 1.0
-        + now.policy_rate
-        - planned * np.exp(p.monetary_shock_size * shock.monetary),
+        "policy rate": 1.0 + now.policy_rate - policy_return(p, normal, last, shock),
         "real rate": 1.0 + now.policy_rate - (1.0 + now.deposit_rate) * (1.0 + ahead.inflation),
     }
 

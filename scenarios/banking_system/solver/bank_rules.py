@@ -10,7 +10,7 @@ from abm.errors import SolveError, in_digits
 from abm.kernels.arrays import Floats, between
 from abm.kernels.banks.bank_problem import Problem, chances_below, improve
 from abm.kernels.solvers.fixed_point import fixed_point
-from abm.scenarios.banking_system.setting import DEPOSIT, FREE, MERCHANT, Setting
+from abm.scenarios.banking_system.rules.setting import DEPOSIT, FREE, MERCHANT, Setting
 from abm.scenarios.banking_system.solver.forecasts import SCORES, Forecasts
 
 EQUITY_NODES = 66

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.forecasting import Forecasting
 from abm.scenarios.banking_system.parameters import STATES
-from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.shocks import NORMAL
 
 FORECAST = ("margin", "fund_return", "levy")

@@ -14,7 +14,7 @@ from abm.agents.life_cycle import ACTIVE, RETIRED, approval
 from abm.errors import SolveError, in_digits
 from abm.kernels.arrays import Floats, between
 from abm.kernels.households.saving import best_savings
-from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.solver.forecasts import Forecasts
 
 _SWEEPS, _MOST_MAXIMISATIONS = 25, 400

@@ -9,7 +9,7 @@ from abm.agents.life_cycle import ACTIVE
 from abm.errors import InputError, RunError, SolveError, in_digits
 from abm.kernels.arrays import Floats
 from abm.scenarios.banking_system.parameters import STATES
-from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.shocks import NORMAL, Outcome, random_history
 from abm.scenarios.banking_system.solver.bank_rules import BankRules, solve_banks
 from abm.scenarios.banking_system.solver.forecasts import BURN_IN, Forecasts, regression_on

@@ -1,20 +1,27 @@
 """Live through a history with explicit banks, and the households as a histogram."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
-from abm.kernels.arrays import Floats, between
+from abm.kernels.arrays import Floats, Numeric, between
 from abm.kernels.households import wealth_histogram
-from abm.scenarios.banking_system.reckoning import Reckoning
-from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.aggregates.banking import banking_series
+from abm.scenarios.banking_system.rules.funding import fund_loans
+from abm.scenarios.banking_system.rules.lending import (
+    draw_up_schedules,
+    least_capital,
+    plan_at_market,
+)
+from abm.scenarios.banking_system.rules.results import LivedYear, count_up, share_out
+from abm.scenarios.banking_system.rules.setting import Setting
+from abm.scenarios.banking_system.rules.year import Carried, Year
 from abm.scenarios.banking_system.shocks import NORMAL, Outcome
 from abm.scenarios.banking_system.solver.bank_rules import BankRules
 from abm.scenarios.banking_system.solver.forecasts import BURN_IN, Forecasts
 from abm.scenarios.banking_system.solver.household_rules import outcomes_of, saving_after
-from abm.scenarios.banking_system.year import Banks, BankYear
 
 
 class Opening(NamedTuple):
@@ -24,10 +31,10 @@ class Opening(NamedTuple):
     equity: Floats
     capacity: Floats
 
-    def banks(self, setting: Setting) -> Banks:
+    def banks(self, setting: Setting) -> Carried:
         """Return open banks with no links."""
         linked = np.zeros((setting.p.deposit_banks, setting.p.merchant_banks), bool)
-        return Banks(
+        return Carried(
             self.equity,
             np.zeros(self.equity.size, bool),
             self.capacity.item(),
@@ -102,70 +109,83 @@ class Continuum:
 
 
 def simulate(
-    households: Continuum, rules: BankRules, banks: Banks, outcomes: Sequence[Outcome], seed: int
-) -> tuple[dict[str, Any], Opening]:
+    households: Continuum, rules: BankRules, banks: Carried, outcomes: Sequence[Outcome], seed: int
+) -> tuple[dict[str, Numeric], Opening]:
     """Return each year's figures, and the mean opening of a normal year after the burn-in."""
-    setting, p, state = households.setting, households.setting.p, NORMAL
-    rows, normal_years = [], []
+    setting = households.setting
+    state = NORMAL
+    rows = []
+    normal_years = []
     for period, outcome in enumerate(outcomes):
         if state == NORMAL and period >= min(BURN_IN, len(outcomes) - 1):
             normal_years.append((households.mass, banks.equity, banks.capacity))
-        net_worth = households.net_worth
-        year = BankYear(setting, households.forecasts, rules, banks, state, (seed, period))
-        year.offer()
-        year.clear(net_worth)
-        year.supervise()
-        volume = households.apply(year.volume)
-        lent = year.book[setting.merchants] / (year.supply or 1.0)
-        year.fund(volume * lent[:, None] * setting.grade_shares)
-
-        chances = year.default_chances(outcome.state)
-        end = Reckoning(year, outcome, year.loans * chances)
-        chances = lent @ chances
-        wages, benefits = households.incomes(default_rate := float(chances @ setting.grade_shares))
-        end.share_out(net_worth - volume / p.leverage, wages + benefits)
-        table = outcomes_of(
-            setting, chances, setting.left_per_stake(outcome.state, year.rates), end.levy
-        )
-        consumption = households.live((state, outcome.state), year.margin, table, end.fund_return)
-
-        proceeds = float(end.repaid.sum()) + float(table[:, 2] @ table[:, 3]) * volume / p.leverage
-        rows.append(
-            end.figures()
-            | _lessons(end)
-            | {
-                "state": state,
-                "outcome": outcome.state,
-                "log_threshold": households.log_threshold,
-                "loan_threshold": np.exp(households.log_threshold),
-                "default_rate": default_rate,
-                "entrepreneurs": households.borrowers,
-                "net_worth": households.net_worth,
-                "consumption": consumption,
-                "output": wages
-                + proceeds
-                - volume * p.project_scale / p.leverage
-                - end.real_costs(),
-            }
-        )
-        banks, state = end.next_banks(), outcome.state
-    lived = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        stance = setting.stance(state)
+        year = Year(setting, households.forecasts, rules, banks, state, stance, seed, period)
+        lived, own_series = _live(households, year, outcome)
+        rows.append(banking_series(lived) | _lessons(lived) | own_series)
+        banks = lived.next_banks()
+        state = outcome.state
+    series = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     every = zip(*normal_years or [(households.mass, banks.equity, banks.capacity)], strict=True)
-    return lived, Opening(*(np.atleast_1d(np.mean(each, axis=0)) for each in every))
+    return series, Opening(*(np.atleast_1d(np.mean(each, axis=0)) for each in every))
 
 
-def _lessons(end: Reckoning) -> dict[str, Any]:
+def _live(
+    households: Continuum, year: Year, outcome: Outcome
+) -> tuple[LivedYear, dict[str, float]]:
+    """Return the banks' year, and the series that depend on households."""
+    p = year.p
+    setting = year.setting
+    net_worth = households.net_worth
+    plans = plan_at_market(year, draw_up_schedules(year), net_worth)
+    plans = plans._replace(capital=least_capital(year, plans))
+    volume = households.apply(plans.volume)
+    market_shares = plans.book[setting.merchants] / (plans.supply or 1.0)
+    held = fund_loans(year, plans, volume * market_shares[:, None] * setting.grade_shares)
+
+    chances = year.default_chances(outcome.state)
+    results = count_up(year, plans, held, outcome, held.loans * chances)
+    end = setting.resolution(results.equity, results.sheets)
+    by_grade = market_shares @ chances
+    default_rate = float(by_grade @ setting.grade_shares)
+    wages, benefits = households.incomes(default_rate)
+    bill = share_out(year, held, end, net_worth - volume / p.leverage, wages + benefits)
+    left = setting.left_per_stake(outcome.state, plans.rates)
+    table = outcomes_of(setting, by_grade, left, bill.levy)
+    consumption = households.live(
+        (year.state, outcome.state), plans.margin, table, bill.fund_return
+    )
+
+    lived = LivedYear(year, plans, held, results, end, bill)
+    proceeds = float(results.repaid.sum()) + float(table[:, 2] @ table[:, 3]) * volume / p.leverage
+    return lived, {
+        "state": year.state,
+        "outcome": outcome.state,
+        "log_threshold": households.log_threshold,
+        "loan_threshold": np.exp(households.log_threshold),
+        "default_rate": default_rate,
+        "entrepreneurs": households.borrowers,
+        "net_worth": households.net_worth,
+        "consumption": consumption,
+        "output": wages + proceeds - volume * p.project_scale / p.leverage - lived.real_costs(),
+    }
+
+
+def _lessons(lived: LivedYear) -> dict[str, Numeric]:
     """Return what the banks learn from, beyond the aggregates."""
-    year, p, lenders = end.year, end.p, end.year.setting.lenders
-    borrowed, last_resort = float(year.borrowed.sum()), float(year.last_resort.sum())
-    interest, assets = borrowed * (year.interbank_rate - year.bond_rate), year.book[lenders]
-    lost = (end.mishaps + end.contagion + end.fire_sale)[lenders]
+    year, _, held, results, end, _ = lived
+    interbank = held.interbank
+    borrowed = float(interbank.borrowed.sum())
+    last_resort = float(interbank.last_resort.sum())
+    interest = borrowed * (interbank.rate - year.stance.bond_rate)
+    premiums = interest + year.p.penalty_spread * last_resort
+    income = interest - float(interbank.link_costs.sum())
+    assets = held.book[year.setting.lenders]
+    lost = (results.mishaps + end.contagion + end.fire_sale)[year.setting.lenders]
+    owed = float(interbank.borrowed @ end.failed[year.setting.merchants])
     return {
-        "wholesale_premium": (interest + p.penalty_spread * last_resort)
-        / (borrowed + last_resort or 1.0),
-        "interbank_income": (interest - float(year.link_costs.sum()))
-        / (float(assets.sum()) or 1.0),
+        "wholesale_premium": premiums / (borrowed + last_resort or 1.0),
+        "interbank_income": income / (float(assets.sum()) or 1.0),
         "bad_luck": lost / np.where(assets > 0.0, assets, np.nan),
-        "owed_by_failed": (1.0 + year.interbank_rate)
-        * float(year.borrowed @ end.failed[year.setting.merchants]),
+        "owed_by_failed": (1.0 + interbank.rate) * owed,
     }

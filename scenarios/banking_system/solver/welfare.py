@@ -12,10 +12,10 @@ from abm.core.equilibrium import solved
 from abm.errors import InputError
 from abm.kernels.arrays import Floats, between
 from abm.kernels.networks.cascades import STANDING
-from abm.scenarios.banking_system.conduct import followers
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
+from abm.scenarios.banking_system.institutions.sector import BankSector
 from abm.scenarios.banking_system.parameters import UNSOLVED, SystemParameters
-from abm.scenarios.banking_system.sector import BankSector
+from abm.scenarios.banking_system.rules.year import followers
 from abm.scenarios.banking_system.shocks import NORMAL
 
 WELFARE_WARNING = (
@@ -156,7 +156,7 @@ def by_behaviour(economy: BankSector) -> pd.DataFrame:
     since, rows = state.tape.conduct[-1].period, {}
     if since >= economy.period:
         raise InputError("the behaviour has not been in force yet; step the economy first")
-    records = {group: state.records[group.account].arrays() for group, _ in economy.bank_groups}
+    records = {group: state.records[group.account].arrays() for group in economy.all_banks.groups}
     follows = np.hstack([each["follows"] for each in records.values()])
     since = int(np.flatnonzero(np.diff(follows, axis=0).any(axis=1)).max(initial=since - 1)) + 1
     regimes: list[Any] = [state.tape.rules_at(t) for t in range(since, economy.period)]

@@ -10,7 +10,6 @@ from scipy.special import ndtr
 
 from abm.kernels.arrays import Floats, Integers, between
 from abm.kernels.blocks import over_blocks
-from abm.scenarios.firm_leverage.aggregates import bank_figures, leverage_shares
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import bank_terms
 from abm.scenarios.firm_leverage.kernels.price_rule import (
     JUST_BORROWING,
@@ -20,6 +19,7 @@ from abm.scenarios.firm_leverage.kernels.price_rule import (
     sign_everywhere,
     split,
 )
+from abm.scenarios.firm_leverage.rules import bank_figures, leverage_shares
 from abm.scenarios.firm_leverage.shocks import Times
 from abm.scenarios.firm_leverage.solver.grid import Grid
 from abm.scenarios.firm_leverage.solver.price_rule import Bidding

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from abm.kernels.arrays import Floats
-from abm.policy.rules import LeverageWeight
+from abm.policy.capital import LeverageWeight
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Setting
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 

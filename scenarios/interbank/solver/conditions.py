@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from abm.policy.rules import LiquidityRule, RiskWeight
+from abm.policy.capital import RiskWeight
+from abm.policy.monetary import LiquidityRule
 
 Residuals = dict[str, Any]
 

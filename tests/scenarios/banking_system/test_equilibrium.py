@@ -11,7 +11,7 @@ from abm.core.equilibrium import solve_afresh
 from abm.policy import BASEL1, BASEL3, FlatWeight
 from abm.scenarios.banking_system.equilibrium import SystemEquilibrium
 from abm.scenarios.banking_system.parameters import SystemParameters
-from abm.scenarios.banking_system.setting import Setting
+from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.shocks import SHOCKS, random_history
 from abm.scenarios.banking_system.solver import learning as solver
 

@@ -13,7 +13,7 @@ import abm
 from abm.agents import Entrepreneur, Household
 from abm.agents.behaviours import LendLess
 from abm.errors import LedgerError
-from abm.scenarios.maturity.year import Year
+from abm.scenarios.maturity import settlement
 from abm.tools.report import report_html
 
 QUICK = {"grid_points": 201, "learning_periods": 400, "learning_burn_in": 50}
@@ -98,7 +98,7 @@ def test_goods_are_neither_made_nor_lost(scenario):
 
 
 def test_the_audit_catches_a_cost_left_out(monkeypatch):
-    monkeypatch.setattr(Year, "pay_costs", lambda year: None)
+    monkeypatch.setattr(settlement, "pay_costs", lambda economy, credit: None)
     with pytest.raises(LedgerError):
         lived("benchmark", 1)
 

@@ -1,0 +1,1 @@
+"""The aggregates of the bank-capital economy."""

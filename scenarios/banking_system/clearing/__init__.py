@@ -1,0 +1,1 @@
+"""Clear the year's loan market: first its margin among banks, then who borrows from whom."""

@@ -1,0 +1,1 @@
+"""What the banks would do, as pure functions that the solver and the living economy share."""
