@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from abm.caching import cache_folder, source_digest
 from abm.kernels.compiled_files import CompiledFiles
@@ -45,3 +46,11 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile a small function into the kernels that call it."""
     return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+
+
+def part_of_kernel(function: Function) -> Function:
+    """Let kernels call a function, which stays plain Python for other callers.
+
+    It gets no compiled entry from Python, which is slow to build if it takes large records.
+    """
+    return cast(Function, register_jitable(error_model="numpy")(function))

@@ -244,6 +244,48 @@ _STRESS_FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "FILE|N%|each",
         "help": "bank,loss; or a percentage of external assets; or each bank failing in turn",
     },
+    "holdings": {
+        "action": TableFile,
+        "metavar": "FILE",
+        "help": "bank,asset,amount and perhaps unrealised_loss; or bank and a column an asset",
+    },
+    "assets": {
+        "action": TableFile,
+        "metavar": "FILE",
+        "help": "asset, and any of valued_at, sale_order, depth, volatility, daily_volume, haircut",
+    },
+    "loss-rates": {
+        "action": TableFile,
+        "metavar": "FILE|ASSET=RATE,...|each|worst",
+        "help": "asset with loss_rate or price_fall, and perhaps bank and period; periods make a "
+        "projection. With --reverse, each tries every asset alone, and worst tries mixes too",
+    },
+    "income": {
+        "action": TableFile,
+        "metavar": "FILE",
+        "help": "bank, period, and any of income, dividends and other_comprehensive_income",
+    },
+    "history": {
+        "action": TableFile,
+        "metavar": "FILE",
+        "help": "period, and each asset's past loss rate in percent a year, to fit equations to",
+    },
+    "macro": {"action": TableFile, "metavar": "FILE", "help": "period, and past macro variables"},
+    "scenario": {"action": TableFile, "metavar": "FILE", "help": "their values in the projection"},
+    "driver": _REPEATED
+    | {
+        "metavar": "ASSET=TERM",
+        "help": "NAME, change(NAME), growth(NAME) or fall(NAME) in an asset's equation; can be "
+        "repeated",
+    },
+    "backtest": {
+        "metavar": "PERIOD",
+        "help": "in place of --scenario: fit up to this period, and project what came next",
+    },
+    "reverse": {
+        "metavar": "failures=K|assets=X%",
+        "help": "find the smallest shock that brings down so many banks, or so much of all assets",
+    },
     "method": {
         "default": "eisenberg-noe",
         "metavar": "M",
@@ -252,7 +294,10 @@ _STRESS_FLAGS: dict[str, dict[str, Any]] = {
     "set": _FLAGS["set"]
     | {
         "help": "an option: seniority, alpha, beta, recovery, form, weights, fire_sale_impact, "
-        "unmatched or draws; can be repeated"
+        "unmatched, draws; for sales impact, impact_scale, sale_days, price_floor, max_leverage, "
+        "target_leverage, min_capital; for runs run_share, run_trigger, callable_share, "
+        "central_bank; for projections periods, tax_rate, payout, rwa_growth, hurdle, fit_until; "
+        "can be repeated"
     },
     "column": _FLAGS["set"]
     | {

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from abm.cli.terminal import print_json, print_table, working
 from abm.files.output_folder import check_output
+from abm.tools.contagion.request import Request
 from abm.tools.contagion.result import StressResult
-from abm.tools.contagion.run import stress_with
+from abm.tools.contagion.run import answer
 from abm.tools.contagion.summary import bank_rows, findings, ranking_rows
 
 _BANKS_SHOWN, _WIDTH = 60, 100
@@ -18,17 +19,7 @@ def main(options: Namespace) -> None:
     if options.out:
         check_output(Path(options.out), options.force)
     with working() as progress:
-        result = stress_with(
-            options.banks,
-            options.exposures,
-            options.losses,
-            options.method,
-            dict(options.column),
-            options.reconstruct,
-            options.seed or 0,
-            dict(options.set),
-            progress,
-        )
+        result = answer(request_of(options), progress)
         if options.out:
             result.save(options.out, force=options.force)
     if options.json:
@@ -39,6 +30,30 @@ def main(options: Namespace) -> None:
         print(f"\nStored in {options.out}. Open {report}, or give the folder to `abm serve`.")
     else:
         print("\nAdd --out DIR for the tables, a report and the cascade round by round.")
+
+
+def request_of(options: Namespace) -> Request:
+    """Return what the flags ask for."""
+    return Request(
+        banks=options.banks,
+        exposures=options.exposures,
+        losses=options.losses,
+        method=options.method,
+        columns=dict(options.column),
+        reconstruct=options.reconstruct,
+        seed=options.seed or 0,
+        options=dict(options.set),
+        holdings=options.holdings,
+        assets=options.assets,
+        loss_rates=options.loss_rates,
+        income=options.income,
+        history=options.history,
+        macro=options.macro,
+        scenario=options.scenario,
+        drivers=options.driver,
+        backtest=options.backtest,
+        reverse=options.reverse,
+    )
 
 
 def _print_summary(result: StressResult) -> None:

@@ -60,7 +60,8 @@ class Round(NamedTuple):
     """The banks after a round. Equity is before a bank's own default costs.
 
     `unpaid` is the share of each bank's debt that its lenders have lost so far, and `failed_in`
-    the round in which it failed, or `STANDING`.
+    the round in which it failed, or `STANDING`. The last three are for cascades with many assets
+    and runs: hidden losses that have been booked, the round of each run, and each asset's price.
     """
 
     number: int
@@ -71,6 +72,9 @@ class Round(NamedTuple):
     unpaid: Floats
     failed_in: Integers
     price: float
+    realised: Floats | float = 0.0
+    run_in: Integers | None = None
+    prices: Floats | None = None
 
 
 def clear(system: System, loss: Floats, rule: Rule) -> Round:
@@ -99,7 +103,7 @@ def clearing_rounds(
         failed = failed_in != STANDING
         if terms is None or rule.fire_sale_impact:
             price, fire_sale = sell_off(system, loss, failed, rule.fire_sale_impact)
-            terms = _terms(system, loss, fire_sale, rule)
+            terms = payment_terms(system, loss, fire_sale, rule)
         unpaid, contagion = unpaid.copy(), contagion.copy()
         settle(system.claims, failed, *terms, unpaid, contagion)
 
@@ -131,12 +135,27 @@ def _securities_left(system: System, loss: Floats) -> Floats:
     return np.clip(system.external_assets - loss, 0.0, system.securities)
 
 
-def _terms(system: System, loss: Floats, fire_sale: Floats, rule: Rule) -> tuple[Floats, Floats]:
-    """A failed bank's hole is shared by the creditors who rank with banks."""
+def payment_terms(
+    system: System, loss: Floats, fire_sale: Floats, rule: Rule
+) -> tuple[Floats, Floats]:
+    """Return the share of its debt that each bank would leave unpaid, as an intercept and a slope.
+
+    The slope is on its own losses from contagion.
+    """
     if rule.recovery is not None:
         return np.full(loss.size, 1.0 - rule.recovery), np.zeros(loss.size)
     hole = loss + fire_sale - system.equity + default_costs(system, loss, fire_sale, 0.0, rule)
-    debt = system.claims.borrowed
-    sharing = debt if rule.depositors_first else debt + system.external_liabilities
-    per_unit = np.divide(1.0, sharing, out=np.zeros(loss.size), where=debt > 0.0)
+    per_unit = unpaid_per_unit(system, rule)
     return hole * per_unit, rule.interbank_kept * per_unit
+
+
+def unpaid_per_unit(system: System, rule: Rule) -> Floats:
+    """Return the share of its interbank debt that a failed bank leaves unpaid per unit of hole.
+
+    The hole is shared by the creditors who rank with banks.
+    """
+    debt = system.claims.borrowed
+    if rule.recovery is not None:
+        return np.zeros(debt.size)
+    sharing = debt if rule.depositors_first else debt + system.external_liabilities
+    return np.divide(1.0, sharing, out=np.zeros(debt.size), where=debt > 0.0)

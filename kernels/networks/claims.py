@@ -139,7 +139,7 @@ def _pushed(
                 if rise > _NEGLIGIBLE_SHARE or (leaping and rise < -_NEGLIGIBLE_SHARE):
                     moves[at] += rise
                     moved = True
-                    _push(start, lender, amount, bank, share, unpaid, shortfall)
+                    push(start, lender, amount, bank, share, unpaid, shortfall)
             if not moved:
                 return True
         size_before, ratio_before, size = size, ratio, np.abs(moves).sum()
@@ -150,13 +150,13 @@ def _pushed(
                 bank = banks[at]
                 share = min(max(unpaid[bank] + moves[at] * ratio / (1.0 - ratio), 0.0), 1.0)
                 if share != unpaid[bank]:
-                    _push(start, lender, amount, bank, share, unpaid, shortfall)
+                    push(start, lender, amount, bank, share, unpaid, shortfall)
             size, ratio = 0.0, 0.0
     return False
 
 
 @inlined
-def _push(
+def push(
     start: Integers,
     lender: Integers,
     amount: Floats,
@@ -165,7 +165,9 @@ def _push(
     unpaid: Floats,
     shortfall: Floats,
 ) -> None:
-    rise, unpaid[bank] = share - unpaid[bank], share
+    """Set the share of its debt that a bank leaves unpaid, and pass the change to its lenders."""
+    rise = share - unpaid[bank]
+    unpaid[bank] = share
     # Unsigned, an index needs no check for being negative.
     for link in range(np.uint64(start[bank]), np.uint64(start[bank + 1])):
         shortfall[np.uint64(lender[link])] += amount[link] * rise

@@ -13,6 +13,7 @@ from abm.kernels.arrays import Floats, Integers
 from abm.kernels.markets.matching import end_to_end
 
 Loans = tuple[Integers, Integers, Floats]
+NO_LOANS: Loans = (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 _TIGHT, _LARGEST_RESIDUAL = 1e-12, 1e-7
 _MOST_TRIES, _LINKS_IN_A_SEARCH, _LINKS_IN_A_DRAW = 200, 200_000, 1_000_000
@@ -32,7 +33,7 @@ def max_entropy(lent: Floats, borrowed: Floats) -> Loans:
     """
     total = lent.sum()
     if not total:
-        return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+        return NO_LOANS
     assets, debts = lent / total, borrowed / total
     hub = int(np.argmax(np.sqrt(assets) + np.sqrt(debts)))
     lenders, borrowers = np.flatnonzero(lent), np.flatnonzero(borrowed)

@@ -62,7 +62,7 @@ class Cascade:
     @property
     def spread(self) -> Floats:
         """Each bank's loss beyond the shock."""
-        return self.end.contagion + self.end.fire_sale
+        return self.end.contagion + self.end.fire_sale + self.end.realised
 
     @cached_property
     def claim_losses(self) -> Floats:
@@ -133,7 +133,8 @@ class Cascade:
         end, borrowed = self.end, self.system.claims.borrowed
         unpaid, deficit = borrowed * end.unpaid, np.maximum(-end.equity, 0.0)
         if rule.recovery is None:
-            costs = default_costs(self.system, self.loss, end.fire_sale, end.contagion, rule)
+            lost = end.direct + end.realised
+            costs = default_costs(self.system, lost, end.fire_sale, end.contagion, rule)
         else:  # what banks lose beyond the deficit can only have been destroyed
             costs = np.maximum(unpaid + end.equity, 0.0)
         hole = np.maximum(costs - end.equity, deficit)

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from abm.core.parameters import Parameters, parameter, spelling
+from abm.core.parameters import Parameters, parameter
 from abm.errors import InputError, unknown
+from abm.files.keyed_table import read_share
 from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import Round, Rule, System, clearing_rounds
 from abm.kernels.networks.debtrank import debtrank_rounds
+from abm.tools.contagion import channels
+from abm.tools.contagion.channels import choice, option_name
 
 METHODS = {
     "eisenberg-noe": ("seniority",),
@@ -17,6 +20,8 @@ METHODS = {
     "debtrank": ("form", "weights"),
 }
 RECONSTRUCTIONS = ("max-entropy", "min-density", "ensemble")
+
+_SHARES = ("alpha", "beta", "recovery", "fire_sale_impact")
 
 
 @dataclass(frozen=True)
@@ -66,12 +71,14 @@ class Method:
         """Check a method's name, and that it has a use for each option given."""
         name = choice("method", name, tuple(METHODS))
         used = (*METHODS[name], "fire_sale_impact", "unmatched", *["draws"] * ensemble)
-        given = {spelling(option).replace("-", "_"): value for option, value in given.items()}
-        for option in given:
+        given = {option_name(option): value for option, value in given.items()}
+        for option, value in given.items():
             if option not in Options.declared():
-                raise unknown(
-                    "option", option, Options.declared(), f"choose from {', '.join(used)}"
-                )
+                offered = (*used, *channels.NAMES * (name != "debtrank"))
+                known = (*Options.declared(), *channels.NAMES)
+                raise unknown("option", option, known, f"choose from {', '.join(offered)}")
+            if option in _SHARES and str(value).strip().endswith("%"):
+                given[option] = read_share(option, value)
             if option not in used:
                 takers = [f"--method {each}" for each in METHODS if option in METHODS[each]]
                 needed = " or ".join(takers) or "--reconstruct ensemble"
@@ -115,10 +122,3 @@ class Method:
         if rule := self.rule:
             return clearing_rounds(system, loss, rule, doomed)
         return debtrank_rounds(system, loss, self.once, self.options.fire_sale_impact, doomed)
-
-
-def choice(kind: str, given: object, names: tuple[str, ...]) -> str:
-    """Return the one of `names` that `given` spells."""
-    if (name := spelling(str(given))) not in names:
-        raise unknown(kind, f"{given!s:.40}", names)
-    return name

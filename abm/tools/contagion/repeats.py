@@ -1,7 +1,7 @@
 """Many cascades: one in each network of an ensemble, or one for each bank that could fail."""
 
 from collections.abc import Callable
-from itertools import islice
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,16 @@ import pandas as pd
 from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import System
 from abm.tools.contagion.accounts import Cascade
-from abm.tools.contagion.options import Method
+from abm.tools.contagion.full_cascade import FullCascade
+from abm.tools.contagion.full_inputs import FullInputs
+from abm.tools.contagion.inputs import Inputs
+from abm.tools.contagion.reverse import GIVEN, Reversal, Target, reverse_test
+from abm.tools.contagion.shock import Shock, Unshocked
 from abm.tools.contagion.systems import Systems
 
 Progress = Callable[[str], None]
+# Makes the cascade of a system, a loss, and perhaps a bank that fails whatever it owns
+Strike = Callable[[System, Floats, int | None], Cascade]
 
 
 class Ranges(NamedTuple):
@@ -33,33 +39,72 @@ def wiped_out(assets: Floats, bank: int) -> Floats:
 
 
 def across_networks(
-    method: Method, systems: Systems, loss: Floats, doomed: int | None, progress: Progress
+    strike: Strike,
+    systems: Systems,
+    loss: Floats,
+    doomed: int | None,
+    progress: Progress,
+    shown: int | None = None,
 ) -> tuple[Cascade, Ranges | None]:
-    """Return the cascade with the median loss, and the range of all if there are several."""
-    cascades = (Cascade(method, system, loss, doomed) for system in systems)
+    """Return the cascade in one network, and the range of all if there are several.
+
+    That network is the one with the median loss, unless another is to be `shown`.
+    """
     if len(systems) == 1:
-        return next(cascades), None
-    low, high, failures = np.full(loss.size, np.inf), np.full(loss.size, -np.inf), 0.0 * loss
+        return strike(systems[0], loss, doomed), None
+    low = np.full(loss.size, np.inf)
+    high = np.full(loss.size, -np.inf)
+    failures = np.zeros(loss.size)
     draws = []
-    for at, cascade in enumerate(cascades, 1):
+    for at, system in enumerate(systems, 1):
         progress(f"Network {at:,} of {len(systems):,}")
-        low, high = np.minimum(low, cascade.end.equity), np.maximum(high, cascade.end.equity)
+        cascade = strike(system, loss, doomed)
+        low = np.minimum(low, cascade.end.equity)
+        high = np.maximum(high, cascade.end.equity)
         failures += cascade.failed
-        links = cascade.system.claims.amount.size
+        links = system.claims.amount.size
         draws.append((links, int(cascade.failed.sum()), float(cascade.spread.sum())))
     table = pd.DataFrame(draws, columns=["links", "defaults", "indirect_loss"]).rename_axis("draw")
-    median = np.argsort(table["indirect_loss"].to_numpy(), kind="stable")[len(table) // 2]
-    system = next(islice(systems, median, None))  # drawn again, as all would not fit in memory
-    return Cascade(method, system, loss, doomed), Ranges(low, high, failures / len(table), table)
+    if shown is None:
+        shown = _median_place(table["indirect_loss"].to_numpy())
+    return strike(systems[shown], loss, doomed), Ranges(low, high, failures / len(table), table)
 
 
-def ranking_of(method: Method, systems: Systems, progress: Progress) -> pd.DataFrame:
+def reverse_across_networks(
+    inputs: Inputs, full: FullInputs, target: Target, progress: Progress
+) -> tuple[Cascade, Ranges | None, Reversal]:
+    """Search in each network. The results are for the median of the shocks found."""
+    given = Shock(np.zeros(len(inputs.banks)) if inputs.loss is None else inputs.loss, full.rates)
+    reversals = []
+    for at, system in enumerate(inputs.systems, 1):
+        progress(f"Searching network {at:,} of {len(inputs.systems):,}")
+        banks = Unshocked(full.model, system)
+        reversals.append(
+            reverse_test(banks, given, target, full.search, inputs.banks.names, progress)
+        )
+    measure = "scale" if full.search == GIVEN else "size"
+    sizes = np.array([getattr(each.found[0], measure) for each in reversals], float)
+    median = _median_place(sizes)  # NaN, for a target out of reach, sorts last
+    shock = reversals[median].found[0].shock
+    strike = partial(FullCascade, inputs.method, model=full.model, rates=shock.rates)
+    cascade, ranges = across_networks(strike, inputs.systems, shock.loss, None, progress, median)
+    if ranges:
+        ranges.draws[measure] = sizes
+    return cascade, ranges, reversals[median]
+
+
+def ranking_of(strike: Strike, systems: Systems, progress: Progress) -> pd.DataFrame:
     """Rank banks by what their failure costs the others, on average over the networks."""
     count = systems.external_assets.size
-    total, low, high = np.zeros((count, 3)), np.full(count, np.inf), np.full(count, -np.inf)
+    total = np.zeros((count, 3))
+    low = np.full(count, np.inf)
+    high = np.full(count, -np.inf)
     for at, system in enumerate(systems, 1):
-        harm = _harm_of_each(method, system, f", network {at:,}" * (len(systems) > 1), progress)
-        total, low, high = total + harm, np.minimum(low, harm[:, 0]), np.maximum(high, harm[:, 0])
+        calm = strike(system, np.zeros(count), None)
+        harm = _harm_of_each(strike, calm, f", network {at:,}" * (len(systems) > 1), progress)
+        total += harm
+        low = np.minimum(low, harm[:, 0])
+        high = np.maximum(high, harm[:, 0])
     ranking = pd.DataFrame(
         total / len(systems), columns=["loss_to_others", "other_defaults", "debtrank"]
     )
@@ -68,18 +113,25 @@ def ranking_of(method: Method, systems: Systems, progress: Progress) -> pd.DataF
     else:
         ranking = ranking.astype({"other_defaults": int})
     ranking = ranking.sort_values(["loss_to_others", "other_defaults"], ascending=False)
-    return ranking.drop(columns="debtrank") if method.rule else ranking
+    return ranking.drop(columns="debtrank") if calm.method.rule else ranking
 
 
-def _harm_of_each(method: Method, system: System, note: str, progress: Progress) -> Floats:
-    """Count only what would not have happened anyway, through banks that are already insolvent."""
+def _harm_of_each(strike: Strike, calm: Cascade, note: str, progress: Progress) -> Floats:
+    """Count only what would not have happened anyway, in the `calm` where no bank is wiped out."""
+    system = calm.system
     count = system.external_assets.size
-    calm, harm = Cascade(method, system, np.zeros(count)), np.zeros((count, 3))
+    harm = np.zeros((count, 3))
     for bank in range(count):
         if not bank % 100:
             progress(f"Failing bank {bank + 1:,} of {count:,}{note}")
-        cascade = Cascade(method, system, wiped_out(system.external_assets, bank), bank)
-        lost, failed = cascade.spread - calm.spread, cascade.failed & ~calm.failed
-        lost[bank], failed[bank] = 0.0, False
-        harm[bank] = lost.sum(), failed.sum(), 0.0 if method.rule else cascade.debtrank
+        cascade = strike(system, wiped_out(system.external_assets, bank), bank)
+        lost = cascade.spread - calm.spread
+        failed = cascade.failed & ~calm.failed
+        lost[bank] = 0.0
+        failed[bank] = False
+        harm[bank] = lost.sum(), failed.sum(), 0.0 if calm.method.rule else cascade.debtrank
     return harm
+
+
+def _median_place(values: Floats) -> int:
+    return int(np.argsort(values, kind="stable")[values.size // 2])

@@ -7,9 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from abm.files.banks import Banks
+from abm.tools.contagion import full_tables
 from abm.tools.contagion.accounts import Cascade
+from abm.tools.contagion.full_cascade import FullCascade
+from abm.tools.contagion.inputs import Inputs
 from abm.tools.contagion.repeats import Ranges
+from abm.tools.contagion.reverse import Reversal
 from abm.tools.contagion.tables import Tables
 
 _SUMMED = ("direct_loss", "contagion_loss", "fire_sale_loss", "default_cost", "depositor_loss")
@@ -32,12 +35,17 @@ class StressResult(Tables):
 
 
 def result_of(
-    banks: Banks, cascade: Cascade, ranges: Ranges | None, ranking: pd.DataFrame | None
+    inputs: Inputs,
+    cascade: Cascade,
+    ranges: Ranges | None,
+    ranking: pd.DataFrame | None,
+    reversal: Reversal | None,
 ) -> StressResult:
     """Put a cascade's figures in tables, under the banks' own names."""
+    banks = inputs.banks
     labels = np.array([*banks.labels, None], object)  # the last is for nobody
     by_bank = _named(_by_bank(cascade, labels, ranges).iloc[banks.listing], labels)
-    return StressResult(
+    result = StressResult(
         title=f"Stress test of {Path(banks.table.name).name}",
         cascade=cascade,
         labels=labels[:-1].tolist(),
@@ -45,7 +53,21 @@ def result_of(
         totals=_totals(cascade, by_bank),
         ranking=None if ranking is None else _named(ranking, labels),
         draws=ranges.draws if ranges else None,
+        reversal=reversal,
+        equations=inputs.full.satellites if inputs.full else [],
     )
+    if isinstance(cascade, FullCascade):
+        result.totals |= full_tables.full_totals(cascade, by_bank)
+        result.assets = full_tables.asset_table(cascade)
+        if projection := cascade.struck.projection:
+            result.path = full_tables.bank_paths(projection, by_bank.index, banks.listing)
+            result.system_path = full_tables.system_path(projection)
+            result.trough = projection.periods[projection.trough]
+            if result.equations:
+                result.loss_rates = full_tables.projected_rates(
+                    result.equations, projection.periods
+                )
+    return result
 
 
 def _by_bank(cascade: Cascade, labels: np.ndarray, ranges: Ranges | None) -> pd.DataFrame:
@@ -62,7 +84,8 @@ def _by_bank(cascade: Cascade, labels: np.ndarray, ranges: Ranges | None) -> pd.
     }
     spans = dict(zip(Ranges._fields[:3], ranges[:3], strict=True)) if ranges else {}
     channel = {"channel": pd.Series(cascade.causes.channels, dtype=object)}
-    return pd.DataFrame(columns | cascade.by_method() | spans | channel)
+    further = full_tables.bank_columns(cascade) if isinstance(cascade, FullCascade) else {}
+    return pd.DataFrame(columns | cascade.by_method() | spans | channel | further)
 
 
 def _totals(cascade: Cascade, banks: pd.DataFrame) -> dict[str, float]:

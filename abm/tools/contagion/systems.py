@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from abm.kernels.networks.reconstruction import Loans
 from abm.tools.contagion.options import Options
 
 _MATCHED, _ROUNDING = 1e-6, 1e-12
+_LINKS_KEPT = 10_000_000  # 160 MB
+_LINKS_LIKE_A_BANK = 3  # in memory
 _WAY_OUT = "or count what does not match as external with --set unmatched=external"
 
 
@@ -27,21 +30,40 @@ class Systems:
     ) -> None:
         self._banks, self._given, self._how, self._options = banks, given, how, options
         self._seed = seed
+        self._kept: list[System] = []
         self.assumptions: list[str] = []
         stated = [banks.amounts(name) if name in banks.columns else None for name in INTERBANK]
         self._lent, self._borrowed = self._fitted() if given is None else self._summed(given)
-        self.external_assets, self._external_liabilities = self._external(*stated)
+        self.external_assets, self.external_liabilities = self._external(*stated)
         self._securities = self._held_securities()
 
     def __len__(self) -> int:
         return self._options.draws if self._how == "ensemble" else 1
 
+    def __getitem__(self, place: int) -> System:
+        return self._kept[place] if self._kept else next(islice(self, place, None))
+
     def __iter__(self) -> Iterator[System]:
+        """Yield the systems. They are drawn again each time, unless all fit in memory."""
+        if self._kept:
+            yield from self._kept
+            return
+        kept = []
+        size = 0
+        for system in self._drawn():
+            size += system.claims.amount.size + _LINKS_LIKE_A_BANK * len(self._banks)
+            if size <= _LINKS_KEPT:
+                kept.append(system)
+            yield system
+        if size <= _LINKS_KEPT:
+            self._kept = kept
+
+    def _drawn(self) -> Iterator[System]:
         for loans in self._networks():
             claims = claims_among(len(self._banks), *loans)
             # A reconstruction's rounding goes outside, so that it leaves equity as it is.
             assets = self.external_assets + (self._lent - claims.lent)
-            liabilities = self._external_liabilities + (self._borrowed - claims.borrowed)
+            liabilities = self.external_liabilities + (self._borrowed - claims.borrowed)
             yield System(np.maximum(assets, 0.0), liabilities, self._securities, claims)
 
     def _networks(self) -> Iterator[Loans]:
