@@ -14,7 +14,8 @@ from abm.kernels.households.saving import best_savings, table_nodes
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 from abm.scenarios.credit_crunch.shocks import H1, STATES, states_along
 from abm.scenarios.credit_crunch.solver.continuum import Continuum, Prices
-from abm.scenarios.credit_crunch.solver.search import as_prices, find_equilibrium
+from abm.scenarios.credit_crunch.solver.rounds import as_prices
+from abm.scenarios.credit_crunch.solver.search import find_equilibrium
 
 _RESIDUALS = ("bellman", "loan_market", "break_even", "distribution")
 _CASH_NODES_PER_WEALTH_NODE = 4

@@ -1,78 +1,62 @@
 """Find the thresholds and rates at which households' saving clears the loan market."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
 from abm.errors import SolveError, in_digits
-from abm.kernels.arrays import Floats
-from abm.kernels.households.household_problem import invariant_histogram, solve_values
-from abm.kernels.solvers.markov import reversed_chain
 from abm.scenarios.credit_crunch.rules import BankRule, solved_funding
 from abm.scenarios.credit_crunch.shocks import STATES
-from abm.scenarios.credit_crunch.solver.continuum import Continuum, Prices
+from abm.scenarios.credit_crunch.solver.continuum import Continuum
+from abm.scenarios.credit_crunch.solver.mixing import find_mixture
+from abm.scenarios.credit_crunch.solver.rounds import (
+    EVERY_STATE,
+    REQUIRED,
+    Round,
+    as_prices,
+    respond,
+)
 
 # A node's savings jump when its best choice changes branch, so the gap in the log threshold
 # has a floor that depends on the grid. The solver aims lower than it insists on.
-_AIM, _REQUIRED = 1e-6, 1e-4
-_RATES_PER_THRESHOLD = 100.0
-_MOST_ROUNDS, _PATIENCE = 100, 6
-_BELLMAN, _HISTOGRAM, _WEALTH_AT_TOP = 1e-9, 1e-11, 1e-3
-
-_EVERY = range(len(STATES))
-_ADVICE = (
-    "saving may have collapsed or outgrown the applicants, so try values nearer the defaults, "
-    "a larger screening_noise or more grid_points"
-)
-
-
-class Round(NamedTuple):
-    """Households' answer to some prices, and the prices that would clear markets on it."""
-
-    prices: Floats
-    value: Floats
-    histogram: Floats
-    cleared: Floats
-    bellman: float
-    moved: float
-
-    @property
-    def gap(self) -> float:
-        """The largest distance from clearing, with rates weighted as they matter."""
-        weights = np.array([1.0, _RATES_PER_THRESHOLD, _RATES_PER_THRESHOLD])
-        return float(np.abs((self.cleared - self.prices) * weights).max())
-
-
-def as_prices(table: Floats) -> list[Prices]:
-    """Return the rows of a table with a row for each state."""
-    return [Prices(*row) for row in table.tolist()]
+_AIM = 1e-6
+_MOST_ROUNDS = 100
+_PATIENCE = 6
+_WEALTH_AT_TOP = 1e-3
 
 
 def find_equilibrium(continuum: Continuum, progress: Callable[[str], None]) -> Round:
+    """Return the prices and plans that clear the loan market, or raise `SolveError`."""
+    best = _iterate(continuum, progress)
+    found = best if best.gap < REQUIRED else find_mixture(continuum, best, progress)
+    if found is None:
+        raise SolveError(
+            f"no equilibrium found: the loan market's residual is {in_digits(best.gap)} and must "
+            f"be below {REQUIRED:.0e}; saving may have collapsed or outgrown the applicants, so "
+            "try values nearer the defaults, a larger screening_noise or more grid_points"
+        )
+    _check_solution(continuum, found)
+    return found
+
+
+def _iterate(continuum: Continuum, progress: Callable[[str], None]) -> Round:
     """Iterate on prices with a step that shrinks whenever a threshold changes direction."""
     latest = best = _first_guess(continuum)
     step, direction = np.full(len(STATES), 0.5), np.zeros(len(STATES))
     prices, stalled = latest.prices, 0
     for number in range(1, _MOST_ROUNDS + 1):
-        latest = _respond(continuum, prices, latest, slack=min(latest.gap, 1.0) / _AIM)
+        latest = respond(continuum, prices, latest, slack=min(latest.gap, 1.0) / _AIM)
         progress(f"Solving: round {number}, residual {latest.gap:.1e}")
         best, stalled = (latest, 0) if latest.gap < best.gap else (best, stalled + 1)
-        if best.gap < _AIM or (best.gap < _REQUIRED and stalled >= _PATIENCE):
+        if best.gap < _AIM or (best.gap < REQUIRED and stalled >= _PATIENCE):
             break
         wanted = latest.cleared[:, 0] - prices[:, 0]
         step = np.where(wanted * direction < 0.0, np.maximum(0.7 * step, 0.05), step)
         direction = wanted
         prices = np.column_stack([prices[:, 0] + step * wanted, latest.cleared[:, 1:]])
-    if best.gap < _REQUIRED:
-        best = _respond(continuum, best.prices, best, slack=1.0)
-    if not best.gap < _REQUIRED:
-        raise SolveError(
-            f"no equilibrium found in {number} rounds: the loan market's residual is "
-            f"{in_digits(best.gap)} and must be below {_REQUIRED:.0e}; {_ADVICE}"
-        )
-    _check_solution(continuum, best)
+    if best.gap < REQUIRED:
+        best = respond(continuum, best.prices, best, slack=1.0)
     return best
 
 
@@ -80,7 +64,7 @@ def _first_guess(continuum: Continuum) -> Round:
     """Start from a threshold of one wage, and the rates of a bank with large loans."""
     p = continuum.parameters
     guesses = []
-    for state in _EVERY:
+    for state in EVERY_STATE:
         bank, terms = BankRule(p, state), solved_funding(p, state)
         if terms.deposit_rate < -0.5:
             raise SolveError(
@@ -99,43 +83,8 @@ def _first_guess(continuum: Continuum) -> Round:
     return Round(np.array(guesses), value, newborn, np.full_like(guesses, np.inf), np.inf, np.inf)
 
 
-def _respond(continuum: Continuum, prices: Floats, last: Round, slack: float) -> Round:
-    """Solve the households at `prices`, `slack` times less exactly than in the end."""
-    p, preferences = continuum.parameters, continuum.preferences
-    for state, price in enumerate(as_prices(prices)):
-        if continuum.left_per_stake(state, price.loan_rate)[1] < 0.0:
-            continuum.check_bankruptcy(state, price.loan_rate)
-    lottery = continuum.lottery(_EVERY, as_prices(prices))
-    # Utility has no natural unit: use that of a year's labour income at the margin.
-    unit = preferences.weights[ACTIVE] * p.labour_income**preferences.power
-    bellman_needed = _BELLMAN * max(slack, 1.0) ** 0.75 * max(unit, np.abs(last.value).max() / 1e4)
-    value, choices, bellman = solve_values(
-        continuum.wealth, lottery, preferences, p.transition, last.value, bellman_needed
-    )
-    if not bellman <= bellman_needed:
-        raise SolveError(
-            f"the households' value function did not converge (Bellman residual "
-            f"{in_digits(bellman / unit)}); lower discount_factor or risk_aversion"
-        )
-    moved_needed = _HISTOGRAM * max(slack, 1.0)
-    histogram, moved = invariant_histogram(
-        last.histogram,
-        lottery,
-        choices,
-        preferences.ageing,
-        reversed_chain(p.transition),
-        moved_needed,
-    )
-    if not moved <= moved_needed:
-        raise SolveError(
-            f"the wealth distribution did not settle (residual {in_digits(moved)}); raise "
-            "retirement_probability or death_probability"
-        )
-    cleared = np.array([continuum.clear(state, histogram[state]) for state in _EVERY])
-    return Round(prices, value, histogram, cleared, float(bellman / unit), moved)
-
-
 def _check_solution(continuum: Continuum, solution: Round) -> None:
+    """Refuse a solution in which the wrong projects go bankrupt, or the grid is too short."""
     for state, price in enumerate(as_prices(solution.prices)):
         continuum.check_bankruptcy(state, price.loan_rate)
     at_top = max(continuum.wealth_at_top(held) for held in solution.histogram)
