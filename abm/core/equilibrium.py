@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from functools import cache, lru_cache
@@ -24,6 +24,9 @@ from abm.interrupts import scratch_folder
 from abm.kernels.arrays import Floats
 from abm.progress import progress
 
+# By name and variable: a value for each period, or a statistic, ready to be written as JSON
+Paths = dict[str, Mapping[str, object]]
+
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
@@ -35,7 +38,7 @@ class Equilibrium:
         for array in self.arrays().values():
             array.flags.writeable = False
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return self.from_arrays, (self.parameters, self.arrays())
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
@@ -56,7 +59,7 @@ class Equilibrium:
         """How far each equilibrium condition is from holding."""
         raise NotImplementedError
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
+    def paths(self, shocks: list[str]) -> Paths:
         """Return the economy's solved paths through a shock history, by name and variable."""
         return {}
 
@@ -99,7 +102,7 @@ def solved(kind: type[Solved], parameters: Parameters) -> Solved:
     for equilibrium in _at_hand.get():
         if type(equilibrium) is kind and equilibrium.parameters == parameters:
             return equilibrium
-    return cast(Solved, _remembered(cast(Any, kind), parameters))
+    return cast(Solved, _remembered(cast(Hashable, kind), parameters))
 
 
 @lru_cache(maxsize=16)
@@ -122,9 +125,10 @@ def _remembered(kind: type[Equilibrium], parameters: Parameters) -> Equilibrium:
 
 
 def solve_afresh(kind: type[Solved], parameters: Parameters) -> Solved:
-    """Solve, whatever the cache holds."""
+    """Solve without reading or writing the cache."""
     progress("Solving")
-    return kind.solve(parameters, progress)
+    with parameters.naming_ranges():
+        return kind.solve(parameters, progress)
 
 
 def _store(equilibrium: Equilibrium, file: Path) -> None:

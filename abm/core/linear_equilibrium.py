@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from abm.core.equilibrium import Equilibrium
+from abm.core.equilibrium import Equilibrium, Paths
 from abm.core.shocks.histories import Innovations
 from abm.kernels.arrays import Floats
 
@@ -37,7 +37,7 @@ class LinearEquilibrium(Equilibrium):
         """Return the deviations after one standard deviation of a shock."""
         return self.deviations(list(self.shocks.histories[name]))
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
+    def paths(self, shocks: list[str]) -> Paths:
         """Return the `responses` to each shock as deviations, and a `simulated_path` in levels."""
         responses = {
             shock: {name: each.tolist() for name, each in self.response(shock).items()}
@@ -45,4 +45,6 @@ class LinearEquilibrium(Equilibrium):
         }
         steady = self.steady_state
         levels = {name: (steady[name] + d).tolist() for name, d in self.deviations(shocks).items()}
-        return {"responses": responses} | ({"simulated_path": levels} if shocks else {})
+        if not shocks:
+            return {"responses": responses}
+        return {"responses": responses, "simulated_path": levels}

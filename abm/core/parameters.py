@@ -1,33 +1,43 @@
 """Frozen, typed parameters, each with a range, a meaning and a source."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar, cast
 
 import numpy as np
 
-from abm.errors import InputError, unknown
+from abm.errors import InputError, SolveError, unknown
 
-Value = TypeVar("Value")
+ParameterValue = float | str | tuple[float, ...]
+Value = TypeVar("Value", bound=ParameterValue)
 Source = Literal["printed", "derived", "chosen"]
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """What is declared about one parameter. Its type is that of its default."""
+    """What is declared about one parameter. Its type is that of its default.
 
-    default: Any
+    The range from `low` to `high` is what solves while the other parameters keep their defaults.
+    With other values more may solve, so any value within the wider `limits` is tried.
+    """
+
+    default: ParameterValue
     meaning: str
     source: Source
     low: float = 0.0
     high: float = 1.0
+    limits: tuple[float, ...] = ()  # the lowest and the highest; unless given, `low` and `high`
     choices: tuple[str, ...] = ()
     symbol: str = ""
     instrument: bool = False  # offered as a surprise on the page
     structural: bool = False  # cannot change once the agents exist
     # Names that other packages add, which the economy's `changed` turns into plain values
     plug_ins: Callable[[], tuple[str, ...]] = tuple
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "limits", self.limits or (self.low, self.high))
 
     @property
     def offered(self) -> tuple[str, ...]:
@@ -42,33 +52,46 @@ class Parameter:
     @property
     def allowed(self) -> str:
         """The range, in words."""
+        return self._in_words(self.low, self.high)
+
+    def _in_words(self, low: float, high: float) -> str:
         if self.choices:
             return "one of " + ", ".join(self.offered)
         if isinstance(self.default, bool):
             return "true or false"
-        span = f"from {self.low:,.10g} to {self.high:,.10g}"
+        span = f"from {_span(low, high)}"
         if isinstance(self.default, tuple):
             return f"{len(self.default)} numbers {span}"
         return f"a whole number {span}" if isinstance(self.default, int) else f"a number {span}"
 
+    def is_beyond_range(self, value: ParameterValue) -> bool:
+        """Say whether a value that `read` has taken lies outside the range."""
+        if isinstance(value, str):
+            return False
+        numbers = value if isinstance(value, tuple) else (value,)
+        return not all(self.low <= each <= self.high for each in numbers)
+
     def read(self, name: str, given: object) -> Any:
-        """Return `given`, which may be text, as a value of this parameter's type and range."""
+        """Return `given`, which may be text, as a value of this parameter's type and limits."""
         try:
             if self.choices:
                 return {spelling(choice): choice for choice in self.choices}[spelling(str(given))]
             if isinstance(self.default, bool):
                 return {"true": True, "1": True, "false": False, "0": False}[spelling(str(given))]
             if isinstance(self.default, tuple):
-                return self._numbers(given)
+                return self._numbers(given, len(self.default))
             return self._number(given)
         except (KeyError, ValueError, OverflowError):
             shown = f"{given!r:.60}" if isinstance(given, str) and not given.strip() else given
-            raise InputError(f"{name} must be {self.allowed}, not {shown!s:.60}") from None
+            fault = f"{name} must be {self._in_words(*self.limits)}, not {shown!s:.60}"
+            if self.limits != (self.low, self.high):
+                fault += f"; the range that solves is {_span(self.low, self.high)}"
+            raise InputError(fault) from None
 
-    def _numbers(self, given: object) -> tuple[float, ...]:
+    def _numbers(self, given: object, count: int) -> tuple[float, ...]:
         if isinstance(given, str):
             given = given.strip().strip("[]()").split(",")
-        if not isinstance(given, list | tuple | np.ndarray) or len(given) != len(self.default):
+        if not isinstance(given, list | tuple | np.ndarray) or len(given) != count:
             raise ValueError
         return tuple(self._number(item) for item in given)
 
@@ -76,13 +99,17 @@ class Parameter:
         if isinstance(given, bool) or not isinstance(given, str | Real):
             raise ValueError
         number = float(given)
-        if not self.low <= number <= self.high:
+        if not self.limits[0] <= number <= self.limits[1]:
             raise ValueError
         if not isinstance(self.default, int):
             return number
         if not number.is_integer():
             raise ValueError
         return int(number)
+
+
+def _span(low: float, high: float) -> str:
+    return f"{low:,.10g} to {high:,.10g}"
 
 
 def spelling(name: str) -> str:
@@ -105,15 +132,35 @@ class Parameters:
     def __post_init__(self) -> None:
         for name, declared in self.declared().items():
             object.__setattr__(self, name, declared.read(name, getattr(self, name)))
-        self.check()
+        with self.naming_ranges():
+            self.check()
 
     def check(self) -> None:
         """Raise `InputError` if values that are each in range do not fit together."""
+
+    @contextmanager
+    def naming_ranges(self) -> Iterator[None]:
+        """Add to an error from this block which values lie outside their ranges, if any do."""
+        try:
+            yield
+        except (InputError, SolveError) as error:
+            for name, declared in self.declared().items():
+                remark = f"; {name} is outside its range of {_span(declared.low, declared.high)}"
+                # One solve may call another, which has then made the remark.
+                if declared.is_beyond_range(getattr(self, name)) and remark not in str(error):
+                    error.args = (f"{error}{remark}",)
+            raise
 
     @classmethod
     def declared(cls) -> dict[str, Parameter]:
         """Return every parameter's declaration, by name."""
         return {each.name: each.metadata["declared"] for each in fields(cls)}
+
+    @classmethod
+    def narrowed(cls, name: str, low: float, high: float) -> float:
+        """Declare one of this class's numbers again, for a subclass in which less of it solves."""
+        declared = replace(cls.declared()[name], low=low, high=high)
+        return field(default=cast(float, declared.default), metadata={"declared": declared})
 
     def changed(self, overrides: Mapping[str, object]) -> Self:
         """Return a copy with other values for some parameters."""
@@ -131,10 +178,10 @@ class Parameters:
                 raise InputError(f"{name} cannot change in mid-run; start a new run with it")
         return wanted
 
-    def values(self) -> dict[str, Any]:
+    def values(self) -> dict[str, ParameterValue]:
         """Return every value, by name."""
         return asdict(self)
 
-    def differences(self, other: Self) -> dict[str, Any]:
+    def differences(self, other: Self) -> dict[str, ParameterValue]:
         """Return the values that are not those of `other`."""
         return {name: v for name, v in self.values().items() if v != getattr(other, name)}

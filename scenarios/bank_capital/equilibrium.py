@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
 from abm.core.shocks.histories import Innovations
@@ -29,7 +30,7 @@ class BankCapitalEquilibrium(LinearEquilibrium):
 
     shocks = SHOCKS
     parameters: BankCapitalParameters
-    names: Any
+    names: NDArray[np.str_]
     steady: Floats
     transition: Floats
     impact: Floats
@@ -77,7 +78,7 @@ class BankCapitalEquilibrium(LinearEquilibrium):
         moved = path(self.transition, self.impact, self.sizes(shocks))
         return dict(zip(self.names.tolist(), moved.T, strict=True))
 
-    def forecast(self, closing: Any) -> Any:
+    def forecast(self, closing: SimpleNamespace) -> SimpleNamespace:
         """Return next quarter's expected values, given a namespace of this quarter's."""
         names = self.names.tolist()
         gaps = np.array([getattr(closing, name) for name in names]).T - self.steady

@@ -15,10 +15,10 @@ class BankCapitalParameters(Parameters):
 
     capital_requirement: float = parameter(
         0.08, "Equity over loans below which a bank counts as in default",
-        "printed", 0, 0.3, instrument=True)
+        "printed", 0, 0.25, limits=(0, 0.3), instrument=True)
     inflation_response: float = parameter(
         1.2, "Response of the policy rate to last quarter's inflation",
-        "printed", 0, 20, symbol="rho_pi", instrument=True)
+        "printed", 0.5, 12, limits=(0, 20), symbol="rho_pi", instrument=True)
     rate_smoothing: float = parameter(
         0.65, "Weight of last quarter's policy rate in this quarter's",
         "printed", 0, 0.99, symbol="rho_r", instrument=True)
@@ -31,10 +31,10 @@ class BankCapitalParameters(Parameters):
         "printed", 0.9, 0.9999, symbol="beta")
     leisure_weight: float = parameter(
         1.6179716, "Weight of leisure in its utility, fitted to hours of 0.3",
-        "derived", 0.01, 20, symbol="rho")
+        "derived", 0.01, 5, limits=(0.01, 20), symbol="rho")
     deposit_exponent: float = parameter(
         -3.655491336, "Elasticity of its marginal utility of deposits, fitted to their premium",
-        "derived", -20, -0.1, symbol="varphi")
+        "derived", -20, -1.5, limits=(-20, -0.1), symbol="varphi")
     fixed_liquidity_premium: bool = parameter(
         False, "Whether the premium on deposits keeps to its steady state, as in footnote 7",
         "chosen")
@@ -46,7 +46,7 @@ class BankCapitalParameters(Parameters):
         "printed", 1e-05, 0.2, symbol="alpha_e")
     banker_labour_share: float = parameter(
         0.00044, "Share of sales paid to the bank, which adds it to equity",
-        "printed", 1e-06, 0.2, symbol="alpha_b")
+        "printed", 0.0002, 0.005, limits=(1e-06, 0.2), symbol="alpha_b")
     depreciation: float = parameter(
         0.025, "Share of capital that wears out in a quarter",
         "printed", 0.001, 0.2, symbol="delta")
@@ -55,10 +55,10 @@ class BankCapitalParameters(Parameters):
         "printed", 0.01, 50, symbol="chi")
     demand_elasticity: float = parameter(
         6.0, "Elasticity of demand for one retailer's goods",
-        "printed", 1.1, 100, symbol="epsilon")
+        "printed", 3, 100, limits=(1.1, 100), symbol="epsilon")
     price_stickiness: float = parameter(
         0.75, "Share of retailers who cannot change their price in a quarter",
-        "printed", 0.01, 0.99, symbol="theta")
+        "printed", 0.01, 0.95, limits=(0.01, 0.99), symbol="theta")
 
     monitoring_cost: float = parameter(
         0.12, "Share of a defaulter's assets that the bank spends on checking it",
@@ -84,7 +84,7 @@ class BankCapitalParameters(Parameters):
         "chosen")
     equity_outflow: float = parameter(
         0.000885106165, "Share of bank equity that leaves each quarter, fitted to a ratio of 10%",
-        "derived", 1e-05, 0.2)
+        "derived", 0.0001, 0.0025, limits=(1e-05, 0.2))
     equity_stabiliser: float = parameter(
         0.0, "Share of the gap to normal bank equity that the household closes each quarter",
         "chosen", 0, 1)

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from abm.core.equilibrium import solved
+from abm.core.equilibrium import Paths, solved
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
-from abm.kernels.arrays import Named
+from abm.kernels.arrays import Floats, Named
 from abm.scenarios.banking_system.aggregates.labels import SERIES
 from abm.scenarios.banking_system.parameters import STATES, UNSOLVED, SystemParameters
 from abm.scenarios.banking_system.rules.setting import Setting
@@ -92,7 +92,7 @@ class SystemEquilibrium(TabledEquilibrium):
         """How far each forecast (row) misses."""
         return pd.DataFrame(self.tables["errors"], [*FORECAST, "log_threshold"], ERRORS)
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
+    def paths(self, shocks: list[str]) -> Paths:
         """Return the `forecast_errors`. There is no one path, since banks have their own luck."""
         return {"forecast_errors": self.forecast_errors.to_dict("index")}
 
@@ -112,7 +112,8 @@ class SystemEquilibrium(TabledEquilibrium):
         return kind(*map(np.array, super().part(name, kind)))
 
 
-def _summary(setting: Setting, found: Solution) -> dict[str, Any]:
+def _summary(setting: Setting, found: Solution) -> dict[str, Floats]:
+    """Return the long-run means and the forecasts' errors, from the years of learning."""
     lived = {name: each[BURN_IN:] for name, each in found.lived.items()}
     # Each move of the chain counts by its true frequency, not by that in these years.
     moves = lived["state"] * len(STATES) + lived["outcome"]

@@ -1,13 +1,13 @@
 """The parameters of the banking-system economy."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from abm.agents.life_cycle import LifeCycle
-from abm.core.parameters import parameter
+from abm.core.parameters import ParameterValue, parameter
 from abm.core.plugins import find_regulation, installed_regulations
 from abm.errors import InputError, one_line
 from abm.kernels.arrays import Floats
@@ -94,7 +94,7 @@ class SystemParameters(LifeCycle):
         "chosen", -0.03, 0.15)
     default_multipliers: Numbers = parameter(
         (0.6, 0.8, 1.8, 4.2), "What multiplies each grade's chance of default, by state",
-        "chosen", 0.01, 30)
+        "chosen", 0.01, 10, limits=(0.01, 30))
     middle_returns: Numbers = parameter(
         (0.085, 0.085, 0.06, 0.03), "Usual return of a project of mean risk, by state",
         "chosen", -0.2, 0.5)
@@ -112,7 +112,7 @@ class SystemParameters(LifeCycle):
         (0.4, 0.4, 0.2), "Share of projects in each grade", "chosen")
     grade_default_probabilities: Numbers = parameter(
         (0.006, 0.016, 0.036), "Chance of default of each grade, before the state's multiplier",
-        "chosen", 1e-05, 0.3)
+        "chosen", 1e-05, 0.1, limits=(1e-05, 0.3))
     regional_correlation: float = parameter(
         0.1, "Part of a project's risk that is common to a region", "chosen", 0, 0.45)
     local_correlation: float = parameter(
@@ -166,7 +166,8 @@ class SystemParameters(LifeCycle):
     merchant_securities: float = parameter(
         0.2, "A merchant bank's securities over its loans", "chosen", 0, 2)
     deposit_bank_securities: float = parameter(
-        0.4, "Share of a deposit bank's assets in securities", "chosen", 0, 1)
+        0.4, "Share of a deposit bank's assets in securities",
+        "chosen", 0, 0.75, limits=(0, 1))
     securities_maturity: float = parameter(
         5.0, "Mean life of the securities, in years", "chosen", 1, 30)
     term_premium: float = parameter(
@@ -178,7 +179,8 @@ class SystemParameters(LifeCycle):
     wholesale_share: float = parameter(
         0.06, "Share of its loans that a merchant bank funds from other banks", "chosen", 0, 0.6)
     interbank_capacity: float = parameter(
-        0.25, "Share of its assets that a deposit bank may lend to banks", "chosen", 0, 1)
+        0.25, "Share of its assets that a deposit bank may lend to banks",
+        "chosen", 0, 0.6, limits=(0, 1))
     interbank_spread: float = parameter(
         0.005, "The interbank rate's excess over the bond rate and expected losses",
         "chosen", 0, 0.1)
@@ -203,7 +205,8 @@ class SystemParameters(LifeCycle):
     behaviour_share: float = parameter(
         1.0, "Share of banks, spread evenly over sizes, that follow the behaviour", "chosen")
     behaviour_bank: int = parameter(
-        0, "If not 0, the number of the one bank that follows it", "chosen", 0, 1000)
+        0, "If not 0, the number of the one bank that follows it",
+        "chosen", 0, 50, limits=(0, 1000))
     grid_points: int = parameter(
         140, "Nodes of the households' wealth grid", "chosen", 40, 2000)
     grid_top: float = parameter(
@@ -272,7 +275,7 @@ class SystemParameters(LifeCycle):
                 given[name] = declared[name].default
         return given
 
-    def differences(self, other: Self) -> dict[str, Any]:
+    def differences(self, other: Self) -> dict[str, ParameterValue]:
         """Return what `other.changed` needs to give these values."""
         found, declared = super().differences(other), self.declared()
         if other.regulation == "custom" != self.regulation:
@@ -323,7 +326,8 @@ class SystemParameters(LifeCycle):
         return self.replacement_rate * self.labour_income
 
 
-def _called(name: str, rule: Any, argument: object) -> Any:
+def _called(name: str, rule: Callable[..., object], argument: str | float) -> object:
+    """Call a user's rule, and turn whatever it raises into an `InputError`."""
     try:
         return rule(argument)
     except Exception as error:

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from abm.core.equilibrium import Equilibrium
+from abm.core.equilibrium import Equilibrium, Paths
 from abm.kernels.arrays import Floats
 from abm.kernels.households.household_problem import advance_histogram, choose, continuation_of
 from abm.kernels.households.saving import best_savings, table_nodes
@@ -96,7 +96,7 @@ class CrunchEquilibrium(Equilibrium):
         weights = self.parameters.state_weights
         return {name: float(sum(weights * [row[name] for row in rows])) for name in rows[0]}
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
+    def paths(self, shocks: list[str]) -> Paths:
         """Return the two ways of reading a history.
 
         `state_path` reads off each state's long-run values, as the paper's figures do.

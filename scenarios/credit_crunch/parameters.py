@@ -28,12 +28,18 @@ _LOWEST_REQUIREMENT = 0.001
 class CrunchParameters(LifeCycle):
     """A period is a year. `symbol` is the one used by Berka and Zimmermann (2002)."""
 
+    discount_factor: float = LifeCycle.narrowed("discount_factor", 0.92, 0.999)
+    replacement_rate: float = LifeCycle.narrowed("replacement_rate", 0.01, 0.4)
+    unemployment_probability: float = LifeCycle.narrowed("unemployment_probability", 0, 0.6)
+    project_scale: float = LifeCycle.narrowed("project_scale", 2, 20)
+    minimum_consumption: float = LifeCycle.narrowed("minimum_consumption", 0.0001, 1)
+
     bond_rate: float = parameter(
         0.01, "Real interest rate on bonds, set by the central bank",
         "printed", -0.05, 0.1, symbol="r^b", instrument=True)
     capital_requirement: float = parameter(
         0.08, "Least equity that the bank may hold per unit of loans",
-        "printed", _LOWEST_REQUIREMENT, 1, symbol="alpha", instrument=True)
+        "printed", 0.005, 0.3, limits=(_LOWEST_REQUIREMENT, 1), symbol="alpha", instrument=True)
     policy: str = parameter(
         "constant", "How an instrument moves in Low states: in the worst only, or step by step",
         "printed", choices=("constant", *POLICIES), instrument=True)
@@ -46,11 +52,11 @@ class CrunchParameters(LifeCycle):
 
     wage: float = parameter(
         1.0, "Pay for a whole year's time; the unit of goods",
-        "chosen", 0.01, 1e6, symbol="w")
+        "chosen", 0.1, 100, limits=(0.01, 1e6), symbol="w")
 
     loan_limit: float = parameter(
         1.0, "Largest loan; at 100 it never binds, as in the paper",
-        "chosen", 0.001, 1e8)
+        "chosen", 0.01, 1e8, limits=(0.001, 1e8))
     returns_high: Three = parameter(
         (-0.5, 0.052, 0.6), "Lowest, middle and top project return after a High shock",
         "printed", -1, 5, symbol="r")
@@ -72,13 +78,13 @@ class CrunchParameters(LifeCycle):
 
     screening_noise: float = parameter(
         0.05, "Error in the bank's reading of log net worth; the paper's screen is sharp",
-        "chosen", 0.001, 2)
+        "chosen", 0.01, 2, limits=(0.001, 2))
     audit_cost: float = parameter(
         0.03, "Cost of a bankruptcy per unit of debt left unpaid",
         "printed", 0, 0.5, symbol="nu")
     deposit_insurance_cost: float = parameter(
         0.0000417, "Premium per unit of deposits and of deposits over equity",
-        "printed", 0, 0.01, symbol="delta")
+        "printed", 0, 0.001, limits=(0, 0.01), symbol="delta")
     fund_risk_aversion: float = parameter(
         16.0, "The mutual fund's aversion to variance",
         "printed", 0.01, 100, symbol="lambda")
@@ -100,14 +106,14 @@ class CrunchParameters(LifeCycle):
         "derived", choices=("bond_rate", "deposit_rate"))
     account_fee: float = parameter(
         0.0, "Yearly fee from each solvent household to the bank; the paper prints 0.0003",
-        "chosen", 0, 1e6, symbol="xi")
+        "chosen", 0, 0.01, limits=(0, 1e6), symbol="xi")
 
     grid_points: int = parameter(
         1200, "Nodes of the wealth grid",
         "chosen", 50, 20_000)
     grid_top: float = parameter(
         50.0, "Top of the wealth grid, in wages",
-        "chosen", 2, 10_000)
+        "chosen", 5, 10_000, limits=(2, 10_000))
     # fmt: on
 
     def check(self) -> None:

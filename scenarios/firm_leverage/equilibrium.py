@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from abm.core.equilibrium import Equilibrium
+from abm.core.equilibrium import Equilibrium, Paths
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_at
 from abm.scenarios.firm_leverage.kernels.price_rule import Signed
@@ -35,7 +36,7 @@ class FirmLeverageEquilibrium(Equilibrium):
     shifts: Floats
     mass: Floats
     opening: Floats
-    names: Any
+    names: NDArray[np.str_]
     steady: Floats
     errors: Floats
 
@@ -84,7 +85,7 @@ class FirmLeverageEquilibrium(Equilibrium):
         return dict(zip(_RESIDUALS, self.errors.tolist(), strict=True))
 
     def times(self, deviations: Sequence[float] | Floats) -> Times:
-        """Return productivity and the returns at some deviations."""
+        """Return productivity and the returns on deposits and equity, given their deviations."""
         return Times.at(self.parameters, self.deposit_return.item(), deviations)
 
     def prices(self, deviations: Sequence[float] | Floats) -> Floats:
@@ -122,7 +123,7 @@ class FirmLeverageEquilibrium(Equilibrium):
         times = self.times(deviations)
         return Quarter(times, bidding.bid(self.prices(deviations)[1], times.funding))
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
+    def paths(self, shocks: list[str]) -> Paths:
         """Return the `simulated_path` in levels, unless it passes the range of the rules."""
         if not shocks:
             return {}
@@ -140,7 +141,10 @@ class FirmLeverageEquilibrium(Equilibrium):
 
 
 def _contract_errors(grid: Grid, quarter: Quarter) -> tuple[float, float]:
-    """Check the contracts that neither the cap nor the floor under the premium overrides."""
+    """Return the largest errors in the contract's first-order and break-even conditions.
+
+    Contracts that the leverage cap or the floor under the premium overrides are left out.
+    """
     p, signed, capital = grid.p, quarter.signed, grid.capital[:, None]
     assets = signed.price * capital
     free = (signed.premium > 1.0) & (assets < p.leverage_cap * grid.net_worth)

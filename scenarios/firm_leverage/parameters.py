@@ -17,13 +17,13 @@ class FirmLeverageParameters(Parameters):
         "printed", choices=REGULATIONS, instrument=True)
     capital_requirement: float = parameter(
         0.08, "Bank equity required per unit of risk-weighted loans",
-        "printed", 0, 0.4, instrument=True)
+        "printed", 0, 0.3, limits=(0, 0.4), instrument=True)
     risk_weight_intercept: float = parameter(
         -1.0, "Basel II weight, before the part that follows leverage",
         "printed", -5, 3, symbol="a")
     risk_weight_slope: float = parameter(
         1.0, "Rise of the Basel II weight with assets over net worth",
-        "printed", 0, 5, symbol="b")
+        "printed", 0, 2, limits=(0, 5), symbol="b")
     leverage_cap: float = parameter(
         3.0, "Assets over net worth above which a firm is priced as if at this level",
         "printed", 1.1, 20)
@@ -36,13 +36,13 @@ class FirmLeverageParameters(Parameters):
 
     productivity: float = parameter(
         0.1, "Output of one unit of capital, in normal times",
-        "printed", 0.001, 2, symbol="A")
+        "printed", 0.01, 2, limits=(0.001, 2), symbol="A")
     returns_to_scale: float = parameter(
         0.9, "Elasticity of a firm's output to its capital",
         "printed", 0.1, 0.99, symbol="alpha")
     depreciation: float = parameter(
         0.025, "Share of capital that wears out in a quarter",
-        "printed", 0.001, 0.3, symbol="delta")
+        "printed", 0.001, 0.1, limits=(0.001, 0.3), symbol="delta")
     investment_elasticity: float = parameter(
         0.9, "Elasticity of investment to the price of capital",
         "printed", 0.01, 5, symbol="phi")
@@ -54,7 +54,7 @@ class FirmLeverageParameters(Parameters):
         "printed", 0.05, 1.2)
     retention_rate: float = parameter(
         0.5, "Share of its wealth that an entrepreneur keeps in the firm",
-        "printed", 0.05, 0.95, symbol="gamma")
+        "printed", 0.05, 0.85, limits=(0.05, 0.95), symbol="gamma")
     entrepreneur_endowment: float = parameter(
         1.0, "What each entrepreneur receives from outside each quarter",
         "printed", 0.01, 100, symbol="We")
@@ -70,7 +70,7 @@ class FirmLeverageParameters(Parameters):
         "printed", 0, 5)
     household_endowment: float = parameter(
         0.0052, "What it receives from outside, fitted once to the Basel I deposit rate",
-        "chosen", 0, 1, symbol="Wh")
+        "chosen", 0, 0.3, limits=(0, 1), symbol="Wh")
 
     shock_persistence: float = parameter(
         0.75, "Share of a shock to productivity or to either return that is left a quarter later",

@@ -4,11 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from types import SimpleNamespace
-from typing import Any, Self
+from typing import Self, cast
 
 import numpy as np
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
+from abm.core.parameters import ParameterValue
 from abm.core.shocks.histories import Innovations
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.errors import SolveError
@@ -100,7 +101,7 @@ class InterbankEquilibrium(LinearEquilibrium, TabledEquilibrium):
         p = SimpleNamespace(**parameters.values(), normal=SimpleNamespace(**steady))
         dynamics = solve_dynamics(partial(conditions.whole_economy, p), steady, conditions.SHOCKS)
         last, now, ahead = linearise(partial(conditions.markets, p), steady, steady, steady).slopes
-        tables: dict[str, Any] = {
+        tables: dict[str, Floats] = {
             "steady": np.array(list(steady.values())),
             "transition": dynamics.transition,
             "impact": dynamics.impact,
@@ -128,7 +129,7 @@ class InterbankEquilibrium(LinearEquilibrium, TabledEquilibrium):
 
     @cached_property
     def _reported(self) -> tuple[dict[str, float], dict[str, Floats]]:
-        report = partial(conditions.reported, self.parameters)
+        report = partial(conditions.reported, SimpleNamespace(**self.parameters.values()))
         names, values, (now, ahead) = linearise(report, self.steady, self.steady)
         loadings = now + ahead @ self.tables["transition"]
         return dict(zip(names, values.tolist(), strict=True)), dict(
@@ -162,7 +163,7 @@ class InterbankEquilibrium(LinearEquilibrium, TabledEquilibrium):
         return {name: moved @ loading for name, loading in self.loadings.items()}
 
 
-def at_rest(wanted: Mapping[str, Any], share: float) -> Conditions:
+def at_rest(wanted: Mapping[str, ParameterValue], share: float) -> Conditions:
     """Return the steady-state conditions, `share` of the way from the defaults to `wanted`.
 
     Fixed repayment rates and both policy rules are defined by the steady state, not the reverse.
@@ -170,12 +171,13 @@ def at_rest(wanted: Mapping[str, Any], share: float) -> Conditions:
     values = InterbankParameters().values()
     for name, default in values.items():
         if isinstance(default, float):
-            values[name] = default + share * (wanted[name] - default)
+            values[name] = default + share * (cast(float, wanted[name]) - default)
     calm = SimpleNamespace(**dict.fromkeys(conditions.SHOCKS, 0.0))
     return lambda x: conditions.whole_economy(SimpleNamespace(**values, normal=x), x, x, x, calm)
 
 
 def _check(steady: Mapping[str, float]) -> None:
+    """Raise `SolveError` if a quantity is not positive, or a share not between 0 and 1."""
     for name in (*_POSITIVE, *_SHARES):
         if not 0.0 < steady[name] < (1.0 if name in _SHARES else np.inf):
             raise SolveError(

@@ -19,7 +19,7 @@ class InterbankParameters(Parameters):
         "printed", 0, 1000, symbol="nu", instrument=True)
     capital_requirement: float = parameter(
         PRINTED["capital_requirement"], "Own funds required per unit of risk-weighted assets",
-        "printed", 0, 0.5, symbol="k", instrument=True)
+        "printed", 0, 0.2, limits=(0, 0.5), symbol="k", instrument=True)
     regulation: str = parameter(
         "basel1", "Whether the weight on loans is flat or follows expected repayment",
         "printed", choices=("basel1", "basel2"), instrument=True)
@@ -37,7 +37,7 @@ class InterbankParameters(Parameters):
         "printed", 0.01, 3)
     interbank_risk_weight: float = parameter(
         PRINTED["interbank_risk_weight"], "Risk weight of loans to banks; printed as 0.05",
-        "derived", 0, 3)
+        "derived", 0, 0.6, limits=(0, 3))
 
     productivity_persistence: float = parameter(
         0.95, "Persistence of log productivity",
@@ -57,45 +57,45 @@ class InterbankParameters(Parameters):
 
     discount_factor: float = parameter(
         _DERIVED["discount_factor"], "Weight that the household puts on next quarter",
-        "derived", 0.9, 0.9999, symbol="beta")
+        "derived", 0.98, 0.9999, limits=(0.9, 0.9999), symbol="beta")
     leisure_weight: float = parameter(
         _DERIVED["leisure_weight"], "Weight of leisure in the household's utility",
-        "derived", 0.1, 50, symbol="m")
+        "derived", 0.1, 9, limits=(0.1, 50), symbol="m")
     deposit_target: float = parameter(
         _DERIVED["deposit_target"], "Deposits that the household likes to hold",
-        "derived", 0.01, 5)
+        "derived", 0.01, 1.5, limits=(0.01, 5))
     deposit_adjustment_cost: float = parameter(
         0.01, "Its dislike of holding more or less; without one, deposits are undetermined",
         "printed", 1e-6, 10, symbol="chi")
 
     capital_share: float = parameter(
         PRINTED["capital_share"], "Share of capital in production",
-        "printed", 0.1, 0.6, symbol="mu")
+        "printed", 0.25, 0.6, limits=(0.1, 0.6), symbol="mu")
     depreciation: float = parameter(
         PRINTED["depreciation"], "Share of capital that wears out in a quarter",
         "printed", 0.001, 0.2, symbol="tau")
     firm_default_cost: float = parameter(
         _DERIVED["firm_default_cost"], "Weight of a firm's search cost, the quarter after default",
-        "derived", 1, 10_000, symbol="gamma")
+        "derived", 5, 10_000, limits=(1, 10_000), symbol="gamma")
     firm_default_stigma: float = parameter(
         _DERIVED["firm_default_stigma"], "A firm's dislike of defaulting",
-        "derived", 0, 1, symbol="d_f")
+        "derived", 0, 0.18, limits=(0, 1), symbol="d_f")
 
     bank_default_cost: float = parameter(
         _DERIVED["bank_default_cost"], "Weight of a merchant bank's search cost after default",
-        "derived", 1, 100_000, symbol="omega^b")
+        "derived", 2, 2000, limits=(1, 100_000), symbol="omega^b")
     bank_default_stigma: float = parameter(
         _DERIVED["bank_default_stigma"], "A merchant bank's dislike of defaulting",
-        "derived", 0, 100, symbol="d_delta")
+        "derived", 0.2, 20, limits=(0, 100), symbol="d_delta")
     mean_book_return: float = parameter(
         PRINTED["mean_book_return"], "Normal quarterly return on the market book",
-        "printed", 0.001, 0.2, symbol="rho")
+        "printed", 0.01, 0.14, limits=(0.001, 0.2), symbol="rho")
     merchant_book: float = parameter(
         _DERIVED["merchant_book"], "Merchant banks' fixed holding of outside securities",
-        "derived", 0.001, 5, symbol="B^b")
+        "derived", 0.001, 3, limits=(0.001, 5), symbol="B^b")
     deposit_bank_book: float = parameter(
         _DERIVED["deposit_bank_book"], "Deposit banks' fixed holding of outside securities",
-        "derived", 0.001, 5, symbol="B^l")
+        "derived", 0.05, 5, limits=(0.001, 5), symbol="B^l")
     merchant_retention: float = parameter(
         PRINTED["retention"], "Share of profit that a merchant bank adds to own funds",
         "printed", 0.01, 1, symbol="v_b")
@@ -113,7 +113,7 @@ class InterbankParameters(Parameters):
         "printed", 0, 1, symbol="zeta_b")
     deposit_bank_insurance_cover: float = parameter(
         PRINTED["insurance_cover"], "Share of losses on banks that the insurance fund makes good",
-        "printed", 0, 1, symbol="zeta_l")
+        "printed", 0.5, 1, limits=(0, 1), symbol="zeta_l")
     merchant_insurance_premium: float = parameter(
         _DERIVED["merchant_insurance_premium"], "Share of own funds paid to the insurance fund",
         "derived", 0.001, 1, symbol="xi_b")

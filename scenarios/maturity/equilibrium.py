@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from abm.core.equilibrium import Equilibrium
+from abm.core.equilibrium import Equilibrium, Paths
 from abm.errors import OutOfRangeWarning
 from abm.kernels.arrays import Floats, Integers
 from abm.kernels.firms.entry_exit import DEFAULT, ENTRY, EXIT, Projects
@@ -196,7 +196,7 @@ class MaturityEquilibrium(Equilibrium):
         """How far each equilibrium condition is from holding."""
         return dict(zip(_RESIDUALS, self.residual_values.tolist(), strict=True))
 
-    def paths(self, shocks: list[str]) -> dict[str, dict[str, Any]]:
+    def paths(self, shocks: list[str]) -> Paths:
         """Return the long `simulation`'s statistics, and the continuum's years.
 
         `response` is through ten Low years and ten High, and `simulated_path` through `shocks`.

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
-from abm.core.parameters import Parameters, parameter
+from abm.core.parameters import Parameters, ParameterValue, parameter
 from abm.errors import InputError
 from abm.kernels.arrays import Integers
 from abm.scenarios.maturity.shocks import drawn_path
@@ -41,13 +41,13 @@ class MaturityParameters(Parameters):
 
     discount_factor: float = parameter(
         0.96, "Weight that households put on next year",
-        "chosen", 0.5, 0.999, symbol="beta")
+        "chosen", 0.7, 0.999, limits=(0.5, 0.999), symbol="beta")
     return_slope: float = parameter(
         2.0, "Rise in a project's return from profitability 0 to 1; it is zero at 0.5",
-        "chosen", 0.05, 50, symbol="q")
+        "chosen", 0.4, 50, limits=(0.05, 50), symbol="q")
     profitability_persistence: float = parameter(
         0.99, "Share of its distance from 0.5 that profitability keeps each year",
-        "chosen", 0.05, 1, symbol="F")
+        "chosen", 0.8, 1, limits=(0.05, 1), symbol="F")
     profitability_sd: float = parameter(
         0.011, "Standard deviation of a year's change in profitability",
         "chosen", 0.001, 0.5, symbol="F")
@@ -59,7 +59,7 @@ class MaturityParameters(Parameters):
         "derived", 0.001, 1, symbol="G")
     entry_cost: float = parameter(
         4.203, "Cost of starting a project; fitted to the printed loan rate",
-        "derived", 0, 100, symbol="S")
+        "derived", 0, 25, limits=(0, 100), symbol="S")
     liquidation_cost: float = parameter(
         0.6, "Cost of closing a project in order, or of a recall",
         "chosen", 0, 100, symbol="L")
@@ -123,10 +123,10 @@ class MaturityParameters(Parameters):
         "chosen", 0.001, 1)
     learning_periods: int = parameter(
         2600, "Length of the simulation on which forecasts are learned",
-        "printed", 100, 100_000)
+        "printed", 600, 100_000, limits=(100, 100_000))
     learning_burn_in: int = parameter(
         500, "Years dropped from its start",
-        "printed", 1, 50_000)
+        "printed", 1, 2500, limits=(1, 50_000))
     learning_seed: int = parameter(
         2013, "Seed of its shocks, which is not the seed of a run",
         "chosen", 0, 2**32 - 1)
@@ -164,7 +164,7 @@ class MaturityParameters(Parameters):
         following = {name: after[name] for name in after if getattr(self, name) == before[name]}
         return super().changed({**following, **overrides})
 
-    def differences(self, other: Self) -> dict[str, Any]:
+    def differences(self, other: Self) -> dict[str, ParameterValue]:
         """Return what `other.changed` needs to give these values."""
         found = super().differences(other)
         if _printed_rule(self.case) != _printed_rule(other.case):

@@ -2,10 +2,11 @@
 
 They are linearised for the forecasts, and solved as they stand each quarter among the agents.
 Stocks and contracts carry the date at which they are chosen. Rates are net, and real but for the
-policy rate. `normal` is the steady state.
+policy rate. `normal` is the steady state. To take derivatives, `linearise` passes complex arrays
+in place of the floats.
 """
 
-from typing import Any
+from types import SimpleNamespace as Values
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,28 +16,32 @@ from abm.policy.monetary import InterestRateRule
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 
 SHOCKS = ("technology", "monetary", "bank_capital")
-Residuals = dict[str, Any]
+Residuals = dict[str, float]
 
 
-def sales(now: Any) -> Any:
+def sales(now: Values) -> float:
     """Return what retailers pay entrepreneurs for their output."""
-    return now.wholesale_price * now.output
+    paid: float = now.wholesale_price * now.output
+    return paid
 
 
-def payoff(p: BankCapitalParameters, last: Any, now: Any) -> Any:
+def payoff(p: BankCapitalParameters, last: Values, now: Values) -> float:
     """Return what a unit of last quarter's capital earns and fetches."""
-    return p.capital_share * sales(now) / last.capital + (1.0 - p.depreciation) * now.capital_price
+    rent: float = p.capital_share * sales(now) / last.capital
+    resale: float = (1.0 - p.depreciation) * now.capital_price
+    return rent + resale
 
 
-def investment_cost(p: BankCapitalParameters, last: Any, now: Any) -> Any:
+def investment_cost(p: BankCapitalParameters, last: Values, now: Values) -> float:
     """Return the goods that the capital producer uses up."""
     pace = now.investment / last.capital - p.depreciation
-    return now.investment + 0.5 * p.adjustment_cost * pace**2 * last.capital
+    cost: float = now.investment + 0.5 * p.adjustment_cost * pace**2 * last.capital
+    return cost
 
 
 def chance_of_bank_default(
-    p: BankCapitalParameters, capital_ratio: Any, requirement: float | None = None
-) -> Any:
+    p: BankCapitalParameters, capital_ratio: float, requirement: float | None = None
+) -> float:
     """Return the share of banks below the requirement, when their ratios are lognormal (28).
 
     The requirement is that of the parameters, unless the supervisor has announced another.
@@ -44,18 +49,20 @@ def chance_of_bank_default(
     requirement = p.capital_requirement if requirement is None else requirement
     if p.variant != "full" or not requirement:
         return 0.0 * capital_ratio
-    return ndtr(np.log(requirement / capital_ratio) / p.capital_ratio_dispersion)
+    share: float = ndtr(np.log(requirement / capital_ratio) / p.capital_ratio_dispersion)
+    return share
 
 
-def policy_return(p: BankCapitalParameters, normal: Any, last: Any, shock: Any) -> Any:
+def policy_return(p: BankCapitalParameters, normal: Values, last: Values, shock: Values) -> float:
     """Return one plus the rate that the central bank's rule calls for (36)."""
     rule = InterestRateRule(p.rate_smoothing, p.inflation_response)
     planned = rule(1.0 + last.policy_rate, 1.0 + last.inflation, 1.0 + normal.policy_rate)
-    return planned * np.exp(p.monetary_shock_size * shock.monetary)
+    shocked: float = planned * np.exp(p.monetary_shock_size * shock.monetary)
+    return shocked
 
 
-def production(p: BankCapitalParameters, last: Any, now: Any, shock: Any) -> Residuals:
-    """Goods, labour and new capital."""
+def production(p: BankCapitalParameters, last: Values, now: Values, shock: Values) -> Residuals:
+    """Return the conditions for technology, output, labour, new capital and the goods market."""
     made = now.technology * last.capital**p.capital_share * now.hours**p.labour_share
     pace = now.investment / last.capital - p.depreciation
     return {
@@ -71,8 +78,8 @@ def production(p: BankCapitalParameters, last: Any, now: Any, shock: Any) -> Res
     }
 
 
-def household(p: BankCapitalParameters, normal: Any, now: Any, ahead: Any) -> Residuals:
-    """Hours, and the returns at which the household holds deposits and bank equity."""
+def household(p: BankCapitalParameters, normal: Values, now: Values, ahead: Values) -> Residuals:
+    """Return the household's conditions for hours, deposits and bank equity."""
     discount = p.discount_factor * now.consumption / ahead.consumption
     liquidity = now.consumption * now.deposits**p.deposit_exponent
     if p.variant == "frictionless" or p.fixed_liquidity_premium:
@@ -86,8 +93,8 @@ def household(p: BankCapitalParameters, normal: Any, now: Any, ahead: Any) -> Re
     }
 
 
-def new_loans(p: BankCapitalParameters, normal: Any, now: Any, ahead: Any) -> Residuals:
-    """The contract: its rate is fixed now, at what breaks even if next quarter is as expected."""
+def new_loans(p: BankCapitalParameters, normal: Values, now: Values, ahead: Values) -> Residuals:
+    """Return new loans' conditions. Their rate breaks even if next quarter is as expected."""
     split = shares_at(now.contract_threshold, p.idiosyncratic_volatility, p.monitoring_cost)
     premium, debt_share = 1.0 + now.finance_premium, 1.0 - 1.0 / now.leverage
     best = 1.0 + normal.finance_premium if p.variant == "frictionless" else split.premium
@@ -103,8 +110,10 @@ def new_loans(p: BankCapitalParameters, normal: Any, now: Any, ahead: Any) -> Re
     }
 
 
-def bank(p: BankCapitalParameters, normal: Any, last: Any, now: Any, shock: Any) -> Residuals:
-    """Equity takes the surprise on old loans (B-20), and sets the cost of funds (27)."""
+def bank(
+    p: BankCapitalParameters, normal: Values, last: Values, now: Values, shock: Values
+) -> Residuals:
+    """Return the conditions for the bank's equity (B-20), its default and cost of funds (27)."""
     drain = p.equity_outflow if p.equity_repair else last.bank_default_probability
     kept = (1.0 - drain - p.bank_capital_shock_size * shock.bank_capital) * last.bank_equity
     added = p.banker_labour_share * sales(now)
@@ -122,9 +131,14 @@ def bank(p: BankCapitalParameters, normal: Any, last: Any, now: Any, shock: Any)
 
 
 def money(
-    p: BankCapitalParameters, normal: Any, last: Any, now: Any, ahead: Any, shock: Any
+    p: BankCapitalParameters,
+    normal: Values,
+    last: Values,
+    now: Values,
+    ahead: Values,
+    shock: Values,
 ) -> Residuals:
-    """The retailers' prices (35) and the central bank's rate (36)."""
+    """Return the conditions for retailers' prices (35) and the central bank's rate (36)."""
     sticky, beta = p.price_stickiness, p.discount_factor
     real_cost = np.log(now.wholesale_price * p.demand_elasticity / (p.demand_elasticity - 1.0))
     return {
@@ -137,9 +151,17 @@ def money(
 
 
 def old_loans(
-    p: BankCapitalParameters, last: Any, now: Any, default_rate: Any, received: Any, kept: Any
+    p: BankCapitalParameters,
+    last: Values,
+    now: Values,
+    default_rate: float,
+    received: float,
+    kept: float,
 ) -> Residuals:
-    """Last quarter's loans, given what the bank `received` and what those who stay `kept`."""
+    """Return the conditions that settle last quarter's loans.
+
+    `received` is what the bank collects, and `kept` is the wealth of the entrepreneurs who stay.
+    """
     value = payoff(p, last, now) * last.capital
     return {
         "default threshold": now.default_threshold * value - (1.0 + last.loan_rate) * last.loans,
@@ -150,7 +172,12 @@ def old_loans(
 
 
 def all_but_old_loans(
-    p: BankCapitalParameters, normal: Any, last: Any, now: Any, ahead: Any, shock: Any
+    p: BankCapitalParameters,
+    normal: Values,
+    last: Values,
+    now: Values,
+    ahead: Values,
+    shock: Values,
 ) -> Residuals:
     """Return the conditions that are the same for a continuum and for a finite population."""
     return (
@@ -163,7 +190,12 @@ def all_but_old_loans(
 
 
 def continuum(
-    p: BankCapitalParameters, normal: Any, last: Any, now: Any, ahead: Any, shock: Any
+    p: BankCapitalParameters,
+    normal: Values,
+    last: Values,
+    now: Values,
+    ahead: Values,
+    shock: Values,
 ) -> Residuals:
     """Return all conditions, for a continuum of entrepreneurs."""
     split = shares_at(now.default_threshold, p.idiosyncratic_volatility, p.monitoring_cost)

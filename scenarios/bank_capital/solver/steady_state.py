@@ -1,4 +1,8 @@
-"""The steady state: for each cost of funds all else follows, and one cost is the bank's own."""
+"""Find the steady state.
+
+Every variable follows from the bank's cost of funds. The search is for the cost that equals the
+mean of the returns on deposits and equity that follow from it.
+"""
 
 import math
 from collections.abc import Callable
@@ -92,7 +96,7 @@ def _equity(p: BankCapitalParameters, inflow: float, loans: float) -> float:
 
 
 def _given(p: BankCapitalParameters, funding_rate: float) -> dict[str, float]:
-    """Return the steady state at a cost of funds; nothing, if it makes no sense."""
+    """Return every variable at a given cost of funds, or {} if that cost has no steady state."""
     if (threshold := _threshold(p, funding_rate)) is None:
         return {}
     split = shares_at(threshold, p.idiosyncratic_volatility, p.monitoring_cost)

@@ -26,7 +26,7 @@ from abm.scenarios.firm_leverage.solver.price_rule import Bidding
 
 
 class Quarter(NamedTuple):
-    """One quarter's times and the rule in force in it."""
+    """One quarter's productivity and returns, and the prices and contracts at each node."""
 
     times: Times
     signed: Signed
@@ -48,7 +48,10 @@ class Moves:
 
 
 def at_rest(to: Integers, chances: Floats) -> Floats:
-    """Return the stationary distribution of moves, whose first two axes say where they begin."""
+    """Return the stationary distribution of firms that move to the nodes `to` with `chances`.
+
+    The first two axes of both arrays are the node from which a firm moves.
+    """
     shape, size = to.shape[:2], to.shape[0] * to.shape[1]
     starts = np.arange(size + 1) * (to.size // size)
     moves = sparse.csc_array((chances.ravel(), to.ravel(), starts), (size, size)).tocsr()
@@ -87,7 +90,7 @@ def path(
 
 
 def node_means(grid: Grid, last: Quarter, times: Times, ends: Outcomes) -> dict[str, Floats]:
-    """Return what the firms of each node come to in a quarter, on average over their draws."""
+    """Return the closing capital, loans and so on of each node's firms, averaged over draws."""
     assets = ends.price * ends.capital
     loans, leverage = np.maximum(assets - ends.net_worth, 0.0), assets / ends.net_worth
     # What is added to the least borrower's terms has no jump for the nodes to miss.
@@ -115,7 +118,7 @@ def node_means(grid: Grid, last: Quarter, times: Times, ends: Outcomes) -> dict[
 def aggregates(
     grid: Grid, mass: Floats, times: Times, by_node: dict[str, Floats]
 ) -> dict[str, float]:
-    """Return the means of a quarter that began with `mass`."""
+    """Return a quarter's aggregates per firm, given the distribution `mass` at its start."""
     found = {name: float((mass * values).sum()) for name, values in by_node.items()}
     found["firm_deposits"] = found["loans"] + found["net_worth"] - found["capital_expenditure"]
     weight, required = _least_terms(grid, times)
@@ -130,11 +133,15 @@ def aggregates(
 
 
 def _least_terms(grid: Grid, times: Times) -> tuple[float, float]:
+    """Return the risk weight and the required return of a firm that only just borrows."""
     return bank_terms(JUST_BORROWING, times.funding, grid.setting)
 
 
 def _old_loans(grid: Grid, last: Quarter, times: Times, ends: Outcomes) -> dict[str, Floats]:
-    """Return what last quarter's loans came to. Defaults use the exact distribution of draws."""
+    """Return each node's output, default rate and shortfall on last quarter's loans.
+
+    Defaults use the exact distribution of draws, not its bins.
+    """
     p, signed, capital, sd = grid.p, last.signed, grid.capital[:, None], grid.p.idiosyncratic_sd
     output = times.productivity * capital**p.returns_to_scale
     value = output + (1.0 - p.depreciation) * signed.expected_price * capital

@@ -1,6 +1,6 @@
 """Firms of the solved economy sorted into classes, at rest and when a shock strikes."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -30,8 +30,11 @@ class CrossSection:
         self.leverage = self.assets / self.ends.net_worth
 
 
-def class_means(by: Floats, weights: Floats, values: Any, classes: int = 10) -> Floats:
-    """Return the means of each of `values` (rows) in equal classes of `by`; ties stay together."""
+def class_means(by: Floats, weights: Floats, values: Iterable[Floats], classes: int = 10) -> Floats:
+    """Sort firms by `by` into classes of equal weight, and return each class's mean values.
+
+    The result has a row for each of `values`. Firms that tie stay in one class.
+    """
     levels = np.linspace(0.0, 1.0, classes + 1)[1:-1]
     edges = np.quantile(by.ravel(), levels, weights=weights.ravel(), method="inverted_cdf")
     member = np.searchsorted(edges, by).ravel()

@@ -18,7 +18,11 @@ _TOP_OVER_FLOOR, _TOP_OVER_CAPITAL = 60.0, 12.0
 
 @dataclass(frozen=True)
 class Grid:
-    """`logs` holds the last fields of `Setting`, which space the nodes of both stocks."""
+    """The nodes of capital and net worth, and the bins of a firm's own draw.
+
+    `logs` spaces the nodes: the log of the middle capital, its step and how that widens, then the
+    log of the lowest net worth and its step.
+    """
 
     p: FirmLeverageParameters
     logs: tuple[float, ...]

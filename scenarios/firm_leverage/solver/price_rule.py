@@ -20,7 +20,7 @@ _LAST_STEP = 1e-7  # the search takes one more, which leaves an error far below 
 
 
 class Bidding:
-    """Work on one grid. It keeps its last outcomes, from which the next search starts."""
+    """Finds firms' bids for capital on one grid. Each search starts from the last one's result."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid

@@ -2,35 +2,43 @@
 
 Each type's conditions are per unit of an agent's size, in its own variables `last`, `now` and
 `ahead`, and in the market's. With the market's means put in for its own, they are the paper's.
-Debt is counted at face value. Terms in `ahead` are expectations.
+Debt is counted at face value. Terms in `ahead` are expectations. `p` holds the parameters, and
+the steady state as `normal`. To take derivatives, `linearise` passes complex arrays for floats.
 """
 
 from types import SimpleNamespace as Values
-from typing import Any
 
 import numpy as np
 
 from abm.policy.capital import RiskWeight
 from abm.policy.monetary import LiquidityRule
 
-Residuals = dict[str, Any]
+Residuals = dict[str, float]
 
 SHOCKS = ("productivity", "market_book")
 
 
-def _discount(p: Any, market: Values, expected: Values) -> Any:
-    return p.discount_factor * market.consumption / expected.consumption
+def _discount(p: Values, market: Values, expected: Values) -> float:
+    discount: float = p.discount_factor * market.consumption / expected.consumption
+    return discount
 
 
-def _crowding(p: Any, name: str, now: Values, market: Values) -> Any:
-    """The marginal cost of a position above the mean. Without it, none would be pinned down."""
-    return p.portfolio_cost * (getattr(now, name) / getattr(market, name) - 1)
+def _crowding(p: Values, name: str, now: Values, market: Values) -> float:
+    """Return the marginal cost of a position above the mean, which makes each one determinate."""
+    cost: float = p.portfolio_cost * (getattr(now, name) / getattr(market, name) - 1)
+    return cost
 
 
 def firm(
-    p: Any, last: Values, now: Values, ahead: Values, market: Values, expected: Values, own: Values
+    p: Values,
+    last: Values,
+    now: Values,
+    ahead: Values,
+    market: Values,
+    expected: Values,
+    own: Values,
 ) -> Residuals:
-    """A firm hires, borrows to invest, and repays what a stigma and a search cost make it."""
+    """Return a firm's conditions for hiring, borrowing to invest, and how much to repay."""
     discount, price = _discount(p, market, expected), 1 / (1 + market.loan_rate)
     search_cost = p.firm_default_cost / 2 * last.firm_unpaid**2
     outlay = market.wage * now.hours + now.firm_repayment * last.loans + search_cost
@@ -65,9 +73,15 @@ def firm(
 
 
 def merchant_bank(
-    p: Any, last: Values, now: Values, ahead: Values, market: Values, expected: Values, own: Values
+    p: Values,
+    last: Values,
+    now: Values,
+    ahead: Values,
+    market: Values,
+    expected: Values,
+    own: Values,
 ) -> Residuals:
-    """A merchant bank borrows from other banks, lends to firms, and chooses what to repay."""
+    """Return a merchant bank's conditions for borrowing from banks, lending and repaying."""
     discount, value = _discount(p, market, expected), now.merchant_cash_value
     loan_price, debt_price = 1 / (1 + market.loan_rate), 1 / (1 + market.interbank_rate)
     recovery = market.firm_repayment + own.recovery_gap
@@ -122,9 +136,15 @@ def merchant_bank(
 
 
 def deposit_bank(
-    p: Any, last: Values, now: Values, ahead: Values, market: Values, expected: Values, own: Values
+    p: Values,
+    last: Values,
+    now: Values,
+    ahead: Values,
+    market: Values,
+    expected: Values,
+    own: Values,
 ) -> Residuals:
-    """A deposit bank takes the household's savings and lends to merchant banks."""
+    """Return a deposit bank's conditions for taking deposits and lending to merchant banks."""
     discount, value = _discount(p, market, expected), now.deposit_bank_cash_value
     loan_price, deposit_price = 1 / (1 + market.interbank_rate), 1 / (1 + market.deposit_rate)
     recovery = market.bank_repayment + own.recovery_gap
@@ -171,16 +191,15 @@ def deposit_bank(
     }
 
 
-def _book(p: Any, last: Any, now: Any, push: Any) -> Any:
-    return (
-        np.log(now / p.mean_book_return)
-        - p.book_persistence * np.log(last / p.mean_book_return)
-        - push
-    )
+def _book(p: Values, last: float, now: float, push: float) -> float:
+    """Return the residual of the market book's return, whose logarithm is autoregressive."""
+    inherited = p.book_persistence * np.log(last / p.mean_book_return)
+    innovation: float = np.log(now / p.mean_book_return) - inherited
+    return innovation - push
 
 
-def markets(p: Any, last: Values, now: Values, ahead: Values) -> Residuals:
-    """The household, the two authorities, and demand equal to supply."""
+def markets(p: Values, last: Values, now: Values, ahead: Values) -> Residuals:
+    """Return the household's conditions, the authorities' rules and each market's clearing."""
     saved = now.deposits / (1 + now.deposit_rate)
     dividends = (
         now.firm_profit
@@ -209,8 +228,8 @@ def markets(p: Any, last: Values, now: Values, ahead: Values) -> Residuals:
     }
 
 
-def whole_economy(p: Any, last: Values, now: Values, ahead: Values, shock: Values) -> Residuals:
-    """The paper's economy, in which every agent is its type's mean. A book shock is adverse."""
+def whole_economy(p: Values, last: Values, now: Values, ahead: Values, shock: Values) -> Residuals:
+    """Return all conditions, with every agent at its type's mean. A book shock is adverse."""
     calm = {"cash": 0, "recovery_gap": 0, "stigma": 0}
     means = (p, last, now, ahead, now, ahead)
     return {
@@ -221,8 +240,8 @@ def whole_economy(p: Any, last: Values, now: Values, ahead: Values, shock: Value
     }
 
 
-def reported(p: Any, now: Values, ahead: Values) -> Residuals:
-    """What is reported beside the variables themselves. `output` is the paper's GDP."""
+def reported(p: Values, now: Values, ahead: Values) -> Residuals:
+    """Return the variables and the aggregates made from them. `output` is the paper's GDP."""
     investment, planned = (each.loans / (1 + each.loan_rate) for each in (now, ahead))
     retained = p.merchant_retention * now.merchant_profit
     retained += p.deposit_bank_retention * now.deposit_bank_profit

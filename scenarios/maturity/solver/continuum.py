@@ -125,6 +125,7 @@ class Continuum:
         return tried[rate]
 
     def _check(self, excess_loans: float, found: SteadyState) -> None:
+        """Raise `SolveError` unless the book balances and some of its loans end each year."""
         thresholds = found.values.thresholds[0, 0]
         survival = turnover(self.projects, self.nodes, -found.loan_rate, thresholds)[0]
         leaving = (moved(self.process, found.book) * (1.0 - survival)).sum() / BALANCED_LOANS

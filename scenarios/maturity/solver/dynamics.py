@@ -94,7 +94,10 @@ class Dynamics:
         return table
 
     def path(self, states: Integers, rates: Floats, thresholds: Floats) -> Path:
-        """Live through shocks. The opening book is split between the rates offered at no gap."""
+        """Simulate the continuum through the shocks `states`, from the steady state's book.
+
+        That book is split between the rates that High and Low offer when the gap is zero.
+        """
         continuum, shocks = self.continuum, self.parameters.shock_size * SIGNS
         offered = np.minimum(np.searchsorted(rates, self.offers), rates.size - 1)
         book, (below, up) = np.zeros((rates.size, continuum.nodes.size)), neighbours(self.gaps, 0.0)
@@ -137,7 +140,7 @@ class Dynamics:
 def steady_year(
     continuum: Continuum, book: Floats, loan_rate: float, thresholds: Floats
 ) -> tuple[dict[str, float], Floats]:
-    """Live one year with no shock, by one rate's thresholds. Return its aggregates and its book."""
+    """Return the aggregates and the closing book of one year with no shock and one loan rate."""
     still = Dynamics(continuum, book, RateRule(loan_rate, continuum.parameters.deposit_rate))
     states = np.array([NONE])
     path = still.path(states, still.cohorts, still.table(thresholds[None, None], None))
