@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run serve test lint same-bits bench
+.PHONY: run serve test lint same-bits ranges bench
 
 run: .venv/installed
 	$(BIN)/abm run banking-system
@@ -23,6 +23,10 @@ lint: .venv/installed-dev
 # Compare results with the released commit's, or with REVISION's, bit for bit.
 same-bits: .venv/installed
 	$(BIN)/python tests/held/same_bits.py $(REVISION)
+
+# Solve every economy at the ends and the middles of every parameter's range.
+ranges: .venv/installed-dev
+	ABM_TEST_RANGES=all $(BIN)/pytest --numprocesses 2 tests/scenarios/test_ranges.py
 
 # SECTIONS names what to measure; `make bench SECTIONS=--help` lists them.
 bench: .venv/installed-bench

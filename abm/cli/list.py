@@ -48,7 +48,11 @@ def _parameters(declaration: Declaration, as_json: bool) -> None:
     if as_json:
         parameters = {
             name: {"default": p.default, "meaning": p.meaning, "source": p.source}
-            | ({"choices": p.offered} if p.choices else {"low": p.low, "high": p.high})
+            | (
+                {"choices": p.offered}
+                if p.choices
+                else {"low": p.low, "high": p.high, "limits": p.limits}
+            )
             for name, p in declared.items()
         }
         scenarios = list(shipped_scenarios(declaration))
@@ -56,7 +60,8 @@ def _parameters(declaration: Declaration, as_json: bool) -> None:
             {"economy": declaration.name, "scenarios": scenarios, "parameters": parameters}
         )
     print(f"{declaration.name}: {declaration.title}, {declaration.source}")
-    print(f"A period is a {declaration.period}. Change a parameter with --set name=value.\n")
+    print(f"A period is a {declaration.period}. Change a parameter with --set name=value.")
+    print("A range is what solves with the other parameters at their defaults.\n")
     for name, p in declared.items():
         default = ",".join(map(str, p.default)) if isinstance(p.default, tuple) else p.default
         print(f"{name} = {default}  ({p.source}; {p.allowed})\n    {p.meaning}")

@@ -1,4 +1,4 @@
-"""Any parameters in their declared ranges run with closed accounts, or get a clear error.
+"""Any parameters within their limits run with closed accounts, or get a clear error.
 
 `ABM_TEST_DRAWS=1000` draws that many for each economy.
 """
@@ -56,7 +56,8 @@ def numbers(usual, low, high):
 
 
 def values(declared, small=None):
-    usual, low, high = declared.default, declared.low, declared.high
+    usual = declared.default
+    low, high = declared.limits
     if declared.choices or isinstance(usual, bool):
         return st.sampled_from(declared.choices or [False, True])
     if not isinstance(usual, tuple):
