@@ -8,7 +8,7 @@ however fine the grid or wide the step.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
@@ -24,7 +24,7 @@ CENTRE = 0.5
 _SPACING = 0.45  # of the midway grid, in standard deviations of a whole step
 _REACH = 7.0  # of a half step, in its own standard deviations
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 
 class Band(NamedTuple):
@@ -147,7 +147,8 @@ def long_run_mass(process: Diffusion, inflow: Floats, survival: Floats) -> Float
     return np.asarray(mass) if 0.0 <= mass.sum() <= 1e11 * inflow.sum() else None
 
 
-def _matrices(process: Diffusion) -> Iterator[Any]:
+def _matrices(process: Diffusion) -> Iterator[sparse.csr_array]:
+    """Yield the two half steps as sparse matrices."""
     for first, offsets, weights in (process.leaving, process.arriving):
         node = _entries(first, first + np.diff(offsets))[2]
         yield sparse.csr_array((weights, node, offsets), (first.size, process.nodes.size))

@@ -7,16 +7,17 @@ operations: no `abs`, `min` or comparisons of variables.
 
 from collections.abc import Callable, Mapping
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import ordqz
 
 from abm.errors import SolveError
-from abm.kernels.arrays import Floats
+from abm.kernels.arrays import Flags, Floats
 
 Point = Mapping[str, float]
-Conditions = Callable[..., Mapping[str, Any]]
+Conditions = Callable[..., Mapping[str, ArrayLike]]
 
 _STEP = 1e-30
 _UNIT_CIRCLE = 1.0 - 1e-9
@@ -128,7 +129,8 @@ def stable_rule(ahead: Floats, now: Floats, last: Floats, scale: Floats) -> Floa
 _ADVICE = "try values nearer the defaults"
 
 
-def _is_stable(above: Any, below: Any) -> Any:
+def _is_stable(above: NDArray[np.complex128], below: Floats) -> Flags:
+    """Say which of the roots `above` / `below` lie inside the unit circle."""
     return np.abs(above) < _UNIT_CIRCLE * np.abs(below)
 
 

@@ -1,8 +1,9 @@
 """Solve conditions, written as for `linear.linearise`, from a start that may be far off."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import Conditions, Point, linearise
@@ -37,8 +38,9 @@ def find_root(conditions: Conditions, start: Point) -> Root:
 
 
 def _newton(conditions: Conditions, start: Point, aim: Floats, tolerance: float) -> Root:
+    """Find where the conditions equal `aim`, halving any step that does not bring them nearer."""
     x = np.array(list(start.values()))
-    move: Any = np.zeros(x.size)
+    move: NDArray[np.floating] = np.zeros(x.size)
     best, halvings = np.inf, 0
     for _ in range(_MOST_STEPS):
         point = dict(zip(start, (x - move).tolist(), strict=True))

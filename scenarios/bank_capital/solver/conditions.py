@@ -11,37 +11,36 @@ from types import SimpleNamespace as Values
 import numpy as np
 from scipy.special import ndtr
 
+from abm.kernels.arrays import Numeric
 from abm.kernels.firms.contract import shares_at
 from abm.policy.monetary import InterestRateRule
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 
 SHOCKS = ("technology", "monetary", "bank_capital")
-Residuals = dict[str, float]
+Residuals = dict[str, Numeric]
 
 
-def sales(now: Values) -> float:
+def sales(now: Values) -> Numeric:
     """Return what retailers pay entrepreneurs for their output."""
-    paid: float = now.wholesale_price * now.output
-    return paid
+    return now.wholesale_price * now.output
 
 
-def payoff(p: BankCapitalParameters, last: Values, now: Values) -> float:
+def payoff(p: BankCapitalParameters, last: Values, now: Values) -> Numeric:
     """Return what a unit of last quarter's capital earns and fetches."""
-    rent: float = p.capital_share * sales(now) / last.capital
-    resale: float = (1.0 - p.depreciation) * now.capital_price
+    rent = p.capital_share * sales(now) / last.capital
+    resale = (1.0 - p.depreciation) * now.capital_price
     return rent + resale
 
 
-def investment_cost(p: BankCapitalParameters, last: Values, now: Values) -> float:
+def investment_cost(p: BankCapitalParameters, last: Values, now: Values) -> Numeric:
     """Return the goods that the capital producer uses up."""
     pace = now.investment / last.capital - p.depreciation
-    cost: float = now.investment + 0.5 * p.adjustment_cost * pace**2 * last.capital
-    return cost
+    return now.investment + 0.5 * p.adjustment_cost * pace**2 * last.capital
 
 
 def chance_of_bank_default(
-    p: BankCapitalParameters, capital_ratio: float, requirement: float | None = None
-) -> float:
+    p: BankCapitalParameters, capital_ratio: Numeric, requirement: float | None = None
+) -> Numeric:
     """Return the share of banks below the requirement, when their ratios are lognormal (28).
 
     The requirement is that of the parameters, unless the supervisor has announced another.
@@ -49,16 +48,14 @@ def chance_of_bank_default(
     requirement = p.capital_requirement if requirement is None else requirement
     if p.variant != "full" or not requirement:
         return 0.0 * capital_ratio
-    share: float = ndtr(np.log(requirement / capital_ratio) / p.capital_ratio_dispersion)
-    return share
+    return ndtr(np.log(requirement / capital_ratio) / p.capital_ratio_dispersion)
 
 
-def policy_return(p: BankCapitalParameters, normal: Values, last: Values, shock: Values) -> float:
+def policy_return(p: BankCapitalParameters, normal: Values, last: Values, shock: Values) -> Numeric:
     """Return one plus the rate that the central bank's rule calls for (36)."""
     rule = InterestRateRule(p.rate_smoothing, p.inflation_response)
     planned = rule(1.0 + last.policy_rate, 1.0 + last.inflation, 1.0 + normal.policy_rate)
-    shocked: float = planned * np.exp(p.monetary_shock_size * shock.monetary)
-    return shocked
+    return planned * np.exp(p.monetary_shock_size * shock.monetary)
 
 
 def production(p: BankCapitalParameters, last: Values, now: Values, shock: Values) -> Residuals:
@@ -154,9 +151,9 @@ def old_loans(
     p: BankCapitalParameters,
     last: Values,
     now: Values,
-    default_rate: float,
-    received: float,
-    kept: float,
+    default_rate: Numeric,
+    received: Numeric,
+    kept: Numeric,
 ) -> Residuals:
     """Return the conditions that settle last quarter's loans.
 

@@ -10,23 +10,22 @@ from types import SimpleNamespace as Values
 
 import numpy as np
 
+from abm.kernels.arrays import Numeric
 from abm.policy.capital import RiskWeight
 from abm.policy.monetary import LiquidityRule
 
-Residuals = dict[str, float]
+Residuals = dict[str, Numeric]
 
 SHOCKS = ("productivity", "market_book")
 
 
-def _discount(p: Values, market: Values, expected: Values) -> float:
-    discount: float = p.discount_factor * market.consumption / expected.consumption
-    return discount
+def _discount(p: Values, market: Values, expected: Values) -> Numeric:
+    return p.discount_factor * market.consumption / expected.consumption
 
 
-def _crowding(p: Values, name: str, now: Values, market: Values) -> float:
+def _crowding(p: Values, name: str, now: Values, market: Values) -> Numeric:
     """Return the marginal cost of a position above the mean, which makes each one determinate."""
-    cost: float = p.portfolio_cost * (getattr(now, name) / getattr(market, name) - 1)
-    return cost
+    return p.portfolio_cost * (getattr(now, name) / getattr(market, name) - 1)
 
 
 def firm(
@@ -191,10 +190,10 @@ def deposit_bank(
     }
 
 
-def _book(p: Values, last: float, now: float, push: float) -> float:
+def _book(p: Values, last: Numeric, now: Numeric, push: Numeric) -> Numeric:
     """Return the residual of the market book's return, whose logarithm is autoregressive."""
     inherited = p.book_persistence * np.log(last / p.mean_book_return)
-    innovation: float = np.log(now / p.mean_book_return) - inherited
+    innovation = np.log(now / p.mean_book_return) - inherited
     return innovation - push
 
 
