@@ -22,7 +22,7 @@ from abm.core.behaviours.loading import (
     find_behaviour,
     not_named,
 )
-from abm.core.behaviours.state import stored_state
+from abm.core.behaviours.state import shipped_memory, stored_state
 from abm.core.declaration import Declaration
 from abm.core.graph import NoNetwork, as_graph
 from abm.core.lazy_model import LazyModel
@@ -420,23 +420,23 @@ class Economy(LazyModel):
             warnings.warn(message, OutOfRangeWarning, stacklevel=4)
 
     def _run_timeline(self) -> None:
-        """Live one period. One that fails leaves all as it was at the last whole one."""
-        before = None
+        """Live one period. One that fails leaves the economy as it was at the last whole one."""
+        memory = None
         with self.between_periods.stepping(), self.additions.timeline():
             try:
                 self._begin()
-                before = self.additions.before_period(self.behaviour)
+                memory = shipped_memory(self.behaviour)
                 type(self).step(self)
                 due = agents_to_step(self)
                 with uninterrupted():
                     self._commit()
                     self.guests_due.extend(due)
-                    before = None
+                    memory = None
             except BaseException:
                 with uninterrupted():
                     self._rewind()
-                    if before:
-                        self.additions.undo(before)
+                    if memory:
+                        vars(self.behaviour).update(memory)
                 raise
 
     def _begin(self) -> None:

@@ -14,8 +14,8 @@ import mesa
 import numpy as np
 
 from abm.caching import PARSING
+from abm.core.additions.contents import attributes, reached
 from abm.core.additions.outside import Outside, bytecode_version, differing
-from abm.core.additions.snapshot import Snapshot
 from abm.core.additions.stored import Held, check_agents_are_named, restore_additions
 from abm.core.behaviours.hooks import KINDS, Behaviour
 from abm.core.behaviours.loading import (
@@ -141,7 +141,7 @@ def _warn_of_edits(own: NamedBehaviour, edits: list[str]) -> None:
 
 
 def _economy_held_by(behaviour: Behaviour) -> Economy | None:
-    for each in Snapshot([behaviour], []).reached.values():
+    for each in reached([attributes(behaviour)]):
         model = each.model if isinstance(each, mesa.Agent) else each
         if isinstance(model, Economy):
             return model

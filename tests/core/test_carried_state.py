@@ -1,14 +1,13 @@
-"""Whatever users' code keeps, a fork, a resume and a retry equal the run that went on."""
+"""Whatever users' code keeps, a fork and a resume equal the run that went on."""
 
 import copy
 import json
 import random
 import threading
 import warnings
-from dataclasses import dataclass, replace
-from weakref import WeakKeyDictionary
+from dataclasses import replace
+from weakref import WeakKeyDictionary, ref
 
-import numpy as np
 import pandas as pd
 import pytest
 from living import FEW_BANKS
@@ -29,13 +28,16 @@ def plain_report(monkeypatch):
 
 
 class Keeping(abm.BankBehaviour):
-    """Lends less by a number that depends on all its earlier calls."""
+    """Lends at terms that depend on all its earlier calls."""
 
     def __init__(self):
         self.table = {}
 
     def lend(self, bank, offer):
-        return replace(offer, limit=offer.limit * (1 - 0.1 * (self.number(bank) % 1)))
+        number = self.number(bank) % 1
+        if bank.honours("lend", "rate"):  # loans may be whole, which would hide a small cut
+            return replace(offer, rate=offer.rate + 1e-4 * number)
+        return replace(offer, limit=offer.limit * (1 - 0.1 * number))
 
     def _count(self, key):
         self.table[key] = self.table.get(key, 0.0) + 0.13
@@ -49,7 +51,7 @@ class ByBank(Keeping):
 
 class ByAddress(Keeping):
     def number(self, bank):
-        return self._count(id(bank))
+        return self._count(id(bank)) + self._count((hash(bank), 0))
 
 
 class ByWeakKey(ByBank):
@@ -101,6 +103,21 @@ def started(behaviour, name="maturity"):
     return abm.load(name, agents=300, shocks="random", behaviour=behaviour, **QUICK.get(name, {}))
 
 
+class Pointing(Keeping):
+    def number(self, bank):
+        self.table = self.table or {"bank": ref(bank), "draw": bank.random.random}
+        return 0.3 * (self.table["bank"]() is bank) + self.table["draw"]()
+
+
+def test_a_fork_has_weak_references_and_methods_of_its_own():
+    parent = started(Pointing)
+    parent.run(2)
+    fork = parent.fork()
+    fork.run(3)
+    parent.run(3)
+    assert fork.aggregates.equals(parent.aggregates)
+
+
 @pytest.mark.parametrize(
     ("name", "kind"),
     [("maturity", kind) for kind in KEEPERS]
@@ -120,48 +137,44 @@ def test_a_fork_and_a_resume_equal_the_run_that_went_on(tmp_path, name, kind):
     assert once == twice and json.loads(once)["format_version"] == 1
 
 
-@pytest.mark.parametrize("kind", KEEPERS)
-@pytest.mark.parametrize("period", [0, 2])
-def test_a_failed_period_leaves_no_trace(kind, period):
-    class Failing(kind):
-        def pay_dividend(self, bank, payout):
-            if failures and bank.model.period == period:
-                raise failures.pop()
-            return payout
+@pytest.mark.parametrize("name", registered("economies"))
+def test_the_keepers_would_show_a_lost_memory(name):
+    parent = started(ByBank, name)
+    parent.run(3)
+    forgetful = parent.fork(behaviour=ByBank)
+    forgetful.run(3)
+    parent.run(3)
+    assert not forgetful.aggregates.equals(parent.aggregates)
 
-    failures = [KeyboardInterrupt, ValueError]
-    clean, economy = started(kind), started(Failing)
+
+def test_an_interrupted_period_leaves_no_trace_in_a_shipped_behaviour(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    clean = started("procyclical", "credit-crunch")
     clean.run(5)
-    economy.run(period)
-    for error in (abm.BehaviourError, KeyboardInterrupt):
-        with pytest.raises(error):
-            economy.step()
-    economy.run(5 - period)
+    economy = started("procyclical", "credit-crunch")
+    economy.run(3)
+    remembered = copy.deepcopy(economy.behaviour)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(type(economy), "publish", interrupt)
+        economy.step()
+    assert economy.behaviour == remembered != clean.behaviour
+    economy.run(2)
     assert economy.aggregates.equals(clean.aggregates)
 
 
-def test_a_failed_period_is_undone_in_the_users_own_objects():
-    @dataclass(slots=True)
-    class Notes:
-        calls: int = 0
-
-    class Failing(abm.BankBehaviour):
+def test_a_behaviour_can_remember_that_it_failed():
+    class Once(abm.BankBehaviour):
         def lend(self, bank, offer):
-            self.log.append(1)
-            self.notes.calls += 1
-            self.sums += 1
-            self.frame.loc[0] = 1
-            raise ValueError
+            self.calls = getattr(self, "calls", 0) + 1
+            return offer if self.calls > 1 else None
 
-    held = {"log": [0], "notes": Notes(), "sums": np.zeros(2), "frame": pd.Series([0])}
-    vars(behaviour := Failing()).update(held)
-    economy = started(behaviour)
+    economy = started(Once)
     with pytest.raises(abm.BehaviourError):
         economy.step()
-    assert (held["log"], held["notes"].calls, held["sums"].sum()) == ([0], 0, 0)
-    economy.change(behaviour="optimal")
-    with pytest.warns(UserWarning, match="inside your Series stands"):
-        economy.step()
+    economy.step()
+    assert economy.behaviour.calls == 2
 
 
 def test_an_object_that_holds_the_stored_economys_banks_gets_the_new_ones(tmp_path):
@@ -218,6 +231,7 @@ OUTSIDE = {
     "Mine.count": "type(self).count += 1",
     "kept": "count()",
     "defaults of Mine.lend": "memory.append(1)",
+    "Population.mine": "bank.model.population.mine = 1",
     "generator of random": "random.random()",
     "generator of np.random": "np.random.normal()",
 }
@@ -241,10 +255,10 @@ def test_state_outside_the_object_is_warned_of(tmp_path, name):
     behaviour = f"{tmp_path}/mine.py:Mine"
     economy = started(behaviour)
     early = economy.fork()
-    with pytest.warns(UserWarning, match=f"a fork shares .*{name}"):
+    with pytest.warns(UserWarning, match=f"a fork gets no copy of .*{name}"):
         early.step()
     abm.run_stored(economy, 2, tmp_path / "run")
-    with pytest.warns(UserWarning, match=f"a fork shares .*{name}"):
+    with pytest.warns(UserWarning, match=f"a fork gets no copy of .*{name}"):
         economy.fork()
     with pytest.warns(UserWarning, match=f"{name}.* could not be stored"):
         abm.resume(tmp_path / "run", 1, behaviour=behaviour)
@@ -256,7 +270,7 @@ def test_reaching_the_parent_through_a_variable_is_warned_of():
             return offer if economy.period else replace(offer, limit=0.0)
 
     economy = started(Peeking)
-    with pytest.warns(UserWarning, match="a fork shares economy"):
+    with pytest.warns(UserWarning, match="a fork gets no copy of economy"):
         economy.fork()
 
 

@@ -7,6 +7,7 @@ import shutil
 from dataclasses import replace
 
 import mesa
+import numpy as np
 import pytest
 
 import abm
@@ -140,6 +141,7 @@ def test_a_stored_sample_with_additions_goes_on(root, tmp_path):
     resumed = abm.resume(sample / "format-1", 3, behaviour=behaviour)
     whole = abm.load("maturity", agents=50, shocks="random", behaviour=behaviour)
     whole.run(6)
+    assert np.allclose(resumed.aggregates, whole.aggregates, rtol=1e-8, atol=1e-9)
     assert resumed.bank.calls == whole.bank.calls == 6
     assert resumed.behaviour.draws[resumed.bank] == whole.behaviour.draws[whole.bank]
     assert resumed.auditor.visits == whole.auditor.visits == [1, 2, 3, 4, 5, 6]
@@ -158,17 +160,6 @@ def test_an_agent_that_fails_is_named_and_the_others_lose_no_turn(economy):
     for each in (economy.fork(), economy):
         each.step()
         assert [period for period, *_ in each.agent(watcher.unique_id).seen] == [1, 2, 3]
-
-
-def test_an_agent_added_in_a_period_that_fails_is_taken_out_again(economy):
-    class Adding(abm.BankBehaviour):
-        def lend(self, bank, offer):
-            Watcher(bank.model)
-
-    economy.change(behaviour=Adding)
-    with pytest.raises(abm.BehaviourError):
-        economy.step()
-    assert not economy.agents.select(agent_type=Watcher)
 
 
 def test_run_model_runs_until_an_agent_stops_it(economy):

@@ -1,18 +1,29 @@
 """Copy a behaviour and users' additions into a fork, so that they hold the fork's own agents."""
 
+import contextlib
 import copy
 import warnings
 from collections.abc import Mapping
 from itertools import islice
-from typing import Any
-from weakref import WeakKeyDictionary
+from types import BuiltinMethodType, ModuleType
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary, ref
 
-from abm.core.additions.snapshot import Snapshot, attributes, set_attributes
+from abm.core.additions.contents import attributes, reached, set_attributes
 from abm.core.agent import FORKS
+from abm.core.behaviours.hooks import BankBehaviour
 from abm.errors import InputError, one_line
 
+if TYPE_CHECKING:
+    from abm.core.economy import Economy
 
-def copy_into_fork(parent: Any, fork: Any, behaviour: object) -> Any:
+# What `deepcopy` takes to be the copy of each object, by the object's id.
+Memo = dict[int, object]
+
+
+def copy_into_fork(
+    parent: "Economy", fork: "Economy", behaviour: BankBehaviour | None
+) -> BankBehaviour | None:
     """Give a new fork all that users added to its parent, and return its copy of the behaviour."""
     added = parent.additions.added()
     memo = _counterparts(parent, fork)
@@ -21,16 +32,16 @@ def copy_into_fork(parent: Any, fork: Any, behaviour: object) -> Any:
         made = fork.guests.get(unique_id)  # by an economy that adds agents as it is assembled
         guests[unique_id] = made if type(made) is type(guest) else object.__new__(type(guest))
         memo[id(guest)] = guests[unique_id]
-    reached = Snapshot([behaviour, *parent.guests.values()], added.values()).reached.values()
-    weak = [each for each in reached if isinstance(each, WeakKeyDictionary)]  # keys are not copied
-    memo |= {id(each): WeakKeyDictionary() for each in weak}
-    addresses = {id(each): id(fork.agent(each.unique_id)) for each in parent.institutions}
-    for table in (each for each in reached if isinstance(each, dict | set)):
-        memo |= {id(key): addresses[key] for key in table if type(key) is int and key in addresses}
+    held = reached([*map(attributes, [behaviour, *parent.guests.values()]), *added.values()])
+    memo |= _addresses(held, parent, fork)
+    # `deepcopy` would keep the keys of a weak table, so each starts empty and is filled below.
+    weak = [(old, type(old)()) for old in held if isinstance(old, WeakKeyDictionary)]
+    memo |= {id(old): new for old, new in weak}
     try:
+        memo |= _pointers(held, memo)
         own_behaviour = copy.deepcopy(behaviour, memo)
-        for each in weak:
-            memo[id(each)].update(copy.deepcopy(dict(each), memo))
+        for old, new in weak:
+            new.update(copy.deepcopy(dict(old), memo))
     except Exception as error:
         raise InputError(
             f"the behaviour cannot be copied ({one_line(error)}); give each economy its own"
@@ -51,7 +62,7 @@ def copy_into_fork(parent: Any, fork: Any, behaviour: object) -> Any:
     return own_behaviour
 
 
-def _counterparts(parent: Any, fork: Any) -> dict[int, Any]:
+def _counterparts(parent: "Economy", fork: "Economy") -> Memo:
     """Return a memo for `deepcopy` that puts the fork's parts in place of the parent's."""
     pairs = [(parent, fork), *zip(parent.groups, fork.groups, strict=True)]
     pairs += [
@@ -63,15 +74,34 @@ def _counterparts(parent: Any, fork: Any) -> dict[int, Any]:
     return {id(old): new for old, new in pairs} | {id(FORKS): {parent: fork}}
 
 
-def _copies(
-    holder: object, values: Mapping[str, object], memo: dict[int, Any]
-) -> dict[str, object]:
+def _addresses(held: list[object], parent: "Economy", fork: "Economy") -> Memo:
+    """Return a memo that turns each `id(bank)` and `hash(bank)` into that of the fork's bank."""
+    twins = list(zip(parent.institutions, fork.institutions, strict=True))
+    moved = {address(old): address(new) for old, new in twins for address in (id, hash)}
+    return {id(each): moved[each] for each in held if type(each) is int and each in moved}
+
+
+def _pointers(held: list[object], memo: Memo) -> Memo:
+    """Copy weak references and methods such as `bank.random.random`, which `deepcopy` shares."""
+    copies: Memo = {}
+    for each in held:
+        if type(each) is ref and (target := each()) is not None:
+            copies[id(each)] = ref(copy.deepcopy(target, memo))
+        elif type(each) is BuiltinMethodType and not isinstance(each.__self__, ModuleType | None):
+            with contextlib.suppress(TypeError):  # the method of an open file stays shared
+                copies[id(each)] = getattr(copy.deepcopy(each.__self__, memo), each.__name__)
+    return copies
+
+
+def _copies(holder: object, values: Mapping[str, object], memo: Memo) -> dict[str, object]:
     """Copy attributes one by one. One that cannot be copied, such as an open file, is shared."""
     copies = {}
     for name, value in values.items():
         known = len(memo)
         try:
             copies[name] = copy.deepcopy(value, memo)
+        except MemoryError:
+            raise
         except Exception as error:
             for half_made in list(islice(memo, known, None)):
                 del memo[half_made]

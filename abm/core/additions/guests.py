@@ -1,15 +1,18 @@
 """Step the agents that users have added, and any of the economy's that has a `step`."""
 
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mesa
 
 from abm.core.agent import RowAgent
 from abm.errors import BehaviourError, one_line, where_raised
 
+if TYPE_CHECKING:
+    from abm.core.economy import Economy
 
-def agents_to_step(model: Any) -> list[int]:
+
+def agents_to_step(model: "Economy") -> list[int]:
     """Return the ids of the agents whose turn comes once the timeline has ended.
 
     An economy that calls its agents' `step` in its own timeline has had that turn already.
@@ -31,7 +34,7 @@ def agents_to_step(model: Any) -> list[int]:
     return [*own, *model.guests]
 
 
-def step_due_agents(model: Any) -> None:
+def step_due_agents(model: "Economy") -> None:
     """Step each agent that is due. If one fails, the rest stay due and it does not."""
     while model.guests_due:
         unique_id = model.guests_due.popleft()
@@ -39,7 +42,7 @@ def step_due_agents(model: Any) -> None:
             _step(model, model.agent(unique_id))
 
 
-def _step(model: Any, agent: mesa.Agent) -> None:
+def _step(model: "Economy", agent: mesa.Agent) -> None:
     model.stepping_agent = agent.unique_id
     try:
         agent.step()

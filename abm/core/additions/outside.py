@@ -33,6 +33,7 @@ class Outside:
         self.code: dict[str, str] = {}
         self.variables: dict[str, str] = {}
         self.models: dict[str, object] = {}  # for variables that hold a model or its agent
+        self.written: set[str] = set()  # the names of attributes that the code sets
         self._found: list[type | FunctionType] = []
         self._read: set[tuple[int, str]] = set()
         for root in roots:
@@ -86,7 +87,8 @@ class Outside:
             elif first in function.__globals__:
                 space = function.__globals__
                 self._read_dotted(space, first, space[first], attributes)
-        for module in _imported_inside(code):
+        self.written.update(_arguments(code, "STORE_ATTR"))
+        for module in _arguments(code, "IMPORT_NAME"):
             self._read_file(module)
 
     def _read_dotted(self, owner: object, name: str, value: object, attributes: list[str]) -> None:
@@ -151,7 +153,8 @@ def _dotted_names(code: CodeType) -> list[list[str]]:
     return names
 
 
-def _imported_inside(code: CodeType) -> Iterator[str]:
+def _arguments(code: CodeType, operation: str) -> Iterator[str]:
+    """Yield the names to which some code applies one bytecode operation."""
     for each in nested_code(code):
         steps = dis.get_instructions(each)
-        yield from (step.argval for step in steps if step.opname == "IMPORT_NAME" and step.argval)
+        yield from (step.argval for step in steps if step.opname == operation and step.argval)

@@ -5,32 +5,23 @@ import random
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, TypeAlias
+from operator import attrgetter
+from typing import TYPE_CHECKING, TypeAlias
 
 import mesa
 import numpy as np
 
-from abm.core.additions.snapshot import Snapshot
-from abm.core.agent import RowAgent
 from abm.core.digests import PLAIN
+
+if TYPE_CHECKING:
+    from abm.core.economy import Economy
 
 # Mesa makes these, and its users set them.
 _MESAS = ("random", "rng", "running", "datacollector", "pos")
 _AGENTS_OWN = ("model", "unique_id", "table", "row")
 
 Holder: TypeAlias = mesa.Model | mesa.Agent
-
-
-@dataclass(frozen=True)
-class Before:
-    """The additions as they stood when a period began."""
-
-    attributes: dict[Holder, dict[str, object]]
-    guests: dict[int, mesa.Agent]
-    guests_ever: int
-    contents: Snapshot
 
 
 class Additions:
@@ -40,13 +31,14 @@ class Additions:
     outside any hook. Those are rebuilt by a fork; all others have to be carried over.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: "Economy") -> None:
         self._model = model
         self._given_early = set(vars(model))  # by a subclass, before it called super().__init__
         self._own: dict[type, set[str]] = defaultdict(partial(set, _AGENTS_OWN))
         self._parts: set[str] = set()
-        self._touched: dict[RowAgent, None] = {}
         self._opening: dict[str, object] = {}
+        # Markets and the like, each with its class's name and the attributes that it opened with
+        self._fixtures: list[tuple[str, object, set[str]]] = []
         self._economys_turn = True
         self.losses: list[str] = []  # what has not been carried, to be said before going on
 
@@ -65,6 +57,12 @@ class Additions:
         for agent in model.institutions:
             self._own[type(agent)] |= vars(agent).keys() - _MESAS
         self._opening = {name: vars(model)[name] for name in ("datacollector", "running", "step")}
+        self._fixtures = [
+            (type(each).__name__, each, set(vars(each)))
+            for each in (*self.parts().values(), *model.groups)
+            if type(each).__module__.startswith("abm.") and hasattr(each, "__dict__")
+            if not isinstance(each, mesa.Agent)
+        ]
         self._economys_turn = False
 
     @contextlib.contextmanager
@@ -94,7 +92,6 @@ class Additions:
                     f"{name} belongs to the economy and cannot be replaced; change a policy with "
                     "economy.change(...), or what an agent decides with a behaviour"
                 )
-            self._touched[holder] = None
         elif name == "shock":
             raise AttributeError("shock cannot be set; use economy.choose_shock(...)")
         elif name in self._parts and not self.is_subclass:
@@ -127,42 +124,26 @@ class Additions:
 
     def added(self) -> dict[Holder, dict[str, object]]:
         """Return the attributes that users have given to the economy and to its own agents."""
-        holders = self._holders(self._model.built_members())
+        model = self._model
+        agents = sorted([*model.institutions, *model.built_members()], key=attrgetter("unique_id"))
+        holders = [model, *agents]
         return {holder: added for holder in holders if (added := self._changed(holder))}
+
+    def misplaced(self, written: set[str]) -> set[str]:
+        """Return which of the attributes that users' code sets are on markets and the like."""
+        return {
+            f"{kind}.{name}"
+            for kind, part, opening in self._fixtures
+            for name in (vars(part).keys() - opening) & written
+        }
 
     def give(self, holder: Holder, values: Mapping[str, object]) -> None:
         """Put carried attributes on the economy or on one of its own agents."""
         if taken := self._own[type(holder)] & values.keys():
             raise ValueError(f"{min(taken)} is the economy's own")
         vars(holder).update(values)
-        if holder is not self._model:
-            self._touched[holder] = None
-        elif "random" in values:
+        if holder is self._model and "random" in values:
             self._model.share_random()
-
-    def before_period(self, behaviour: object) -> Before:
-        """Note all that a hook could change."""
-        model = self._model
-        held = {holder: self._not_own(holder) for holder in self._holders([])}
-        values = [
-            value
-            for each in held.values()
-            for value in each.values()
-            if value is not self._opening["datacollector"]
-        ]
-        contents = Snapshot([behaviour, *model.guests.values()], values)
-        return Before(held, dict(model.guests), model.guests_ever, contents)
-
-    def undo(self, before: Before) -> None:
-        """Undo what hooks did in a period that has failed."""
-        for holder in self._holders([]):
-            for name in self._not_own(holder):
-                del vars(holder)[name]
-            vars(holder).update(before.attributes.get(holder, {"pos": None}))
-        before.contents.undo()
-        self._model.set_guests(before.guests, before.guests_ever)
-        if kinds := " and ".join(sorted(before.contents.not_undone)):
-            self.losses.append(f"anything that the failed period did inside your {kinds} stands")
 
     def warn_of_losses(self) -> None:
         """Say what has not been carried, now that the economy is about to go on without it."""
@@ -172,27 +153,15 @@ class Additions:
                 stacklevel=1,
             )
 
-    def _holders(self, members: list[RowAgent]) -> list[Holder]:
-        """Return the economy, and those of its agents that may have a user's attributes."""
-        usual = {kind: {*own, "pos"} for kind, own in self._own.items()}
-        plain = {*_AGENTS_OWN, "pos"}
-        for agent in (*self._model.institutions, *members):
-            if not usual.get(type(agent), plain).issuperset(vars(agent)):
-                self._touched[agent] = None
-        return [self._model, *sorted(self._touched, key=lambda agent: agent.unique_id)]
-
-    def _not_own(self, holder: Holder) -> dict[str, object]:
-        own = self._own[type(holder)]
+    def _changed(self, holder: Holder) -> dict[str, object]:
+        """Return the attributes of one holder that a user has set."""
+        held = vars(holder)
         return {
-            name: value
-            for name, value in vars(holder).items()
-            if name not in own
+            name: held[name]
+            for name in sorted(held.keys() - self._own[type(holder)])
+            if not self._is_as_made(name, held[name])
             if not isinstance(getattr(type(holder), name, None), cached_property)
         }
-
-    def _changed(self, holder: Holder) -> dict[str, object]:
-        held = self._not_own(holder)
-        return {name: held[name] for name in sorted(held) if not self._is_as_made(name, held[name])}
 
     def _is_as_made(self, name: str, value: object) -> bool:
         seed = self._model.seed

@@ -1,14 +1,17 @@
 """Users' additions as JSON and back. Reading them imports nothing and runs no user's code."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mesa
 
-from abm.core.additions.snapshot import attributes, set_attributes
+from abm.core.additions.contents import attributes, set_attributes
 from abm.core.agent import RowAgent
 from abm.core.behaviours.state import Reader, stored_together
 from abm.errors import InputError, one_line
+
+if TYPE_CHECKING:
+    from abm.core.economy import Economy
 
 _ECONOMY = "economy"
 
@@ -24,17 +27,21 @@ class StoredAgent(mesa.Agent):
 class Held:
     """Names the economy, its agents and its other parts wherever users' objects hold them."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: "Economy") -> None:
         self._model = model
         self._parts = model.additions.parts()
         self._names = {id(part): name for name, part in self._parts.items()}
-        self._addresses = {id(each): each.unique_id for each in model.institutions}
+        self._addresses = {
+            address(each): [address.__name__, each.unique_id]
+            for each in model.institutions
+            for address in (id, hash)
+        }
 
     def name(self, value: object) -> list[Any] | None:
         """Return what stands for a value in JSON, if it is a part of the economy."""
         model = self._model
-        if type(value) is int:  # a table keyed by id(bank)
-            return ["address", self._addresses[value]] if value in self._addresses else None
+        if type(value) is int:  # it may be id(bank) or hash(bank), which differ in each process
+            return self._addresses.get(value)
         if value is model:
             return [_ECONOMY]
         if isinstance(value, mesa.Agent):
@@ -46,8 +53,10 @@ class Held:
     def named(self, name: list[Any]) -> object:
         """Return the part of the economy that a stored name stands for."""
         match name:
-            case ["address", unique_id]:
+            case ["id", unique_id]:
                 return id(self._model.agent(unique_id))
+            case ["hash", unique_id]:
+                return hash(self._model.agent(unique_id))
             case ["agent", unique_id]:
                 return self._model.agent_in_place(unique_id)
             case ["part", part]:
@@ -55,7 +64,7 @@ class Held:
         return self._model
 
 
-def store_additions(model: Any, behaviour: object) -> tuple[dict[str, Any], dict[str, Any]]:
+def store_additions(model: "Economy", behaviour: object) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the stored forms of the additions, empty if there are none, and of the behaviour."""
     added = model.additions.added()
     tables = [*added.values(), *map(_own_attributes, model.guests.values()), vars(behaviour)]
@@ -77,7 +86,9 @@ def store_additions(model: Any, behaviour: object) -> tuple[dict[str, Any], dict
     return {key: value for key, value in additions.items() if value}, next(stored)
 
 
-def restore_additions(model: Any, stored: Mapping[str, Any], classes: Iterable[type]) -> Reader:
+def restore_additions(
+    model: "Economy", stored: Mapping[str, Any], classes: Iterable[type]
+) -> Reader:
     """Give an economy its stored additions, and return the reader for its behaviour's state.
 
     An agent whose class is not among `classes` comes back as a `StoredAgent`.
@@ -102,7 +113,7 @@ def restore_additions(model: Any, stored: Mapping[str, Any], classes: Iterable[t
     return reader
 
 
-def check_agents_are_named(model: Any) -> None:
+def check_agents_are_named(model: "Economy") -> None:
     """Refuse to step an economy without the code of its stored agents."""
     waiting = [each for each in model.guests.values() if isinstance(each, StoredAgent)]
     if names := ", ".join(dict.fromkeys(each.stored_class for each in waiting if each.stored_step)):
@@ -113,7 +124,7 @@ def check_agents_are_named(model: Any) -> None:
 
 
 def _restore(
-    model: Any, stored: Mapping[str, Any], known: Mapping[str, type], reader: Reader
+    model: "Economy", stored: Mapping[str, Any], known: Mapping[str, type], reader: Reader
 ) -> list[str]:
     agents = stored.get("agents", [])
     guests = {each["id"]: _blank(model, each, known) for each in agents}
@@ -135,7 +146,7 @@ def _restore(
     return list(dict.fromkeys(lost))
 
 
-def _blank(model: Any, stored: Mapping[str, Any], known: Mapping[str, type]) -> mesa.Agent:
+def _blank(model: "Economy", stored: Mapping[str, Any], known: Mapping[str, type]) -> mesa.Agent:
     """Return an agent of the stored class, without calling its `__init__`."""
     name = stored["class"]
     made = model.guests.get(stored["id"])  # by an economy that adds agents as it is assembled

@@ -4,13 +4,16 @@ import contextlib
 import random
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from abm.core.additions.contents import attributes, reached
 from abm.core.additions.outside import Outside, bytecode_version, differing
-from abm.core.additions.snapshot import Snapshot, attributes
 from abm.core.agent import RowAgent
+
+if TYPE_CHECKING:
+    from abm.core.economy import Economy
 
 
 class Watch:
@@ -19,7 +22,7 @@ class Watch:
     Digests take time, so a fork looks after 1, 2, 4, 8... of its periods and after each `run`.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: "Economy") -> None:
         self._model = model
         self._seen: dict[str, str] = {}
         self._kinds: set[type] = set()
@@ -63,7 +66,7 @@ class Watch:
         self._seen = {}
         self._kinds = set()
         self._changing = set()
-        held = Snapshot([behaviour], []).reached.values()
+        held = reached([attributes(behaviour)])
         if any(isinstance(each, RowAgent) and each.model is not self._model for each in held):
             warnings.warn(
                 f"this {type(behaviour).__name__} holds agents of another economy, which are not "
@@ -87,8 +90,8 @@ class Watch:
         if shared := [name for name in self.changing() if name not in self._warned]:
             self._warned.update(shared)
             warnings.warn(
-                f"a fork shares {', '.join(shared)} with its parent, so either may differ from a "
-                "run that was never forked; keep state in attributes of self, reach the economy "
+                f"a fork gets no copy of {', '.join(shared)}, so it or its parent may differ from "
+                "a run that was never forked; keep state in attributes of self, reach the economy "
                 "through bank.model, and draw from bank.random or bank.rng",
                 stacklevel=1,
             )
@@ -107,6 +110,7 @@ class Watch:
         outside = Outside([*dict.fromkeys(map(type, users)), *held])
         now = outside.variables
         self._changing |= {name for name in now if self._seen.get(name, now[name]) != now[name]}
+        self._changing |= self._model.additions.misplaced(outside.written)
         self._seen = now
         return outside
 

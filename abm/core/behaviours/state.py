@@ -5,6 +5,7 @@ whose one key starts with `$`, and so is one that is held in two places, and so 
 another part of the economy. What cannot be stored is marked, not dropped.
 """
 
+import copy
 import math
 import random
 from collections import Counter, OrderedDict, defaultdict, deque
@@ -49,6 +50,16 @@ class _Sharing:
     met: list[Any] = field(default_factory=list)
     twice: Collection[int] = ()
     numbers: dict[int, int] = field(default_factory=dict)
+
+
+def shipped_memory(behaviour: object) -> dict[str, object]:
+    """Return copies of a shipped behaviour's attributes, to put back if a period is cut short.
+
+    A user's behaviour gets none: it may keep a log, and copying that would slow every period more.
+    """
+    if not type(behaviour).__module__.startswith("abm."):
+        return {}
+    return {name: copy.copy(value) for name, value in vars(behaviour).items()}
 
 
 def stored_state(attributes: Mapping[str, Any], parts: Parts | None = None) -> dict[str, Any]:

@@ -23,4 +23,4 @@ class Wary(abm.BankBehaviour):
         bank.calls = getattr(bank, "calls", 0) + 1
         draws = self.draws.setdefault(bank, [])
         draws.append(bank.random.random() * bank.rng.random())
-        return replace(offer, limit=(1 - 0.1 * draws[-1]) * offer.limit)
+        return replace(offer, rate=offer.rate + 0.001 * draws[-1])
