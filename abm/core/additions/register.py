@@ -83,8 +83,8 @@ class Additions:
         """Note who is setting an attribute, and refuse a user's write that would do nothing."""
         own = self._own[type(holder)]
         if not self.is_users_turn:
-            extended = holder is self._model and self.is_subclass
-            if name not in vars(holder) and name not in _MESAS and not extended:
+            is_new = name not in vars(holder) and name not in _MESAS
+            if is_new and not (holder is self._model and self.is_subclass):
                 own.add(name)
         elif holder is not self._model:
             if name in own:
