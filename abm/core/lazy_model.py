@@ -51,6 +51,7 @@ class LazyModel(mesa.Model):
         self._built: dict[int, RowAgent] = {}
         self._in_occupation: Any = None  # who was, when the registers were last brought up to date
         self._registers_stale = True
+        self.is_registering = False
         self.guests: dict[int, mesa.Agent] = {}
         self.guests_ever = 0  # so that no id is used twice
         self.guests_due: deque[int] = deque()  # yet to be stepped for the last period
@@ -214,11 +215,14 @@ class LazyModel(mesa.Model):
         if not self._registers_stale:
             return
         self._registers_stale = False
+        self.is_registering = True
         try:
             self._register_changes()
         except BaseException:  # or the next call would take a part of the agents for all
             self._registers_stale = True
             raise
+        finally:
+            self.is_registering = False
 
     def _register_changes(self) -> None:
         population, occupation = self.population, self.population.kind.occupation

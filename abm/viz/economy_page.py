@@ -63,9 +63,8 @@ def _banks(group: Group) -> str:
     capital = f"Capital ratio {ratios[0]:.2%} against a requirement of {required:.2%}"
     if group.count > 1:
         title = f"{group.count:,} {group.account}"
-        capital = (
-            f"Capital ratios {ratios.min():.1%} to {ratios.max():.1%}; {required:.1%} required"
-        )
+        ends = dict.fromkeys([f"{ratios.min():.1%}", f"{ratios.max():.1%}"])
+        capital = f"Capital ratios {' to '.join(ends)}; {required:.1%} required"
     return parts.heading(title, capital) + parts.balance_table(group.balance_sheet().summed())
 
 

@@ -65,7 +65,7 @@ class HoldingAgents(Keeping):
             model = bank.model
             some = AgentSet([model.agent(3), model.agent(4)], model.random)
             self.table = {"model": model, "some": some, "rng": bank.rng}
-        first = self.table["some"].shuffle()[0]
+        first = next(iter(self.table["some"].shuffle()))
         held = self.table["model"].period + first.model.period + first.unique_id
         return 0.13 * held + self.table["rng"].random() + bank.rng.random()
 

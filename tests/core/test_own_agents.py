@@ -4,6 +4,7 @@ import copy
 import json
 import pickle
 import shutil
+import warnings
 from dataclasses import replace
 
 import mesa
@@ -133,12 +134,13 @@ def test_damaged_additions_are_refused(economy, tmp_path, damage):
         abm.open_run(tmp_path)
 
 
-@pytest.mark.filterwarnings("ignore:this run was stored by Python")
 def test_a_stored_sample_with_additions_goes_on(root, tmp_path):
     """Never write the sample again: migrate instead."""
     sample = shutil.copytree(root / "tests/tools/stored_additions", tmp_path / "sample")
     behaviour = f"{sample}/mine.py:Wary"
-    resumed = abm.resume(sample / "format-1", 3, behaviour=behaviour)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "this run was stored by Python")
+        resumed = abm.resume(sample / "format-1", 3, behaviour=behaviour)
     whole = abm.load("maturity", agents=50, shocks="random", behaviour=behaviour)
     whole.run(6)
     assert np.allclose(resumed.aggregates, whole.aggregates, rtol=1e-8, atol=1e-9)
@@ -172,6 +174,29 @@ def test_run_model_runs_until_an_agent_stops_it(economy):
     Stopper(economy)
     economy.run_model()
     assert economy.period == 3
+
+
+@pytest.mark.skipif(not hasattr(mesa.Model, "schedule_event"), reason="Mesa 3.5 brought events")
+def test_a_scheduled_event_happens_but_is_not_carried(economy, tmp_path):
+    def note():
+        periods.append(economy.period)
+
+    periods = []
+    economy.schedule_event(note, at=2.5)
+    abm.run_stored(economy, 1, tmp_path)
+    for go_on in (economy.fork, lambda: abm.resume(tmp_path, 1)):
+        with pytest.warns(UserWarning, match="scheduled with Mesa's events"):
+            go_on()
+    economy.run_for(3)
+    assert periods == [2] and economy.fork().period == 4
+
+
+def test_a_stored_run_says_that_it_lacks_a_replaced_step(economy, tmp_path):
+    step = economy.step
+    economy.step = lambda: step()
+    abm.run_stored(economy, 1, tmp_path)
+    with pytest.warns(UserWarning, match="in place of economy.step could not be stored"):
+        abm.resume(tmp_path, 1)
 
 
 class Strict(Supervisor):

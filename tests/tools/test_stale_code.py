@@ -10,6 +10,7 @@ from abm.tools import report
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::abm.errors.OutOfRangeWarning")
 QUICK = {"agents": 100, "periods": 2, "workers": 1}
+MANY = 3000  # loans are whole, so with fewer agents two cuts may give the same
 BANK = """
 from dataclasses import replace
 import abm
@@ -30,12 +31,14 @@ SETTINGS = [
     ("from functools import partial\nCUT = partial(min, 0.25)", "CUT(1)"),
     ("def CUT(a=0.25):\n    return a", "CUT()"),
     ("class A:\n    def __float__(self):\n        return 0.25\nCUT = A()", "float(CUT)"),
+    ("class A:\n    def step(self):\n        pass\nCUT = A()\nCUT.a = 0.25", "CUT.a"),
 ]
 
 
 @pytest.fixture(autouse=True)
 def tidy(monkeypatch):
     monkeypatch.setattr(report, "report_html", lambda economy: "")
+    monkeypatch.delattr(sys.modules["__main__"], "__file__", raising=False)  # as in a notebook
     yield
     for name in [each for each in sys.modules if each.startswith("lending_")]:
         del sys.modules[name]
@@ -55,7 +58,7 @@ def written(folder, files):
 
 
 def loans(behaviour):
-    economy = abm.load("maturity", agents=100, behaviour=behaviour)
+    economy = abm.load("maturity", agents=MANY, behaviour=behaviour)
     economy.run(2)
     return economy.aggregates["loans"].mean()
 
@@ -67,6 +70,21 @@ def test_a_sweep_refuses_an_edited_setting_of_any_kind(tmp_path, setting, cut):
         abm.sweep("maturity", behaviour=typed(text), seeds=seeds, out=tmp_path, **QUICK)
     with pytest.raises(abm.InputError, match="differs from this one"):
         abm.sweep("maturity", behaviour=typed(text.replace("0.25", "0.75")), out=tmp_path, **QUICK)
+
+
+def test_a_sweep_refuses_an_edited_process_that_the_behaviour_holds(tmp_path):
+    class Process:
+        def step(self):
+            return self.cut
+
+    behaviour = typed(BANK.format(imports="", cut="self.process.step()"))()
+    behaviour.process = Process()
+    behaviour.process.cut = 0.25
+    for seeds in (1, 2):
+        abm.sweep("maturity", behaviour=behaviour, seeds=seeds, out=tmp_path, **QUICK)
+    behaviour.process.cut = 0.75
+    with pytest.raises(abm.InputError, match="in the attributes of Bank"):
+        abm.sweep("maturity", behaviour=behaviour, out=tmp_path, **QUICK)
 
 
 def test_a_setting_that_the_runs_also_change_is_warned_of(tmp_path):
@@ -138,10 +156,11 @@ def test_each_file_gets_its_own_neighbours_as_they_are_now(tmp_path, module, fil
         return written(tmp_path / folder, own | {"bank.py": bank})
 
     expected = {cut: loans(typed(BANK.format(imports="", cut=cut))) for cut in (0.1, 0.5, 0.7)}
+    assert len(set(expected.values())) == 3
     for folder, cut in (("mild", 0.1), ("harsh", 0.5), ("harsh", 0.7)):
         assert loans(study(folder, cut)) == expected[cut]
     both = [study("mild", 0.1), study("harsh", 0.5)]
-    table = abm.sweep("maturity", {"behaviour": both}, **QUICK)
+    table = abm.sweep("maturity", {"behaviour": both}, **QUICK | {"agents": MANY})
     assert table["mean_loans"].tolist() == pytest.approx([expected[0.1], expected[0.5]], rel=1e-12)
 
 

@@ -3,7 +3,6 @@
 import re
 import time
 
-import ipyvue
 import pytest
 import solara
 from living import FEW_BANKS
@@ -21,8 +20,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 def html_of(element):
     _, page = solara.render(element, handle_error=False)
-    templates = (each.template for each in page.find(ipyvue.VueTemplate).widgets)
-    html = "".join(each for each in templates if isinstance(each, str))
+    html = "".join(each.unsafe_innerHTML or "" for each in page.find(solara.widgets.HTML).widgets)
     page.close()
     return html
 

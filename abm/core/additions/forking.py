@@ -53,10 +53,9 @@ def copy_into_fork(
     fork.set_guests(guests, parent.guests_ever)
     fork.guests_due = parent.guests_due.copy()
     fork.additions.losses = list(parent.additions.losses)
-    if parent.additions.step_is_replaced:
+    for what in parent.additions.not_carried():
         warnings.warn(
-            "the function that you put in place of economy.step is not carried into a fork; add "
-            "an agent with a step of its own instead",
+            f"{what} is not carried into a fork; add an agent with a step of its own instead",
             stacklevel=3,
         )
     return own_behaviour

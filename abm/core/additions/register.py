@@ -61,7 +61,7 @@ class Additions:
             (type(each).__name__, each, set(vars(each)))
             for each in (*self.parts().values(), *model.groups)
             if type(each).__module__.startswith("abm.") and hasattr(each, "__dict__")
-            if not isinstance(each, mesa.Agent)
+            if not isinstance(each, mesa.Agent | Additions)
         ]
         self._economys_turn = False
 
@@ -87,7 +87,7 @@ class Additions:
             if is_new and not (holder is self._model and self.is_subclass):
                 own.add(name)
         elif holder is not self._model:
-            if name in own:
+            if name in own and not self._model.is_registering:  # Mesa 3.5 sets the id there
                 raise AttributeError(
                     f"{name} belongs to the economy and cannot be replaced; change a policy with "
                     "economy.change(...), or what an agent decides with a behaviour"
@@ -105,10 +105,14 @@ class Additions:
         """Whether the economy's class is a user's subclass of a declared one."""
         return "declaration" not in vars(type(self._model))
 
-    @property
-    def step_is_replaced(self) -> bool:
-        """Whether a user has put another function in place of the economy's `step`."""
-        return bool(vars(self._model).get("step") is not self._opening["step"])
+    def not_carried(self) -> list[str]:
+        """Return, in words, what a user has arranged that no fork or stored run can have."""
+        events = getattr(self._model, "_event_list", ())  # from Mesa 3.5; one is the next step
+        arranged = {
+            "the function in place of economy.step": self._model.step is not self._opening["step"],
+            "what you have scheduled with Mesa's events": len(events) > 1,
+        }
+        return [words for words, is_so in arranged.items() if is_so]
 
     def parts(self) -> dict[str, object]:
         """Return what a user's object may hold of the economy, by the economy's name for it."""

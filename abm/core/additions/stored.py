@@ -82,6 +82,7 @@ def store_additions(model: "Economy", behaviour: object) -> tuple[dict[str, Any]
         "agents": agents,
         "agents_ever": model.guests_ever,
         "agents_due": list(model.guests_due),
+        "not_stored": model.additions.not_carried(),
     }
     return {key: value for key, value in additions.items() if value}, next(stored)
 
@@ -130,7 +131,7 @@ def _restore(
     guests = {each["id"]: _blank(model, each, known) for each in agents}
     model.set_guests(guests, int(stored.get("agents_ever", 0)))
     model.guests_due.extend(map(int, stored.get("agents_due", [])))
-    lost = []
+    lost = [str(each) for each in stored.get("not_stored", [])]
     for key, table in stored.get("attributes", {}).items():
         holder = model if key == _ECONOMY else model.agent_in_place(int(key))
         values, missing = reader.read(table)

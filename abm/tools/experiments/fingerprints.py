@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from abm.core.additions.contents import attributes
 from abm.core.behaviours.neighbours import is_users
 from abm.core.digests import PLAIN, described, digest, nested_code, wrapped_function
 
@@ -19,7 +20,12 @@ def fingerprint(value: object) -> str:
     object are left out, since running it may change them. Stored sweeps hold these digests, so
     their form must not change.
     """
-    return digest(described(value, _code_parts))
+    return digest(described(value, _code_parts, _has_step))
+
+
+def attributes_digest(value: object) -> str:
+    """Digest an object's attributes, including those with a `step`, which `fingerprint` omits."""
+    return digest(described(attributes(value), lambda code: [code.__name__]))
 
 
 def module_fingerprint(module: ModuleType) -> str:
@@ -27,6 +33,10 @@ def module_fingerprint(module: ModuleType) -> str:
     own = {name: each for name, each in vars(module).items() if not name.startswith("__")}
     functions = [each.__code__ for each in own.values() if isinstance(each, FunctionType)]
     return fingerprint(_constants(own, functions))
+
+
+def _has_step(value: object) -> bool:
+    return callable(getattr(value, "step", None))
 
 
 def _code_parts(code: type | FunctionType) -> list[Any]:

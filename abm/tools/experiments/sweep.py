@@ -12,7 +12,12 @@ from typing import Any
 import pandas as pd
 
 from abm.core.additions.outside import Outside
-from abm.core.behaviours.loading import FILE_MODULE, BehaviourSpec, NamedBehaviour
+from abm.core.behaviours.loading import (
+    FILE_MODULE,
+    BehaviourSpec,
+    NamedBehaviour,
+    is_file_behaviour,
+)
 from abm.core.digests import digest
 from abm.core.plan import Plan, ScenarioSpec, find_scenario, prepare
 from abm.core.plugins import economy_type
@@ -24,7 +29,7 @@ from abm.progress import counted, progress
 from abm.tools.experiments.batch import Order, carried_out
 from abm.tools.experiments.behaviour_transfer import sources_of
 from abm.tools.experiments.executors import hired
-from abm.tools.experiments.fingerprints import fingerprint
+from abm.tools.experiments.fingerprints import attributes_digest, fingerprint
 from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
 from abm.tools.experiments.points import MOST_RUNS, SETTINGS, Point, points
@@ -148,6 +153,8 @@ class Sweep:
                 outside = Outside([named.behaviour])
                 # A file's code is in the design as text, which any version of Python can check.
                 found[name] = outside.variables if named.modules else outside.digests
+                if is_file_behaviour(name):
+                    found[name]["the attributes"] = attributes_digest(named.behaviour)
         return {
             f"{variable} of {name.removeprefix('FILE.py:')}": value
             for name, digests in found.items()
