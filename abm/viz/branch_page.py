@@ -28,7 +28,7 @@ def BranchPage(session: Session) -> None:
             ChangeForm(session, economy, "Fork", session.fork, prefix="Branch")
         if branch is None:
             parts.text(
-                "Choose another policy or bank behaviour, and press Fork. The branch keeps this "
+                "Choose another policy or behaviour, and press Fork. The branch keeps this "
                 "economy's past, and every agent in it meets the same luck. Step then moves both.",
                 "abm-intro",
             )

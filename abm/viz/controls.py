@@ -149,7 +149,7 @@ def SetupForm(session: Session, draft: "solara.Reactive[Setup]") -> None:
         at = scenarios.index(setup.scenario)
         parts.choice("Scenario", at, dict(enumerate(titles)), open_scenario)
         parts.choice("Shock history", setup.shocks, histories, partial(edit, "shocks"))
-        parts.choice("Bank behaviour", setup.behaviour, behaviours, partial(edit, "behaviour"))
+        parts.choice("Behaviour", setup.behaviour, behaviours, partial(edit, "behaviour"))
         parts.entry("Seed", setup.seed, partial(edit, "seed"))
         people = in_words(declaration.population.account)
         parts.entry(people, setup.agents, partial(edit, "agents"))

@@ -112,7 +112,7 @@ def test_values_that_were_not_offered_are_not_taken(address, visit, small, code,
     tab.shows("Changed: press Reset")
     for label, value in (
         ("Shock history", str(tmp_path / "private.txt")),
-        ("Bank behaviour", f"{code}:Mine"),
+        ("Behaviour", f"{code}:Mine"),
         ("Economy", "nothing"),
         ("Scenario", -1),
         ("Scenario", [0]),
@@ -171,7 +171,7 @@ def stored(small, code, tmp_path):
 def test_the_file_that_a_stored_run_names_is_neither_offered_nor_run(serve, visit, stored, code):
     tab = visit(serve(stored))
     tab.shows(re.compile("mine.py:Mine, which the page does not run"))
-    for label in ("New behaviour", "Bank behaviour"):
+    for label in ("New behaviour", "Behaviour"):
         assert "optimal" in tab.options(label) and f"{code}:Mine" not in tab.options(label)
     tab.send("New behaviour", "optimal")
     tab.send("New behaviour", f"{code}:Mine")

@@ -70,7 +70,7 @@ def test_the_forms_take_effect_at_reset(tab, small):
     tab.fill("Seed", "7")
     tab.fill("Households", "500")
     tab.choose("Shock history", "Random")
-    tab.choose("Bank behaviour", "Lend less")
+    tab.choose("Behaviour", "Lend less")
     tab.open("Parameters")
     tab.shows(re.compile("Weight that households put on next year. A number from 0.5 to 0.999"))
     tab.fill("Grid points", "250")

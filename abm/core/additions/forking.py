@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary, ref
 
 from abm.core.additions.contents import attributes, reached, set_attributes
 from abm.core.agent import FORKS
-from abm.core.behaviours.hooks import BankBehaviour
+from abm.core.behaviours.hooks import Behaviour
 from abm.errors import InputError, one_line
 
 if TYPE_CHECKING:
@@ -22,8 +22,8 @@ Memo = dict[int, object]
 
 
 def copy_into_fork(
-    parent: "Economy", fork: "Economy", behaviour: BankBehaviour | None
-) -> BankBehaviour | None:
+    parent: "Economy", fork: "Economy", behaviour: Behaviour | None
+) -> Behaviour | None:
     """Give a new fork all that users added to its parent, and return its copy of the behaviour."""
     added = parent.additions.added()
     memo = _counterparts(parent, fork)
