@@ -22,8 +22,9 @@ from abm.files.keyed_table import (
     repeats,
     require,
 )
-from abm.files.table import Table, is_total, listed
+from abm.files.table import Table, listed
 from abm.files.table_files import TableSpec
+from abm.files.totals import is_total
 from abm.kernels.arrays import Floats, Integers
 
 MOST_ASSETS = 1_000
