@@ -10,6 +10,12 @@ import abm
 FEW_BANKS = {"merchant_banks": 7, "deposit_banks": 3, "grid_points": 70, "learning_periods": 600}
 
 
+def quick(name, **settings):
+    """Return a small economy under random shocks, on rules that are quick to solve."""
+    coarse = {"credit-crunch": {"grid_points": 300}, "banking-system": FEW_BANKS}.get(name, {})
+    return abm.load(name, **{"agents": 300, "shocks": "random", "seed": 3} | coarse | settings)
+
+
 def lived_through(scenario, periods, **settings):
     economy = abm.load(scenario, **{"agents": 5000} | settings)
     economy.run(periods)

@@ -1,11 +1,12 @@
 """What the design promises of any economy, checked on each one that is installed."""
 
 from dataclasses import replace
+from functools import partial
 
 import numba
 import numpy as np
 import pytest
-from living import FEW_BANKS
+from living import quick
 
 import abm
 from abm.core.plan import prepare, shipped_scenarios
@@ -17,12 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
 
 @pytest.fixture(params=registered("economies"))
 def load(request):
-    quick = {"credit-crunch": {"grid_points": 300}, "banking-system": FEW_BANKS}.get(
-        request.param, {}
-    )
-    return lambda **settings: abm.load(
-        request.param, **{"agents": 300, "shocks": "random", "seed": 3} | quick | settings
-    )
+    return partial(quick, request.param)
 
 
 class Cautious(abm.BankBehaviour):

@@ -136,7 +136,7 @@ def test_a_pickle_in_a_run_is_not_loaded(folder):
 @pytest.mark.parametrize(
     ("edit", "fault"),
     [
-        ({"format_version": 2}, "upgrade"),
+        ({"format_version": 3}, "upgrade"),
         ({"agents": 5}, "population"),
         ({"periods": 5}, "periods"),
     ],
@@ -188,7 +188,7 @@ def test_an_interrupt_while_files_are_swapped_waits_for_the_last(economy, folder
 @pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
 @pytest.mark.parametrize("name", sorted(folder.name for folder in STORED.iterdir()))
 def test_a_run_of_an_earlier_release_opens_whole(name):
-    """The folders were written by version 0.1.0. Never write them again: migrate instead."""
+    """Each folder was written when its format was new. Never write it again: migrate instead."""
     opened, stored = abm.open_run(STORED / name), read_exactly(STORED / name / "aggregates.csv")
     assert opened.aggregates[stored.columns].astype(float).equals(stored)
     # Each history is checked against the stored closing columns as it is replayed.
