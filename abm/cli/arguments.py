@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from abm.cli.reading import READ_HELP, Read, TableFile
+from abm.cli.reading import READ_HELP, Read, TableFile, with_files_flagged
 from abm.errors import InputError, unknown
 
 _SCENARIO = "an economy, economy:name, or a TOML file"
@@ -26,6 +26,12 @@ class _Parser(argparse.ArgumentParser):
                 "--read", action=Read, type=setting, metavar="NAME=VALUE", help=READ_HELP
             )
         return added
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Parse. In `abm check`, each of several files may be followed by its own `--read`."""
+        if "--file" in self._option_string_actions:
+            args = with_files_flagged(args, "--file", ("--json", "--help", "-h"))
+        return super().parse_known_args(args, namespace)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see `{self.prog} --help`")
@@ -165,6 +171,15 @@ def parser() -> argparse.ArgumentParser:
     stress.add_argument("banks", action=TableFile, metavar="BANKS", help=_BANKS)
     for flag, settings in _STRESS_FLAGS.items():
         stress.add_argument(f"--{flag}", **settings)
+
+    check = command("check", "show how files are read and list their problems, without running")
+    check.usage = "abm check FILE [--read NAME=VALUE]... [FILE...] [options]"
+    check.add_argument("--file", dest="files", action=TableFile, default=[], help=argparse.SUPPRESS)
+    check.add_argument("--banks", action=TableFile, metavar="FILE", help=_BANKS)
+    check.add_argument("--shocks", action=TableFile, metavar="FILE", help="a shock history")
+    check.add_argument("--economy", metavar="NAME", help="the economy that the files are for")
+    for flag in (flag for flag in _STRESS_FLAGS if flag not in ("out", "force")):
+        check.add_argument(f"--{flag}", **_STRESS_FLAGS[flag])
 
     serve = command("serve", "step a scenario, a run or a stress test in the browser", *living)
     serve.add_argument("scenario", nargs="?", help=f"{_SCENARIO}; or a stored folder")

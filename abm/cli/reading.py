@@ -1,6 +1,7 @@
 """The flag `--read`, which says how to read the file that is named just before it."""
 
 import argparse
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from abm.errors import InputError
@@ -18,9 +19,21 @@ class TableFile(argparse.Action):
     def __call__(
         self, _: argparse.ArgumentParser, options: argparse.Namespace, file: Any, *__: Any
     ) -> None:
-        setattr(options, self.dest, file)
+        earlier = getattr(options, self.dest)
+        setattr(options, self.dest, [*earlier, file] if isinstance(earlier, list) else file)
         if file:
             options.latest_table = self.dest
+
+
+def with_files_flagged(arguments: Sequence[str], flag: str, bare: Collection[str]) -> list[str]:
+    """Put a flag before each file, so that files and flags can alternate. `bare` take no value."""
+    flagged = []
+    is_value = False
+    for argument in arguments:
+        is_flag = argument.startswith("-") and not is_value
+        flagged.append(argument if is_flag or is_value else f"{flag}={argument}")
+        is_value = is_flag and "=" not in argument and argument not in bare
+    return flagged
 
 
 class Read(argparse.Action):

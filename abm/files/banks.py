@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.files.columns import HEADINGS, Columns, Vocabulary, headings_for
+from abm.files.cells import is_figure
+from abm.files.columns import HEADINGS, Columns, Vocabulary, headings_for, named_by
 from abm.files.problems import report
 from abm.files.readings import counted
 from abm.files.selection import choice_of_rows, telling_apart
@@ -34,6 +35,12 @@ _SYSTEM = re.compile(
     r"(?i)(the |whole |total )?(banking |bank |financial )?(system|sector|industry)( total)?"
     r"|aggregate|all \w* ?(banks|institutions)|average|mean|median"
 )
+_CAPITAL = re.compile(r"(?i)tier ?1|cet ?1|own funds")
+_CLASSES = re.compile(r"(?i)a row for each \w*(exposure|class|portfolio|asset)")
+_LIKELY = {
+    "total_assets": r"(?i)(tot\w*\W?)?assets?|ta|bilanzsumme|\w{4}2170",
+    "equity": r"(?i)eq|(tot\w*\W?|book\W?)?(equity|capital)|cet ?1\w?|eigenkapital|\w{4}3210",
+}
 _CODE = re.compile(r"(?i)(?<![a-z])(id|lei|cert|code|index|number)(?![a-z])|rssd")
 _ASSUMPTIONS = {
     "interbank_assets": "lends as much as it borrows",
@@ -58,13 +65,17 @@ class Banks:
     ) -> None:
         self.source = source
         further = [name for name in known if name not in HEADINGS]
-        headings = headings_for(("bank", *_AMOUNTS, *further), mapping, known)
+        # Once a column is named, our own word for it may head something else.
+        sought = ("bank", *_AMOUNTS, *further)
+        headings = headings_for((name for name in sought if name not in mapping), {}, known)
+        headings += named_by(mapping[name] for name in sought if name in mapping)
         keys = [mapping["bank"]] if "bank" in mapping else ["bank", *known["bank"]]
         kind = TableKind("banks", headings, MOST_BANKS, LARGEST_FILE, keys=keys)
         self.columns = Columns(
             with_first_row_as_header(read_table(source, kind)), mapping, known, further
         )
         self.by_totals = self._form(with_exposures, required) == TOTAL
+        self._doubt_equity()
         self.table.check_width()
         self.columns.drop_totals("bank", _AMOUNTS, by_figures=True)
         names = checked_names(self.table, self.columns.place("bank"))
@@ -132,7 +143,10 @@ class Banks:
         numbers = self.numbers(names)
         if (numbers < 0).any():
             strangers = [name for name, number in zip(names, numbers, strict=True) if number < 0]
-            report(table.fault(numbers[codes] < 0, self.not_among(strangers, role)))
+            cause = self.not_among(strangers, role)
+            if "add it there" in cause and (numbers >= 0).any() and not table.options.unknown:
+                cause += ", or leave such rows out with --read unknown=skip"
+            report(table.fault(numbers[codes] < 0, cause))
         return numbers[codes]
 
     def drop_totals_from(self, columns: Columns, keys: Sequence[str], amount: str) -> None:
@@ -142,6 +156,19 @@ class Banks:
             ends = columns.table.rows(np.array([0, -1]))
             if not np.any([self.numbers(ends.texts(at)) >= 0 for at in places], axis=0).all():
                 columns.drop_totals(keys[0], [amount])
+        columns.table = self.known_rows(columns.table, places)
+
+    def known_rows(self, table: Table, columns: Sequence[int]) -> Table:
+        """Return another table without its rows for other banks, if the user asks for that."""
+        if not table.options.unknown:
+            return table
+        known = np.ones(len(table), bool)
+        for codes, names in map(table.labels, columns):
+            known &= ((self.numbers(names) >= 0) | np.array([not n for n in names], bool))[codes]
+        if len(table) and not known.any():
+            raise InputError(f"{table.name} has no row for the banks of {self.table.name}")
+        table.reading.note(f"{counted(int((~known).sum()), 'row')} of unknown banks left out")
+        return table.rows(known)
 
     def not_among(self, strangers: Sequence[str], role: str) -> str:
         """Say that names are not those of banks."""
@@ -163,6 +190,14 @@ class Banks:
         counts = Counter(folded)
         return {name: number for number, name in enumerate(folded) if counts[name] == 1}
 
+    def _doubt_equity(self) -> None:
+        """Among the EBA's classes of exposure, Equity is the shares that a bank owns."""
+        rivals = [item for item in self.table.other_items if _CAPITAL.search(item)]
+        kinds = [fact for fact in self.table.reading.facts if _CLASSES.match(fact)]
+        if rivals and kinds and "equity" not in self.columns.mapping and "equity" in self.columns:
+            cause = f"in {self.table.name}, equity may be a class of assets, not the banks' capital"
+            report(InputError(f'{cause}; name the item, as in --column "equity={rivals[0]}"'))
+
     def _form(self, with_exposures: bool, required: Sequence[str]) -> tuple[str, str]:
         """Choose between the two forms of balance sheet, and say all that the file lacks."""
         columns = self.columns
@@ -183,10 +218,28 @@ class Banks:
                 f"give --exposures, or assume that each bank {_ASSUMPTIONS[lacking[-1]]} with "
                 f"--column {lacking[-1]}={other}"
             )
+        if guesses := _likely_columns(self.table, missing):
+            ways.append(f"perhaps {guesses} is meant")
         raise InputError(
             f"{self.table.name} has no column for {', '.join(missing)} ({columns.headings}); "
             + "; ".join(ways)
         )
+
+
+def _likely_columns(table: Table, missing: Sequence[str]) -> str:
+    """Return `--column` flags for the missing columns that some heading or content suggests."""
+    likely: dict[str, str] = {}
+    if "bank" in missing and len(table):
+        for at, title in enumerate(table.header[:_COLUMNS_SEARCHED]):
+            names = table.labels(at)[1]
+            coded = not at or _CODE.search(title) or not is_figure(names[0])
+            if coded and len(names) > 0.9 * len(table) and table.find(*_AMOUNTS) != at:
+                likely.setdefault("bank", table.title(at))
+    for name in filter(_LIKELY.__contains__, missing):
+        titles = (*table.header, *table.other_items)
+        if fitting := [title for title in titles if re.fullmatch(_LIKELY[name], title)]:
+            likely[name] = fitting[0]
+    return " ".join(f'--column "{name}={title}"' for name, title in likely.items())
 
 
 def _folded(name: str) -> str:
@@ -231,7 +284,9 @@ def checked_names(table: Table, column: int) -> list[str]:
 
 
 def _looks_like_total(table: Table, name: str) -> bool:
-    return not table.options.totals and (is_total(name) or bool(_SYSTEM.fullmatch(name)))
+    if table.options.totals or len(table) == 1:
+        return False
+    return is_total(name) or bool(_SYSTEM.fullmatch(name))
 
 
 def _way_to_one_row(table: Table, column: int, names: list[str]) -> str:

@@ -64,9 +64,17 @@ def headings_for(
     for name in names:
         headings += [name, *known[name]]
         if name in mapping:
-            headings.append(mapping[name])
-            with contextlib.suppress(InputError):  # it may be a heading, and no formula
-                headings += Formula(mapping[name]).names
+            headings += named_by([mapping[name]])
+    return headings
+
+
+def named_by(texts: Iterable[str]) -> list[str]:
+    """Return the headings in what `--column` gives, each of which is a heading or a formula."""
+    headings = []
+    for text in texts:
+        headings.append(text)
+        with contextlib.suppress(InputError):
+            headings += Formula(text).names
     return headings
 
 
@@ -104,6 +112,7 @@ class Columns:
         if (found := self.plain(name)) is None:
             raise self._absent(name, self.mapping.get(name, name))
         self._note(name, found)
+        self.table.reading.show(name, map(as_name, self.table.cells[:, found]))
         return found
 
     def drop_totals(self, key: str, amounts: Iterable[str], by_figures: bool = False) -> None:
@@ -165,6 +174,7 @@ class Columns:
     def _within_limit(self, name: str, values: Floats) -> Floats:
         if (vast := np.abs(values) > _LARGEST_AMOUNT).any():
             raise self.table.fault(vast, f"{name} is over the limit of {_LARGEST_AMOUNT:g}")
+        self.table.reading.show(name, values)
         return values
 
     def supply(self, name: str, values: Floats) -> None:

@@ -15,7 +15,7 @@ from abm.files.date_spellings import is_date
 from abm.files.formats.grid import ROWS_SEARCHED
 from abm.files.matrix import Found, from_square, is_entry
 from abm.files.problems import report
-from abm.files.readings import counted
+from abm.files.readings import ROWS_SHOWN, counted
 from abm.files.source import as_source
 from abm.files.table import Table, listed
 from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
@@ -65,6 +65,11 @@ def read_exposures(source: TableSpec, banks: Banks, mapping: Mapping[str, str]) 
             report(table.fault(marked, f"{loan}, but {cause}"))
     lent = known & (amount > 0.0) & (lender != borrower)
     table.reading.summary = counted(int(lent.sum()), "exposure")
+    table.reading.columns.clear()
+    first = np.flatnonzero(lent)[:ROWS_SHOWN]
+    for name, end in zip(LIST, (lender, borrower), strict=False):
+        table.reading.show(name, (banks.names[bank] for bank in end[first]))
+    table.reading.show("amount", amount[first])
     return _by_pair(table.name, banks, (lender * len(banks) + borrower)[lent], amount[lent])
 
 

@@ -98,8 +98,14 @@ class Money:
         stated = [unit for unit in units if unit]
         if not stated:
             return None
-        currency = next((unit.currency for unit in stated if unit.currency), "")
+        currency = next((unit.currency for unit in stated if unit.currency), "") or self._currency()
         return self._told() or Unit(max(unit.power for unit in stated), currency)
+
+    def _currency(self) -> str:
+        column = self._table.find("currency")
+        labels = [] if column is None else self._table.labels(column)[1]
+        unit = stated_unit(labels[0]) if len(labels) == 1 else None
+        return unit.currency if unit else ""
 
     def _unit_of_rows(self) -> Unit | None:
         """Return the unit under headings such as Unit and Currency."""

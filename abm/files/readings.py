@@ -1,11 +1,14 @@
 """The record of how each table was read, which commands print and reports keep."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from itertools import islice
 
 from abm.files.units import Unit
+
+ROWS_SHOWN = 6
 
 
 @dataclass
@@ -20,6 +23,12 @@ class Reading:
     summary: str = ""
     unit: Unit | None = None
     facts: list[str] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+
+    def show(self, name: str, values: Iterable[object]) -> None:
+        """Keep the first values of a column as they were understood, for `abm check`."""
+        first = islice(values, ROWS_SHOWN)
+        self.columns[name] = [f"{v:.10g}" if isinstance(v, float) else f"{v!s:.40}" for v in first]
 
     def note(self, fact: str) -> None:
         """Add a few words, such as "1 sum row left out"."""

@@ -128,6 +128,8 @@ def dated_series(
     if found.name in RATES and "%" not in table.texts(column)[0]:
         what += " in percent" if found.scale > 1.0 else " as a fraction"
     table.reading.summary = f"{series.heading}, {what}, {series.span}"
+    table.reading.show("date", (as_date(month, step) for month in series.months))
+    table.reading.show(series.heading, values)
     return series
 
 

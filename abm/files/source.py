@@ -11,7 +11,8 @@ from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
-from abm.errors import InputError, unknown
+from abm import errors
+from abm.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +30,7 @@ _CHOICES = {
     "row_names": ("yes", "no"),
     "across": ("yes", "no"),
     "blanks": ("zero",),
+    "unknown": ("skip",),
     "rows": ("lenders", "borrowers"),
     "dates": ("day-first", "month-first"),
     "frequency": ("month", "quarter", "year"),
@@ -70,6 +72,7 @@ class Source:
     values: str | None = None
     totals: str | None = None
     blanks: str | None = None
+    unknown: str | None = None
     unit: str | None = None
     rows: str | None = None
     series: str | None = None
@@ -172,17 +175,17 @@ def file_of(spec: object) -> Path | None:
     return None
 
 
-def flag(name: str, value: object) -> str:
-    """Return the `--read` flag for a message, in quotes where a shell needs them."""
-    setting = f"{name:.100}={value!s:.200}"
+def flag(name: str, value: object, kind: str = "read") -> str:
+    """Return a `--read` flag, or one of another `kind`, in quotes where a shell needs them."""
+    setting = f"{name}={value}"
     if re.fullmatch(r"[\w=.,:/+-]+", setting):
-        return f"--read {setting}"
-    return f"--read '{setting}'" if re.search('["$`!]', setting) else f'--read "{setting}"'
+        return f"--{kind} {setting}"
+    return f"--{kind} '{setting}'" if re.search('["$`!]', setting) else f'--{kind} "{setting}"'
 
 
 def _known(name: str) -> str:
     if name not in OPTIONS:
-        raise unknown("reading option", f"{name:.40}", OPTIONS)
+        raise errors.unknown("reading option", f"{name:.40}", OPTIONS)
     return name
 
 
@@ -198,7 +201,7 @@ def _checked(name: str, value: Any) -> Any:
     if name in _CHOICES:
         word = _SPELLINGS.get(text.lower(), text.strip().lower().replace("_", "-"))
         if word not in _CHOICES[name]:
-            raise unknown(f"value of {name},", f"{text:.40}", _CHOICES[name])
+            raise errors.unknown(f"value of {name},", f"{text:.40}", _CHOICES[name])
         return word
     if not (text := text.strip()):
         raise InputError(f"the reading option {name} has no value; give one")

@@ -80,6 +80,7 @@ class Table:
         places = [self.place(row) for row in others[:_MOST_NAMED]]
         also = f" (see also {listed(places, len(others))})" if others else ""
         lines = self.lines[[first, *others]].tolist() if self.shape == "rows" else []
+        lines = lines if len(lines) < len(self) else []  # to skip them would leave nothing
         return RowError(f"{self.name}, {self.place(first)}: {cause}{also}", self.name, lines)
 
     def find(self, *names: str) -> int | None:

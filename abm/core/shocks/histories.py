@@ -75,6 +75,8 @@ def history_of(kinds: ShockKinds, spec: ShockSpec, start: int, period: str | Non
             )
     if len(values) > MOST_PERIODS:
         raise InputError(f"a shock history may hold at most {MOST_PERIODS:,} periods")
+    if readings:
+        readings[0].show("shocks", values)
     return ShockHistory(name, tuple(values), False, start, tuple(readings.lines))
 
 

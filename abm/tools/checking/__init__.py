@@ -1,0 +1,1 @@
+"""`abm check`: read files without running anything, and list all their problems."""
