@@ -9,8 +9,9 @@ from abm.core.group import Group, GroupKind
 from abm.core.ledger import CASH, BalanceSheet
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, PopulationKind
-from abm.core.shocks.histories import NamedShocks
+from abm.core.shocks.kinds import NamedShocks
 from abm.kernels.sampling.draws import normals
+from abm.markets.market import Market
 
 __all__ = [
     "CASH",
@@ -25,6 +26,7 @@ __all__ = [
     "Finding",
     "Group",
     "GroupKind",
+    "Market",
     "MarketSeries",
     "NamedShocks",
     "Panel",

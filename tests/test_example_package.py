@@ -13,6 +13,8 @@ from living import FEW_BANKS
 import abm
 import abm.extending
 
+PIP = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
+
 # One process, since starting one takes longer than anything that it does
 USE = """
 import contextlib, io, json, sys
@@ -73,8 +75,7 @@ def folder(tmp_path_factory):
 @pytest.fixture(scope="module")
 def seen(root, folder):
     source, site = shutil.copytree(root / "examples/village", folder / "source"), folder / "site"
-    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*pip, "--no-index", "--quiet", "--target", site, source], check=True)
+    subprocess.run([*PIP, "--target", site, source], check=True)
     (broken := site / "broken-1.dist-info").mkdir()
     (broken / "METADATA").write_text("Name: broken\nVersion: 1\n")
     (broken / "entry_points.txt").write_text(
@@ -109,6 +110,18 @@ def test_a_drought_rations_credit_and_the_behaviour_answers_the_loss(seen):
     refused = seen["optimal"]["loans_refused"]
     assert refused[0] == 0 < refused[1] < refused[2]
     assert ["2.0% less credit" in each for each in seen["bitten"][:4]] == [False, True, True, False]
+
+
+def test_the_example_as_it_was_released_runs_unchanged(seen, root, tmp_path):
+    source = shutil.copytree(root / "tests/held/village", tmp_path / "source")
+    subprocess.run([*PIP, "--target", tmp_path / "site", source], check=True)
+    script = (
+        "import abm, json; village = abm.load('village', agents=2000); village.run(12); "
+        "print(json.dumps(village.aggregates.to_dict('list')))"
+    )
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(root), str(tmp_path / "site")])}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=env)
+    assert json.loads(printed) == seen["optimal"]
 
 
 def test_a_history_replays_from_a_stored_run_and_through_a_surprise(seen):

@@ -1,0 +1,1 @@
+"""An economy, a behaviour and a capital rule, which abm finds through entry points."""

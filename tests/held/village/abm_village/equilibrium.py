@@ -1,0 +1,71 @@
+"""Solve: the loan rate, and the savings at which the village would rest without a drought."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abm import SolveError
+from abm.extending import Equilibrium, Parameters, parameter
+
+
+@dataclass(frozen=True)
+class VillageParameters(Parameters):
+    """A period is a year."""
+
+    saving_rate: float = parameter(0.8, "Share of its cash that a farmer keeps", "chosen", 0.1, 1)
+    leverage: float = parameter(2.0, "Loan asked per unit of savings", "chosen", 0.1, 10)
+    crop_yield: float = parameter(1.12, "Harvest per unit planted", "chosen", 1, 2)
+    failure_chance: float = parameter(0.02, "Chance of no harvest", "chosen", 0.001, 0.5)
+    drought_chance: float = parameter(0.05, "The same in a drought", "chosen", 0.001, 0.9)
+    deposit_rate: float = parameter(0.02, "What savers in town are paid", "chosen", 0, 0.2)
+    margin: float = parameter(0.01, "The bank's expected margin on a loan", "chosen", 0, 0.2)
+    capital_requirement: float = parameter(
+        0.1, "Least equity per unit of loans", "chosen", 0.01, 1, instrument=True
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class VillageEquilibrium(Equilibrium):
+    """Whatever is solved is an array, so that it can be cached and stored with a run."""
+
+    parameters: VillageParameters
+    loan_rate: NDArray[np.float64]
+    savings: NDArray[np.float64]
+
+    @classmethod
+    def solve(cls, parameters: VillageParameters, progress: Callable[[str], None]) -> Self:
+        p = parameters
+        rate = (1.0 + p.deposit_rate + p.margin) / (1.0 - p.failure_chance) - 1.0
+        gain = (1.0 - p.failure_chance) * (p.crop_yield - 1.0 - rate)
+        kept = p.saving_rate * (1.0 + p.leverage * gain)
+        if gain <= 0.0:
+            raise SolveError(f"no farmer would borrow at {rate:.1%}; raise crop_yield")
+        if kept >= 1.0:
+            raise SolveError("savings grow without end; lower saving_rate or leverage")
+        return cls(p, np.array(rate), np.array(p.saving_rate / (1.0 - kept)))
+
+    @property
+    def steady_state(self) -> dict[str, float]:
+        p = self.parameters
+        loans = p.leverage * float(self.savings)
+        return {
+            "savings": float(self.savings),
+            "loans": loans,
+            "deposits": (1.0 - p.capital_requirement) * loans,
+            "bank_equity": p.capital_requirement * loans,
+            "capital_ratio": p.capital_requirement,
+            "loan_rate": float(self.loan_rate),
+            "deposit_rate": p.deposit_rate,
+            "default_rate": p.failure_chance,
+            "output": 1.0 + (1.0 - p.failure_chance) * p.crop_yield * loans,
+        }
+
+    @property
+    def residuals(self) -> dict[str, float]:
+        p, steady = self.parameters, self.steady_state
+        repaid = (1.0 + p.deposit_rate + p.margin) * steady["loans"]
+        saved = p.saving_rate * (steady["savings"] + steady["output"] - repaid)
+        return {"savings": abs(saved / steady["savings"] - 1.0)}
