@@ -1,6 +1,7 @@
 """The held values: one number for each array of each case, in a table for each economy.
 
 In `tests/`, `python -m held.values FOLDER` writes the tables from what `cases.py` stored there.
+It also writes banking-system's solved rules to `rules/`.
 Do that only for a result that was wrong and has been corrected.
 """
 
@@ -43,6 +44,16 @@ def write(economy, stored):
     pd.DataFrame(table).to_csv(FOLDER / f"{economy}.csv", index_label="array", float_format="%.12g")
 
 
+def write_rules(stored):
+    for name, case in {"opening": "optimal", "variant": "variant"}.items():
+        with np.load(stored / f"banking-system.{case}.npz") as arrays:
+            opening = [key for key in arrays if key.startswith("rules/0/")]
+            rules = {key.removeprefix("rules/0/"): arrays[key] for key in opening}
+        np.savez_compressed(FOLDER.with_name("rules") / f"banking-system.{name}.npz", **rules)
+
+
 if __name__ == "__main__":
     for economy in sys.argv[2:] or ECONOMIES:
         write(economy, Path(sys.argv[1]))
+        if economy == "banking-system":
+            write_rules(Path(sys.argv[1]))
