@@ -58,13 +58,15 @@ class LazyModel(mesa.Model):
         self.stepping_agent: int | None = None
         self.stepped_by_timeline: set[type] = set()
         super().__init__(rng=seed)
-        self._mesas_step, self.__dict__["step"] = self.__dict__["step"], self._step_on_time
+        self._mesas_step = self.__dict__["step"]
+        self.__dict__["step"] = self._step_on_time
 
     def agent(self, unique_id: int) -> Any:
         """Return one agent, without building the others."""
         if isinstance(unique_id, Integral) and int(unique_id) in self.guests:
             return self.guests[int(unique_id)]
-        size, others = self.population.size, len(self.institutions)
+        size = self.population.size
+        others = len(self.institutions)
         occupation = self.population.kind.occupation
         occupant = occupation and isinstance(unique_id, Integral) and self._employs(unique_id)
         unique_id = whole_number(
@@ -191,17 +193,20 @@ class LazyModel(mesa.Model):
         return self.population.size + len(self.institutions) + 1
 
     def _employs(self, unique_id: int) -> bool:
-        occupation, row = self.population.kind.occupation, unique_id - self._first_occupant
+        occupation = self.population.kind.occupation
+        row = unique_id - self._first_occupant
         if occupation is None or not 0 <= row < self.population.size:
             return False
         return bool(self.population.read(occupation.column, row) == occupation.label)
 
     def _member(self, unique_id: int) -> RowAgent:
         if unique_id not in self._built:
-            kind, row = self.population.kind, unique_id - 1
+            kind = self.population.kind
+            row = unique_id - 1
             agent_type = kind.agent_type
             if kind.occupation and unique_id >= self._first_occupant:
-                agent_type, row = kind.occupation.agent_type, unique_id - self._first_occupant
+                agent_type = kind.occupation.agent_type
+                row = unique_id - self._first_occupant
             self._built[unique_id] = agent_type(self, self.population, row, unique_id)
         return self._built[unique_id]
 
@@ -225,7 +230,8 @@ class LazyModel(mesa.Model):
             self.is_registering = False
 
     def _register_changes(self) -> None:
-        population, occupation = self.population, self.population.kind.occupation
+        population = self.population
+        occupation = self.population.kind.occupation
         reorder = self._in_occupation is None
         if self._in_occupation is None:
             for unique_id in range(1, population.size + 1):

@@ -32,7 +32,8 @@ Groups = Mapping[str, Mapping[str, NDArray[Any]]]
 
 def write_state(state: State, folder: Path) -> None:
     """Write everything that `read_state` needs."""
-    tape, scenario = state.tape, state.scenario
+    tape = state.tape
+    scenario = state.scenario
     manifest = {
         "format_version": FORMAT_VERSION if tape.own_rules else 1,
         "package_version": version("banking-abm"),

@@ -17,7 +17,8 @@ from abm.interrupts import tidied
 from abm.progress import counted
 from abm.tools.runs import store
 
-_SHORTEST_WAIT, _LONGEST_WAIT = 2.0, 600.0  # seconds
+_SHORTEST_WAIT = 2.0
+_LONGEST_WAIT = 600.0  # seconds
 _SHARE_AT_RISK = 0.1  # of the time run so far
 _WAIT_OVER_COST = 20.0  # so that checkpoints take at most 5% of the time
 
@@ -51,7 +52,8 @@ def live_on(
     `request` describes a command that adds to the folder's own run; see `is_retry`.
     """
     periods = whole_number("periods", periods, 0, MOST_PERIODS - economy.period)
-    state, end = economy.current_state(), economy.period + periods
+    state = economy.current_state()
+    end = economy.period + periods
     warn_of_late_changes(
         state.changes_due, end, "resume it to go that far, or give the change an earlier period"
     )

@@ -58,7 +58,8 @@ def resumed(
     classes: Sequence[type] = (),
 ) -> Economy:
     """Do as `resume`, with parameters whose names cannot be taken for its keywords."""
-    every, target = checked_interval(checkpoint_every), Path(folder if out is None else out)
+    every = checked_interval(checkpoint_every)
+    target = Path(folder if out is None else out)
     in_place = target.resolve() == folder.resolve()
     is_run = os.path.isfile(stored_file(folder, MANIFEST))  # noqa: PTH113 (never raises)
     with claimed(target, force or in_place) if is_run else contextlib.nullcontext():

@@ -16,7 +16,9 @@ from abm.errors import InputError
 from abm.files.output_folder import claimed, staged
 from abm.tools.network_figure import as_graphml
 
-_REPORT, _EDGES, _GRAPH = "report.html", "network.csv", "network.graphml"
+_REPORT = "report.html"
+_EDGES = "network.csv"
+_GRAPH = "network.graphml"
 
 
 def save_run(economy: Economy, folder: str | os.PathLike[str], *, force: bool = False) -> None:

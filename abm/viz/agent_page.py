@@ -42,7 +42,8 @@ def AgentPage(economy: Economy, chosen: "solara.Reactive[str] | None" = None) ->
 @solara.component
 def Finder(economy: Economy, typed: "solara.Reactive[str]") -> None:
     """Jump to the first agent that a search finds, and from there to the next."""
-    search, outcome = solara.use_reactive(None), solara.use_reactive("")
+    search = solara.use_reactive(None)
+    outcome = solara.use_reactive("")
     offered = searches(economy)
 
     def find(name: str, onward: bool = False) -> None:
@@ -89,8 +90,10 @@ def _history_csv(economy: Economy, unique_id: int) -> str:
 
 
 def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
-    declaration, population = economy.declaration, economy.population
-    panels, quantities = agent.table.kind.panels, agent.table.kind.quantities
+    declaration = economy.declaration
+    population = economy.population
+    panels = agent.table.kind.panels
+    quantities = agent.table.kind.quantities
     labelled = [column.name for column in population.kind.columns if column.labels]
     kinds = [name for name in labelled if name != EVENTS and agent.is_member]
     standing = ", ".join(in_words(getattr(agent, name)) for name in kinds)
@@ -125,7 +128,8 @@ def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
 def _story(history: pd.DataFrame, kinds: list[str], period: str) -> str:
     """Return the events in words, with a stretch of like periods on one line."""
     lines = zip(*(history[name].tolist() for name in [*kinds, EVENTS]), strict=True)
-    rows, start = [], 0
+    rows = []
+    start = 0
     for words, stretch in groupby("; ".join(filter(None, line)) for line in lines):
         end = start + len(list(stretch)) - 1
         if words:

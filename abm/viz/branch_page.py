@@ -21,7 +21,8 @@ from abm.viz.session import Branch, Session
 def BranchPage(session: Session) -> None:
     """Fork the running economy, and compare the two."""
     update_counter.get()
-    economy, branch = session.economy, session.branch
+    economy = session.economy
+    branch = session.branch
     window, whole = use_window(economy)
     with parts.styled():
         with parts.box("abm-row", "abm-fork"):

@@ -13,7 +13,8 @@ from abm.viz import parts
 def ComparePage(economy: Economy) -> None:
     """Solve the other variants on a thread, so that the page never freezes, and draw them."""
     update_counter.get()
-    declaration, parameters = economy.declaration, economy.parameters
+    declaration = economy.declaration
+    parameters = economy.parameters
     work = solara.use_thread(
         lambda: (parameters, comparison(declaration, parameters)),
         [parameters],

@@ -30,7 +30,9 @@ class Driver:
     """What Mesa's controller takes for its model. It resets by making a new one, with `draft`."""
 
     def __init__(self, session: Session, draft: "solara.Reactive[Setup] | None" = None) -> None:
-        self.session, self.running, self._due = session, True, 0.0
+        self.session = session
+        self.running = True
+        self._due = 0.0
         session.driver = self
         if draft is not None:
             session.reset(draft.value)
@@ -61,9 +63,11 @@ def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
         "render_interval": solara.use_reactive(1),
         "use_threads": solara.use_reactive(False),
     }
-    economy, period = session.economy, session.economy.declaration.period
+    economy = session.economy
+    period = session.economy.declaration.period
     with economy.between_periods("draw"):
-        steps, standing = f"Step: {economy.period}", f"Before the first {period}"
+        steps = f"Step: {economy.period}"
+        standing = f"Before the first {period}"
         if economy.period:
             state = economy.declaration.views.state_name(economy)
             standing = f"{period.capitalize()} {economy.period - 1}" + f": {state}" * bool(state)
@@ -122,7 +126,8 @@ def ChangeForm(
 def SetupForm(session: Session, draft: "solara.Reactive[Setup]") -> None:
     """What the next Reset will start."""
     setup = draft.value
-    declaration, economy = setup.declaration, setup.scenario.economy
+    declaration = setup.declaration
+    economy = setup.scenario.economy
     scenarios = solara.use_memo(lambda: session.scenarios(economy), [session, economy])
 
     def edit(name: str, value: str) -> None:

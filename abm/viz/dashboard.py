@@ -25,7 +25,8 @@ def Dashboard(economy: Economy, behaviour: str | None = None) -> None:
     update_counter.get()
     session: Session = solara.use_memo(lambda: Session(economy, behaviour), [economy, behaviour])
     draft = solara.use_reactive(solara.use_memo(lambda: session.setup, [session]))
-    tab, agent = solara.use_reactive("Economy"), solara.use_reactive("1")
+    tab = solara.use_reactive("Economy")
+    agent = solara.use_reactive("1")
 
     def connect() -> Callable[[], None]:
         session.on_change = force_update

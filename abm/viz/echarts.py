@@ -8,13 +8,15 @@ from abm.core.display import Chart, Curve
 from abm.kernels.arrays import Floats
 from abm.tools.charts import SHADE, coloured, y_span
 
-_TEXT, _MOST_MARKERS = "#3d4654", 30
+_TEXT = "#3d4654"
+_MOST_MARKERS = 30
 _NO_MARKER = {"itemStyle": {"opacity": 0}}
 
 
 def options(chart: Chart) -> dict[str, Any]:
     """Return a chart without its title and its unit, which the page sets above it."""
-    series, floor = [], np.zeros(1)
+    series = []
+    floor = np.zeros(1)
     for order, (curve, colour) in enumerate(coloured(chart)):
         if curve.style == "bar":
             floor = floor + curve.y

@@ -10,7 +10,8 @@ from abm.tools.markup import table, tag
 from abm.tools.narrative import departures, range_warnings, without_behaviour
 from abm.viz import parts
 
-KEY_PANELS, WINDOW = 6, 100
+KEY_PANELS = 6
+WINDOW = 100
 
 
 def use_window(economy: Economy) -> tuple[int, "solara.Reactive[bool]"]:
@@ -35,7 +36,8 @@ def EconomyPage(economy: Economy) -> None:
     with parts.styled(), economy.between_periods("draw the economy"):
         if not economy.period:
             return _before_the_start(economy)
-        declaration, lived = economy.declaration, economy.recent_aggregates(window)
+        declaration = economy.declaration
+        lived = economy.recent_aggregates(window)
         drawn = [
             time_chart(economy, panel, lived, declaration.series)
             for panel in declaration.panels[: None if more.value else KEY_PANELS]
@@ -58,7 +60,8 @@ def EconomyPage(economy: Economy) -> None:
 
 def _banks(group: Group) -> str:
     """Return one kind of bank's balance sheet, summed, under the range of its capital ratios."""
-    ratios, required = group["capital_ratio"], group["capital_requirement"].max()
+    ratios = group["capital_ratio"]
+    required = group["capital_requirement"].max()
     title = group.members[0].title
     capital = f"Capital ratio {ratios[0]:.2%} against a requirement of {required:.2%}"
     if group.count > 1:
@@ -69,7 +72,8 @@ def _banks(group: Group) -> str:
 
 
 def _markets(economy: Economy) -> str:
-    declaration, last = economy.declaration, economy.last_aggregates
+    declaration = economy.declaration
+    last = economy.last_aggregates
 
     def shown(name: str | None) -> str:
         return declaration.series[name].number(last[name]) if name else "None"
@@ -82,7 +86,8 @@ def _markets(economy: Economy) -> str:
 
 
 def _before_the_start(economy: Economy) -> None:
-    declaration, scenario = economy.declaration, economy.current_state().scenario
+    declaration = economy.declaration
+    scenario = economy.current_state().scenario
     intro = (
         tag("h2", scenario.title or scenario.name)
         + tag("p", f"{declaration.title}, {declaration.source}. {scenario.description}")
@@ -94,7 +99,8 @@ def _before_the_start(economy: Economy) -> None:
         )
     )
     parts.markup(intro, "abm-intro")
-    steady, series = economy.equilibrium.steady_state, declaration.series
+    steady = economy.equilibrium.steady_state
+    series = declaration.series
     names = [panel.series[0] for panel in declaration.panels[:KEY_PANELS]]
     parts.figures((series[n].label, series[n].number(steady[n])) for n in names if n in steady)
     if caution := without_behaviour(economy):

@@ -66,7 +66,8 @@ class Setup:
 
     def edited(self, name: str, text: str) -> Self:
         """Return the forms with one parameter changed. A plug-in fills in those that it sets."""
-        kind, texts = self.declaration.parameters, {name: text}
+        kind = self.declaration.parameters
+        texts = {name: text}
         if kind.declared()[name].is_plug_in(text):
             before = kind().changed(self.parameters)
             texts = {n: as_text(v) for n, v in before.changed(texts).values().items()}

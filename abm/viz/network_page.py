@@ -45,7 +45,8 @@ def NetworkPage(
                 on_agent(drawn[name])
 
     with parts.styled(), economy.between_periods("draw the economy"):
-        figure, declaration = network_figure(economy), economy.declaration
+        figure = network_figure(economy)
+        declaration = economy.declaration
         last = max(node.failed_in for node in figure.nodes.values())
         shown = last - rewound.value[1] * (rewound.value[0] == economy.period)
         with parts.box("abm-row"):
@@ -61,7 +62,8 @@ def NetworkPage(
                 _options(figure, shown), clicked, attributes=attributes, responsive=True
             )
         if economy.period:
-            lived, series = economy.recent_aggregates(window), declaration.series
+            lived = economy.recent_aggregates(window)
+            series = declaration.series
             drawn = (
                 time_chart(economy, each, lived, series) for each in declaration.network_panels
             )
@@ -74,7 +76,8 @@ def NetworkPage(
 @solara.component
 def _Strike(economy: Economy, on_strike: Callable[[int, str], None]) -> None:
     banks = {bank.unique_id: f"{bank.title} {bank.unique_id}" for bank in economy.banks}
-    chosen, loss = solara.use_reactive(0), solara.use_reactive("25")
+    chosen = solara.use_reactive(0)
+    loss = solara.use_reactive("25")
     bank = chosen.value if chosen.value in banks else next(iter(banks))
     with parts.box("abm-row"):
         parts.choice("Bank to strike", bank, banks, chosen.set)
@@ -163,14 +166,13 @@ def _node(node: Node, span: tuple[float, float], shown: int) -> dict[str, Any]:
         }
         plain = {"symbol": "rect", "symbolSize": 14, "itemStyle": {"color": "#ffffff"}}
         return drawn | plain | {"name": name, "label": label}
-    stops, channels = np.linspace(*span, len(_VIRIDIS)), [bytes.fromhex(c[1:]) for c in _VIRIDIS]
+    stops = np.linspace(*span, len(_VIRIDIS))
+    channels = [bytes.fromhex(c[1:]) for c in _VIRIDIS]
     colour = (
         np.interp(100.0 * node.capital_ratio, stops, each) for each in zip(*channels, strict=True)
     )
-    fill, name = (
-        "#" + bytes(map(round, colour)).hex(),
-        f"{name}: capital ratio {node.capital_ratio:.2%}",
-    )
+    fill = "#" + bytes(map(round, colour)).hex()
+    name = f"{name}: capital ratio {node.capital_ratio:.2%}"
     if _down(node, shown):
         fill = FAILING if node.failed_in == shown else FAILED
         name += f", failed in round {node.failed_in}"

@@ -129,7 +129,9 @@ class Session:
 
         def work() -> None:
             own = {name: copied(spec) for name, spec in self._own.items()}
-            self.economy, self.branch, self.setup = start(setup.plan(own)), None, setup
+            self.economy = start(setup.plan(own))
+            self.branch = None
+            self.setup = setup
 
         self._start(work)
 
@@ -156,7 +158,8 @@ class Session:
 
     def close(self) -> None:
         """Stop playing and drawing: nobody is looking any more."""
-        self._closed, self.on_change = True, lambda: None
+        self._closed = True
+        self.on_change = lambda: None
 
     @property
     def _futures(self) -> list[Economy]:
@@ -176,7 +179,8 @@ class Session:
 
     def _start(self, work: Callable[[], None]) -> None:
         with self._lock:
-            busy, self.progress = self.progress, self.progress or "Working"
+            busy = self.progress
+            self.progress = self.progress or "Working"
             self.error = _BUSY if busy else ""
         if not busy:
             worker = threading.Thread(target=self._work, args=(work,), daemon=True)
@@ -193,9 +197,12 @@ class Session:
             with watching(show):
                 work()
         except Exception as error:
-            self.error, self._step_waits = f"Nothing was changed: {_reason(error)}.", False
+            self.error = f"Nothing was changed: {_reason(error)}."
+            self._step_waits = False
         with self._lock:
-            self.progress, step, self._step_waits = "", self._step_waits, False
+            self.progress = ""
+            step = self._step_waits
+            self._step_waits = False
             self.error = "" if self.error == _BUSY else self.error
         if step:
             self.step()

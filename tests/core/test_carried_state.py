@@ -103,6 +103,33 @@ def started(behaviour, name="maturity"):
     return abm.load(name, agents=300, shocks="random", behaviour=behaviour, **QUICK.get(name, {}))
 
 
+def test_state_on_households_and_authorities_is_carried(tmp_path):
+    class Counting(abm.HouseholdBehaviour, abm.SupervisorBehaviour):
+        def __init__(self):
+            self.calls = {}
+
+        def count(self, agent):
+            agent.calls = getattr(agent, "calls", 0) + 1
+            self.calls[agent] = self.calls.get(agent, 0) + 1
+            return agent.calls + self.calls[agent]
+
+        def save(self, households, plan):
+            return replace(plan, saving=plan.saving * (1 - 1e-3 * self.count(households)))
+
+        def set_requirement(self, supervisor, plan):
+            return replace(plan, ratio=plan.ratio + 1e-4 * self.count(supervisor))
+
+    parent = started(Counting, "credit-crunch")
+    abm.run_stored(parent, 2, tmp_path)
+    others = [parent.fork(), abm.resume(tmp_path, 0, behaviour=Counting)]
+    parent.run(2)
+    for other in others:
+        other.run(2)
+        assert other.behaviour.calls == {other.households: 4, other.supervisor: 4}
+        assert other.households.calls == other.supervisor.calls == 4
+        assert other.aggregates.equals(parent.aggregates)
+
+
 class Pointing(Keeping):
     def number(self, bank):
         self.table = self.table or {"bank": ref(bank), "draw": bank.random.random}

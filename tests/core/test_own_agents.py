@@ -125,7 +125,9 @@ def test_a_stored_agent_can_be_read_but_goes_on_only_when_named(economy, command
     opened.step()
 
 
-@pytest.mark.parametrize("damage", [{"economy": {"_state": 1}}, {"9999": {"a": 1}}, [1]])
+@pytest.mark.parametrize(
+    "damage", [{"economy": {"_state": 1}}, {"9999": {"a": 1}}, {"ledger": {"a": 1}}, [1]]
+)
 def test_damaged_additions_are_refused(economy, tmp_path, damage):
     abm.run_stored(economy, 1, tmp_path)
     manifest = json.loads((tmp_path / "run.json").read_text())

@@ -9,10 +9,10 @@ from abm.core.agent import RowAgent
 from abm.errors import BehaviourError, one_line, where_raised
 
 if TYPE_CHECKING:
-    from abm.core.economy import Economy
+    from abm.core.stepped_model import SteppedModel
 
 
-def agents_to_step(model: "Economy") -> list[int]:
+def agents_to_step(model: "SteppedModel") -> list[int]:
     """Return the ids of the agents whose turn comes once the timeline has ended.
 
     An economy that calls its agents' `step` in its own timeline has had that turn already.
@@ -34,7 +34,7 @@ def agents_to_step(model: "Economy") -> list[int]:
     return [*own, *model.guests]
 
 
-def step_due_agents(model: "Economy") -> None:
+def step_due_agents(model: "SteppedModel") -> None:
     """Step each agent that is due. If one fails, the rest stay due and it does not."""
     while model.guests_due:
         unique_id = model.guests_due.popleft()
@@ -42,7 +42,7 @@ def step_due_agents(model: "Economy") -> None:
             _step(model, model.agent(unique_id))
 
 
-def _step(model: "Economy", agent: mesa.Agent) -> None:
+def _step(model: "SteppedModel", agent: mesa.Agent) -> None:
     model.stepping_agent = agent.unique_id
     try:
         agent.step()

@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, TypeAlias
 import mesa
 import numpy as np
 
+from abm.core.behaviours.consultation import Consulting
 from abm.core.digests import PLAIN
 
 if TYPE_CHECKING:
-    from abm.core.economy import Economy
+    from abm.core.stepped_model import SteppedModel
 
 # Mesa makes these, and its users set them.
 _MESAS = ("random", "rng", "running", "datacollector", "pos")
 _AGENTS_OWN = ("model", "unique_id", "table", "row")
 
-Holder: TypeAlias = mesa.Model | mesa.Agent
+Holder: TypeAlias = mesa.Model | mesa.Agent | Consulting  # the last is a population acting as one
 
 
 class Additions:
@@ -31,7 +32,7 @@ class Additions:
     outside any hook. Those are rebuilt by a fork; all others have to be carried over.
     """
 
-    def __init__(self, model: "Economy") -> None:
+    def __init__(self, model: "SteppedModel") -> None:
         self._model = model
         self._given_early = set(vars(model))  # by a subclass, before it called super().__init__
         self._own: dict[type, set[str]] = defaultdict(partial(set, _AGENTS_OWN))
@@ -54,14 +55,14 @@ class Additions:
         """Take all that there is now for the economy's own, and anything later for a user's."""
         model = self._model
         self._own[type(model)] = {*vars(model), "shock", "warns"} - {*_MESAS, *self._given_early}
-        for agent in model.institutions:
+        for agent in (*model.institutions, *self._collections()):
             self._own[type(agent)] |= vars(agent).keys() - _MESAS
         self._opening = {name: vars(model)[name] for name in ("datacollector", "running", "step")}
         self._fixtures = [
             (type(each).__name__, each, set(vars(each)))
             for each in (*self.parts().values(), *model.groups)
             if type(each).__module__.startswith("abm.") and hasattr(each, "__dict__")
-            if not isinstance(each, mesa.Agent | Additions)
+            if not isinstance(each, Consulting | mesa.Agent | Additions)
         ]
         self._economys_turn = False
 
@@ -130,7 +131,7 @@ class Additions:
         """Return the attributes that users have given to the economy and to its own agents."""
         model = self._model
         agents = sorted([*model.institutions, *model.built_members()], key=attrgetter("unique_id"))
-        holders = [model, *agents]
+        holders = [model, *self._collections(), *agents]
         return {holder: added for holder in holders if (added := self._changed(holder))}
 
     def misplaced(self, written: set[str]) -> set[str]:
@@ -143,6 +144,8 @@ class Additions:
 
     def give(self, holder: Holder, values: Mapping[str, object]) -> None:
         """Put carried attributes on the economy or on one of its own agents."""
+        if not isinstance(holder, Holder):
+            raise ValueError(f"a {type(holder).__name__} holds none of a user's attributes")
         if taken := self._own[type(holder)] & values.keys():
             raise ValueError(f"{min(taken)} is the economy's own")
         vars(holder).update(values)
@@ -156,6 +159,15 @@ class Additions:
                 f"{self.losses.pop(0)}, so the run may differ from one that never stopped",
                 stacklevel=1,
             )
+
+    def _collections(self) -> list[Consulting]:
+        """Return the populations that act as one, such as `economy.households`."""
+        made = (vars(self._model).get(name) for name in sorted(self._parts))
+        return [
+            each
+            for each in made
+            if isinstance(each, Consulting) and not isinstance(each, mesa.Agent)
+        ]
 
     def _changed(self, holder: Holder) -> dict[str, object]:
         """Return the attributes of one holder that a user has set."""

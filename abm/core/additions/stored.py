@@ -11,7 +11,7 @@ from abm.core.behaviours.state import Reader, stored_together
 from abm.errors import InputError, one_line
 
 if TYPE_CHECKING:
-    from abm.core.economy import Economy
+    from abm.core.stepped_model import SteppedModel
 
 _ECONOMY = "economy"
 
@@ -27,7 +27,7 @@ class StoredAgent(mesa.Agent):
 class Held:
     """Names the economy, its agents and its other parts wherever users' objects hold them."""
 
-    def __init__(self, model: "Economy") -> None:
+    def __init__(self, model: "SteppedModel") -> None:
         self._model = model
         self._parts = model.additions.parts()
         self._names = {id(part): name for name, part in self._parts.items()}
@@ -50,6 +50,18 @@ class Held:
             return ["agent", value.unique_id] if is_own or is_guest else None
         return ["part", self._names[id(value)]] if id(value) in self._names else None
 
+    def key(self, holder: object) -> str:
+        """Return the key for a holder's attributes: "economy", an agent's id or a part's name."""
+        name = self.name(holder)
+        assert name is not None
+        return str(name[-1])
+
+    def holder(self, key: str) -> object:
+        """Return the economy, agent or part that has this key."""
+        if key.isdecimal():
+            return self._model.agent_in_place(int(key))
+        return self._model if key == _ECONOMY else self._parts[key]
+
     def named(self, name: list[Any]) -> object:
         """Return the part of the economy that a stored name stands for."""
         match name:
@@ -64,14 +76,15 @@ class Held:
         return self._model
 
 
-def store_additions(model: "Economy", behaviour: object) -> tuple[dict[str, Any], dict[str, Any]]:
+def store_additions(
+    model: "SteppedModel", behaviour: object
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the stored forms of the additions, empty if there are none, and of the behaviour."""
     added = model.additions.added()
     tables = [*added.values(), *map(_own_attributes, model.guests.values()), vars(behaviour)]
-    stored = iter(stored_together(tables, Held(model)))
-    on_holders = {
-        _ECONOMY if holder is model else str(holder.unique_id): next(stored) for holder in added
-    }
+    held = Held(model)
+    stored = iter(stored_together(tables, held))
+    on_holders = {held.key(holder): next(stored) for holder in added}
     agents = [
         {"id": unique_id, **_kind_of(guest), "attributes": next(stored)}
         for unique_id, guest in model.guests.items()
@@ -88,7 +101,7 @@ def store_additions(model: "Economy", behaviour: object) -> tuple[dict[str, Any]
 
 
 def restore_additions(
-    model: "Economy", stored: Mapping[str, Any], classes: Iterable[type]
+    model: "SteppedModel", stored: Mapping[str, Any], classes: Iterable[type]
 ) -> Reader:
     """Give an economy its stored additions, and return the reader for its behaviour's state.
 
@@ -114,7 +127,7 @@ def restore_additions(
     return reader
 
 
-def check_agents_are_named(model: "Economy") -> None:
+def check_agents_are_named(model: "SteppedModel") -> None:
     """Refuse to step an economy without the code of its stored agents."""
     waiting = [each for each in model.guests.values() if isinstance(each, StoredAgent)]
     if names := ", ".join(dict.fromkeys(each.stored_class for each in waiting if each.stored_step)):
@@ -125,18 +138,19 @@ def check_agents_are_named(model: "Economy") -> None:
 
 
 def _restore(
-    model: "Economy", stored: Mapping[str, Any], known: Mapping[str, type], reader: Reader
+    model: "SteppedModel", stored: Mapping[str, Any], known: Mapping[str, type], reader: Reader
 ) -> list[str]:
     agents = stored.get("agents", [])
     guests = {each["id"]: _blank(model, each, known) for each in agents}
     model.set_guests(guests, int(stored.get("agents_ever", 0)))
     model.guests_due.extend(map(int, stored.get("agents_due", [])))
+    held = Held(model)
     lost = [str(each) for each in stored.get("not_stored", [])]
     for key, table in stored.get("attributes", {}).items():
-        holder = model if key == _ECONOMY else model.agent_in_place(int(key))
+        holder = held.holder(key)
         values, missing = reader.read(table)
         model.additions.give(holder, values)
-        lost += [f"{name} of {'the economy' if holder is model else holder}" for name in missing]
+        lost += [f"{name} of {holder if key.isdecimal() else f'the {key}'}" for name in missing]
     for each in agents:
         values, missing = reader.read(each["attributes"])
         guest = guests[each["id"]]
@@ -147,7 +161,9 @@ def _restore(
     return list(dict.fromkeys(lost))
 
 
-def _blank(model: "Economy", stored: Mapping[str, Any], known: Mapping[str, type]) -> mesa.Agent:
+def _blank(
+    model: "SteppedModel", stored: Mapping[str, Any], known: Mapping[str, type]
+) -> mesa.Agent:
     """Return an agent of the stored class, without calling its `__init__`."""
     name = stored["class"]
     made = model.guests.get(stored["id"])  # by an economy that adds agents as it is assembled

@@ -13,7 +13,7 @@ from abm.core.additions.outside import Outside, bytecode_version, differing
 from abm.core.agent import RowAgent
 
 if TYPE_CHECKING:
-    from abm.core.economy import Economy
+    from abm.core.stepped_model import SteppedModel
 
 
 class Watch:
@@ -22,7 +22,7 @@ class Watch:
     Digests take time, so a fork looks after 1, 2, 4, 8... of its periods and after each `run`.
     """
 
-    def __init__(self, model: "Economy") -> None:
+    def __init__(self, model: "SteppedModel") -> None:
         self._model = model
         self._seen: dict[str, str] = {}
         self._kinds: set[type] = set()

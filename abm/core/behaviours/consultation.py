@@ -23,6 +23,11 @@ class Consulting:
 
     model: Any
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if "model" in vars(self):  # so that a fork carries what a hook sets here
+            self.model.additions.note_write(self, name)
+        super().__setattr__(name, value)
+
     def honours(self, hook: str, field: str) -> bool:
         """Say whether this economy lets a hook change a field."""
         return field in self.model.declaration.hooks.get(hook, ())

@@ -133,7 +133,8 @@ def _stored(value: Any, depth: int, sharing: _Sharing) -> Any:
 
 
 def _content(value: Any, depth: int, sharing: _Sharing) -> Any:
-    kind, tag = type(value), f"${type(value).__name__}"
+    kind = type(value)
+    tag = f"${type(value).__name__}"
     if depth > _DEEPEST:
         raise _Lost
 

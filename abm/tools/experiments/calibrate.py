@@ -27,7 +27,8 @@ from abm.tools.experiments.points import checked_range
 
 # For steady states and for simulated moments: the relative gap that counts as a hit, and the
 # share of a range over which derivatives are taken.
-_TOLERANCE, _STEP = {False: 1e-3, True: 1e-2}, {False: 1e-3, True: 2e-2}
+_TOLERANCE = {False: 1e-3, True: 1e-2}
+_STEP = {False: 1e-3, True: 2e-2}
 _TRIALS_PER_PARAMETER = 100
 _FLAT = 1e-4  # a direction is unidentified if it moves the targets this little, next to the best
 
@@ -123,7 +124,9 @@ class _Trial:
         self.ranges = {name: checked_range(kind, name, given) for name, given in free.items()}
         if whole := [name for name in free if isinstance(getattr(plan.parameters, name), int)]:
             raise InputError(f"{whole[0]} is a whole number and cannot be fitted; sweep it instead")
-        self._job, self._plan, self._seeds = Job.of(plan, False), plan, seeds
+        self._job = Job.of(plan, False)
+        self._plan = plan
+        self._seeds = seeds
         self._moments = moment_names(plan.kind.declaration.series)
         self.simulates = any(name in self._moments for name in targets)
         if self.simulates:
@@ -138,7 +141,8 @@ class _Trial:
             )
         self.strayed: set[tuple[float, ...]] = set()
         self._values: dict[tuple[float, ...], dict[str, float]] = {}
-        self._count, self.fault = 0, ""
+        self._count = 0
+        self.fault = ""
 
     def start(self) -> Floats:
         """Return the scenario's own values, or the middle of any range that they lie outside."""
@@ -178,7 +182,8 @@ class _Trial:
 
     def tables(self, point: Floats, trials: int) -> Calibration:
         """Return the fit at a point that has been tried."""
-        fitted, values = self.plan_at(point).parameters, self._values[tuple(point.tolist())]
+        fitted = self.plan_at(point).parameters
+        values = self._values[tuple(point.tolist())]
         parameters = [
             (name, getattr(fitted, name), getattr(self._plan.parameters, name), *ends)
             for name, ends in self.ranges.items()

@@ -34,7 +34,9 @@ class Cluster(Workers):
                 "a scheduler needs Dask; install this package with its dask extra, or run "
                 "`pip install distributed`"
             ) from None
-        self._address, self._threads, self._looked = address, 0, 0.0
+        self._address = address
+        self._threads = 0
+        self._looked = 0.0
         try:
             self._client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except Exception as error:

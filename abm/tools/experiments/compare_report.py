@@ -20,7 +20,8 @@ from abm.tools.markup import document, table, tag
 
 _SIDES: dict[str, Literal["line", "dashed"]] = {"winners": "line", "losers": "dashed"}
 _FAN = (0.1, 0.5, 0.9)
-_SERIES_DRAWN, _AGENTS_NAMED = 6, 3
+_SERIES_DRAWN = 6
+_AGENTS_NAMED = 3
 _PERCENTILES = np.arange(1, 100, dtype=np.float64)
 
 
@@ -38,6 +39,7 @@ def report_html(
         if len(seeds) > 1
         else "One seed gives no interval."
     )
+    readings = dict.fromkeys(line for plan in plans.values() for line in plan.shocks.read)
     body = [
         tag("h1", title),
         *(tag("p", f"Warning: {caution}.", "warning") for caution in cautions),
@@ -49,6 +51,7 @@ def report_html(
             f"{intervals}",
             "muted",
         ),
+        *(tag("p", line, "muted") for line in readings),
         table(("Scenario", "How it differs"), ((n, _differs(p, first)) for n, p in plans.items())),
         tag("h2", f"Differences from {base}"),
         _key(plans, 1),
@@ -100,19 +103,22 @@ def _interval_curves(rows: pd.DataFrame, x: str, scale: float) -> tuple[Curve, .
 
 
 def _difference_chart(result: Comparison, declaration: Declaration, name: str) -> Chart:
-    quantity, rows = declaration.series[name], result.by_period
+    quantity = declaration.series[name]
+    rows = result.by_period
     curves = _interval_curves(rows[rows["variable"] == name], "period", quantity.scale)
     unit = _gap_unit(quantity, declaration)
     return Chart(quantity.label, declaration.period.capitalize(), unit, curves, over_time=True)
 
 
 def _fan_chart(result: Comparison, declaration: Declaration, name: str) -> Chart:
-    quantity, curves = declaration.series[name], []
+    quantity = declaration.series[name]
+    curves = []
     for _, own in result.runs.groupby("scenario", sort=False):
         paths = quantity.scale * own[name].to_numpy(float).reshape(own["seed"].nunique(), -1)
         low, median, high = np.quantile(paths, _FAN, axis=0)
         curves.append(Curve("", np.arange(median.size, dtype=float), median, band=(low, high)))
-    unit, period = unit_of(quantity, declaration), declaration.period.capitalize()
+    unit = unit_of(quantity, declaration)
+    period = declaration.period.capitalize()
     return Chart(quantity.label, period, unit, tuple(curves), over_time=True)
 
 
@@ -127,7 +133,8 @@ def _winners_and_losers(
         "that passes to a newborn counts as one agent.",
         "muted",
     )
-    tenths, unit = f"Tenth by opening {rank}", _gap_unit(outcome, declaration)
+    tenths = f"Tenth by opening {rank}"
+    unit = _gap_unit(outcome, declaration)
     gains = _interval_curves(result.deciles, "decile", outcome.scale)
     shares = tuple(
         Curve("", own["decile"].to_numpy(float), 100.0 * own[side].to_numpy(), style, colour=at)

@@ -59,7 +59,8 @@ class Search:
 
     def slopes(self, point: Floats) -> Floats:
         """Return the derivatives of the gaps, by one step on whichever side has a solution."""
-        here, columns = self._at(point), []
+        here = self._at(point)
+        columns = []
         for move in self.step * np.eye(point.size):
             column = np.zeros(self.targets)
             for side in (1.0, -1.0):

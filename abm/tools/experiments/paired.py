@@ -51,7 +51,8 @@ def paired(jobs: Sequence[Job], labels: Sequence[str], seed: int, every_agent: b
     aggregates, strayed, (rank, *_), (base, *others) = map(list, zip(*lived, strict=True))
     tenth = np.empty(rank.size, np.int64)
     tenth[np.argsort(rank, kind="stable")] = np.arange(rank.size) * TENTHS // rank.size
-    counts, least = np.bincount(tenth), _UNCHANGED * np.abs(base).mean()
+    counts = np.bincount(tenth)
+    least = _UNCHANGED * np.abs(base).mean()
     deciles = [
         [
             np.bincount(tenth, each) / counts
@@ -75,7 +76,8 @@ def paired(jobs: Sequence[Job], labels: Sequence[str], seed: int, every_agent: b
 def _lived(job: Job, label: str, seed: int) -> tuple[Any, Any, Any, Any]:
     try:
         with job.started(seed) as economy:
-            population, kind = economy.population, economy.population.kind
+            population = economy.population
+            kind = economy.population.kind
             rank = population.columns[kind.rank or kind.wealth].copy()
             outcome = np.zeros(population.size)
             for _ in range(job.plan.periods):

@@ -19,7 +19,8 @@ from abm.tools.experiments.variables import after_running, checked_variables
 from abm.tools.markup import spreadsheet_text
 
 FORMAT_VERSION = 1
-TABLE, _JOURNAL = "results.csv", "results.journal"
+TABLE = "results.csv"
+_JOURNAL = "results.journal"
 CRASHED = "crashed"  # the one status that a repeated sweep tries again
 _WORDS_OF_SHORTAGE = ("would not fit in memory", "MemoryError", "can't start new thread")
 
@@ -30,7 +31,9 @@ class Results:
     """The journal is the record: a spreadsheet that saves the table again would lose digits."""
 
     def __init__(self, folder: Path, names: Sequence[str], columns: Sequence[str]) -> None:
-        self._folder, self._keyed, self.columns = folder, [*names, "seed"], list(columns)
+        self._folder = folder
+        self._keyed = [*names, "seed"]
+        self.columns = list(columns)
         self._places: dict[Key, int] = {}  # where each run's line starts
         self.status: dict[Key, str] = {}
         self.table = folder / TABLE  # or another name, if that file could not be replaced
@@ -106,7 +109,8 @@ class Results:
 
     def _note(self, row: Mapping[str, Any], place: int) -> None:
         key = tuple(row[name] for name in self._keyed)
-        self._places[key], self.status[key] = place, row["status"]
+        self._places[key] = place
+        self.status[key] = row["status"]
         # Earlier releases recorded a shortage of memory as a fault of the run itself.
         if any(words in row.get("reason", "") for words in _WORDS_OF_SHORTAGE):
             self.status[key] = CRASHED

@@ -93,9 +93,11 @@ class Sweep:
         samples: object,
         seeds: object,
     ) -> None:
-        self._scenario, self._settings = find_scenario(spec), settings
+        self._scenario = find_scenario(spec)
+        self._settings = settings
         self._declaration = economy_type(self._scenario.economy).declaration
-        self._parameters, self._plans = dict(parameters), dict[Key, Plan]()
+        self._parameters = dict(parameters)
+        self._plans = dict[Key, Plan]()
         for name, given in {"vary": grid, "ranges": ranges}.items():
             if not isinstance(given, Mapping | None):
                 raise InputError(f"{name} must be a dict by parameter, not {given!r:.40}")
@@ -119,7 +121,8 @@ class Sweep:
 
     def design(self) -> dict[str, Any]:
         """Describe all that the runs have in common, to tell this sweep from another."""
-        plan, scenario = self.first, self.first.scenario
+        plan = self.first
+        scenario = self.first.scenario
         given = sorted({**self._scenario.parameters, **self._parameters}.items())
         common = {
             "economy": scenario.economy,

@@ -1,0 +1,109 @@
+"""What can be read of an economy: its clock, its rules and its aggregates so far."""
+
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from abm.core.declaration import Declaration
+from abm.core.graph import NoNetwork, as_graph
+from abm.core.lazy_model import LazyModel
+from abm.core.scenario import whole_number
+from abm.core.state import State
+from abm.core.tape import Links, Records
+
+_PERIODS_PER_YEAR = {"year": 1, "quarter": 4}
+
+
+class RecordedModel(LazyModel):
+    """The part of `Economy` that reads its state. It shows only whole periods, so hooks may ask."""
+
+    declaration: ClassVar[Declaration]
+    _state: State
+    _opening_links: Links
+
+    @property
+    def period(self) -> int:
+        """The number of whole periods so far, which is also the number of the next."""
+        return len(self._state.aggregates)
+
+    @property
+    def periods_per_year(self) -> int:
+        """What turns a rate per period into a yearly one."""
+        return _PERIODS_PER_YEAR[self.declaration.period]
+
+    @property
+    def seed(self) -> int:
+        """The seed of every draw."""
+        return self._state.scenario.seed
+
+    @property
+    def equilibrium(self) -> Any:
+        """The solved rules now in force."""
+        return self._state.tape.regimes[-1].equilibrium
+
+    @property
+    def parameters(self) -> Any:
+        """The parameters now in force."""
+        return self.equilibrium.parameters
+
+    @property
+    def banks(self) -> list[Any]:
+        """The banks, without building the population."""
+        return [each for each in self.institutions if each.is_bank]
+
+    @property
+    def shocks(self) -> list[str]:
+        """The aggregate shock of each period so far."""
+        return list(self._state.tape.shocks)
+
+    @property
+    def aggregates(self) -> pd.DataFrame:
+        """A row for each period so far. Stocks and flows are means per member."""
+        table = self._state.aggregates
+        return (table if table.names else Records(tuple(self.declaration.series))).frame()
+
+    @property
+    def network(self) -> Any:
+        """The running loans between banks: a `networkx.DiGraph` from lender to borrower."""
+        return self.network_at(None)
+
+    def network_at(self, period: int | None) -> Any:
+        """Return the network as an earlier period left it."""
+        if not self.declaration.network_panels:
+            raise NoNetwork(f"the economy {self.declaration.name} has no interbank network")
+        links = self._state.links
+        if period is None:  # read from the record, so that a hook may ask too
+            running = links[-1] if links else self._opening_links
+            return as_graph(self.groups, [each.columns for each in self.groups], running)
+        period = whole_number("period", period, 0, self.period - 1)
+        then = [self._state.records[each.account].row(period) for each in self.groups]
+        return as_graph(self.groups, then, links[period])
+
+    def recent_aggregates(self, periods: int) -> pd.DataFrame:
+        """Return the last rows of `aggregates`, at a cost that does not grow with the run."""
+        return self._state.aggregates.frame(since=max(self.period - periods, 0))
+
+    def recent_values(self, name: str, periods: int) -> list[float]:
+        """Return one aggregate's last values, without the cost of a DataFrame."""
+        at = tuple(self.declaration.series).index(name)
+        return [row[at] for row in self._state.aggregates.rows[-periods:]]
+
+    @property
+    def last_terms(self) -> dict[str, Any]:
+        """The last period's entry on the tape; empty before the first."""
+        return self._state.tape.terms.row(-1)
+
+    @property
+    def last_aggregates(self) -> dict[str, float]:
+        """The last period's aggregates; empty before the first."""
+        return self._state.aggregates.row(-1)
+
+    @property
+    def standing(self) -> dict[str, float]:
+        """The last period's aggregates, or before the first, the steady state that it opened in."""
+        return self.last_aggregates or self._state.tape.regimes[0].equilibrium.steady_state
+
+    @property
+    def last_rules(self) -> Any:
+        """The rules in force in the last period, or before the first, those that will be."""
+        return self._state.tape.rules_at(max(self.period - 1, 0))
