@@ -60,7 +60,7 @@ def _print_findings(findings: Findings) -> None:
     for reading in findings.readings.values():
         print_wrapped(str(reading))
         columns = {name: values for name, values in reading.columns.items() if name != "shocks"}
-        shown = list(columns.items())[:_COLUMNS_SHOWN]
+        shown = list((columns if len(columns) > 1 else reading.first_rows).items())[:_COLUMNS_SHOWN]
         if shown:
             rows = zip_longest(*([name, *values] for name, values in shown), fillvalue="")
             print_table(rows, right=range(1, len(shown)))

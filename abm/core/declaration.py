@@ -9,7 +9,7 @@ from abm.core.display import Chart, MarketSeries, Panel, Quantity, Table
 from abm.core.equilibrium import Equilibrium, solved
 from abm.core.parameters import Parameters
 from abm.core.population import PopulationKind
-from abm.core.shocks.histories import ShockKinds
+from abm.core.shocks.kinds import ShockKinds
 
 Status = Literal["reproduced", "sign", "not", "target", "unchecked"]
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from abm.core.equilibrium import Equilibrium, Paths
-from abm.core.shocks.histories import Innovations
+from abm.core.shocks.kinds import Innovations
 from abm.kernels.arrays import Floats
 
 RESPONSE_PERIODS = 40

@@ -112,7 +112,6 @@ class Columns:
         if (found := self.plain(name)) is None:
             raise self._absent(name, self.mapping.get(name, name))
         self._note(name, found)
-        self.table.reading.show(name, map(as_name, self.table.cells[:, found]))
         return found
 
     def drop_totals(self, key: str, amounts: Iterable[str], by_figures: bool = False) -> None:
@@ -128,7 +127,10 @@ class Columns:
 
     def plain(self, name: str) -> int | None:
         """Return the column that goes by one of our names, unless a formula gives it."""
-        return self.table.find(self.mapping[name]) if name in self.mapping else self._own(name)
+        found = self.table.find(self.mapping[name]) if name in self.mapping else self._own(name)
+        if found is not None and name not in self._values:
+            self.table.reading.show(name, map(as_name, self.table.cells[:, found]))
+        return found
 
     def amounts(self, name: str) -> Floats:
         """Return a column of finite numbers."""

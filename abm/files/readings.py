@@ -16,6 +16,7 @@ class Reading:
     """How one table was read. Each step of the reader adds what it decided.
 
     `summary` says what the table holds, and `unit` is that of its amounts, if it states one.
+    `columns` begin each column that was used, and `first_rows` those of the table as it was found.
     """
 
     name: str = ""
@@ -25,9 +26,11 @@ class Reading:
     facts: list[str] = field(default_factory=list)
     columns: dict[str, list[str]] = field(default_factory=dict)
 
+    first_rows: dict[str, list[str]] = field(default_factory=dict)
+
     def show(self, name: str, values: Iterable[object]) -> None:
         """Keep the first values of a column as they were understood, for `abm check`."""
-        first = islice(values, ROWS_SHOWN)
+        first = ("" if value != value else value for value in islice(values, ROWS_SHOWN))
         self.columns[name] = [f"{v:.10g}" if isinstance(v, float) else f"{v!s:.40}" for v in first]
 
     def note(self, fact: str) -> None:

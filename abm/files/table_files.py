@@ -16,7 +16,7 @@ from abm.files.formats.frames import from_dataset, from_frame
 from abm.files.formats.grid import MOST_COLUMNS
 from abm.files.headers import headed, with_first_row_as_header, without_footnotes
 from abm.files.items import one_row_each, with_names_down
-from abm.files.readings import begin_reading, counted
+from abm.files.readings import ROWS_SHOWN, begin_reading, counted
 from abm.files.selection import selected, without_skipped
 from abm.files.sheets import from_workbook
 from abm.files.source import Source, as_source
@@ -30,6 +30,7 @@ __all__ = ["TableKind", "TableSpec", "read_table", "with_first_row_as_header"]
 TableSpec: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series | Source
 
 _MOST_ROWS_TO_CHOOSE_FROM = 2_000_000
+_COLUMNS_SHOWN = 8
 _FOR_SERIES = ("series", "form", "date", "dates", "frequency", "since", "until", "against")
 _FOR_TEXT = ("encoding", "separator", "row_names")
 _FOR_WORKBOOKS = ("sheet", "hidden")
@@ -62,6 +63,8 @@ def read_table(source: TableSpec, kind: TableKind) -> Table:
     kind.check_length(table.name, len(table))
     table.reading.name = table.name
     table.reading.summary = f"{counted(len(table), 'row')} of {kind.name}"
+    for at, cells in enumerate(table.cells[:ROWS_SHOWN, :_COLUMNS_SHOWN].T):
+        table.reading.first_rows[table.title(at)] = [as_name(cell)[:40] for cell in cells]
     return table
 
 

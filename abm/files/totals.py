@@ -3,21 +3,19 @@
 import re
 import warnings
 from collections.abc import Collection
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from abm.errors import InputError
 from abm.files.cells import as_name
+from abm.files.headed_rows import HeadedRows
 from abm.files.problems import report
 from abm.files.readings import counted
 from abm.files.source import flag
 from abm.kernels.arrays import Floats
 
-if TYPE_CHECKING:
-    from abm.files.table import Table
-
-Rows = TypeVar("Rows", bound="Table")
+Rows = TypeVar("Rows", bound=HeadedRows)
 
 _ROWS_TRIED = 60
 _ROUNDED = 1e-3
@@ -99,7 +97,7 @@ def _is_telling(parts: Floats) -> bool:
     return not np.allclose(shares, shares[:, :1]) or np.unique(parts[:, 0]).size > 3
 
 
-def _warn_of_subtotals(table: "Table", key: int, values: Floats) -> None:
+def _warn_of_subtotals(table: HeadedRows, key: int, values: Floats) -> None:
     """Find rows that are exactly the sum of two or more just above or below, as a country's is."""
     found = set()
     values = values[:, np.argsort(-np.abs(values).sum(axis=0))]
@@ -139,7 +137,7 @@ def _without_notes_under_totals(table: Rows, key: int) -> Rows:
     return table
 
 
-def _refuse_subtotals(table: "Table", key: int, amounts: Collection[int]) -> None:
+def _refuse_subtotals(table: HeadedRows, key: int, amounts: Collection[int]) -> None:
     """A total among the other rows would be counted twice."""
     codes, labels = table.labels(key)
     # Total Bank may match one column by chance, but hardly several.
@@ -158,7 +156,7 @@ def _refuse_subtotals(table: "Table", key: int, amounts: Collection[int]) -> Non
                 report(table.fault(row, f"{label:.40} {cause}, or give {way_out}"))
 
 
-def _is_totals_row(table: "Table", row: int, key: int, amounts: Collection[int]) -> bool:
+def _is_totals_row(table: HeadedRows, row: int, key: int, amounts: Collection[int]) -> bool:
     label = as_name(table.cells[row, key])
     if label and not _starts_as_total(label):
         return False

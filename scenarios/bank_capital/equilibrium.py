@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
-from abm.core.shocks.histories import Innovations
+from abm.core.shocks.kinds import Innovations
 from abm.errors import SolveError, in_digits
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import solve_dynamics

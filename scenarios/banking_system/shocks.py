@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.core.shocks.histories import NamedShocks
+from abm.core.shocks.kinds import NamedShocks
 from abm.errors import InputError
 from abm.kernels.arrays import Floats
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform

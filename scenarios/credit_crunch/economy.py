@@ -5,7 +5,7 @@ from pathlib import Path
 from abm.agents.life_cycle import HOUSEHOLDS
 from abm.core.behaviours.decisions import Requirement
 from abm.core.declaration import Declaration
-from abm.core.shocks.histories import NamedShocks
+from abm.core.shocks.kinds import NamedShocks
 from abm.scenarios.credit_crunch import aggregates, clearing, settlement, shocks
 from abm.scenarios.credit_crunch.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from abm.core.shocks.histories import Innovations
+from abm.core.shocks.kinds import Innovations
 from abm.kernels.arrays import Floats
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, normals
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Funding

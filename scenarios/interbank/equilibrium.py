@@ -10,7 +10,7 @@ import numpy as np
 
 from abm.core.linear_equilibrium import LinearEquilibrium, impulses
 from abm.core.parameters import ParameterValue
-from abm.core.shocks.histories import Innovations
+from abm.core.shocks.kinds import Innovations
 from abm.core.tabled_equilibrium import TabledEquilibrium, as_tables
 from abm.errors import SolveError
 from abm.kernels.arrays import Floats

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from abm.core.declaration import Declaration
-from abm.core.shocks.histories import NamedShocks
+from abm.core.shocks.kinds import NamedShocks
 from abm.scenarios.maturity import aggregates, clearing, settlement, shocks
 from abm.scenarios.maturity.aggregates import MARKETS, PANELS, SERIES
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium

@@ -8,7 +8,7 @@ import pytest
 import abm
 from abm.core.plan import plan_for
 from abm.core.plugins import economy_type, registered
-from abm.core.shocks.histories import Innovations, NamedShocks
+from abm.core.shocks.kinds import Innovations, NamedShocks
 
 SIZED = Innovations(("productivity", "other"), {}, (-1, 1))
 STATES = NamedShocks(("usual", "high", "low", "crisis"), {}, frozenset({"low", "crisis"}))

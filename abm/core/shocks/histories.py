@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -16,9 +16,6 @@ from abm.core.shocks.files import (
     innovations_in,
     read_shock_table,
 )
-from abm.core.shocks.kinds import Innovations as Innovations
-from abm.core.shocks.kinds import NamedShocks as NamedShocks
-from abm.core.shocks.kinds import ShockKinds as ShockKinds
 from abm.errors import InputError, unknown
 from abm.files.dates import MONTHS_IN, date_columns
 from abm.files.readings import counted, recording
@@ -53,7 +50,32 @@ class ShockHistory:
         return self.values[at] if 0 <= at < len(self.values) else None
 
 
-def history_of(kinds: ShockKinds, spec: ShockSpec, start: int, period: str | None) -> ShockHistory:
+class Kinds(Protocol):
+    """What a history needs of an economy's `ShockKinds`, which explains each."""
+
+    @property
+    def histories(self) -> Mapping[str, tuple[str, ...]]: ...
+
+    @property
+    def history_names(self) -> tuple[str, ...]: ...
+
+    @property
+    def headings(self) -> tuple[str, ...]: ...
+
+    def history_name(self, spec: object) -> str | None: ...
+
+    def shock(self, given: object) -> str: ...
+
+    def listed_in(self, table: Table) -> list[str] | None: ...
+
+    def after_surprise(self, size: float) -> str: ...
+
+    def after_series(
+        self, path: DatedSeries, history: DatedSeries | None, period: str
+    ) -> list[str]: ...
+
+
+def history_of(kinds: Kinds, spec: ShockSpec, start: int, period: str | None) -> ShockHistory:
     """Return the history that a name, a table or a list of shocks stands for."""
     name = kinds.history_name(spec)
     if name and (name in kinds.histories or name in ("random", "none")):
@@ -86,7 +108,7 @@ def _is_table(spec: object) -> bool:
     return isinstance(spec, str | os.PathLike | Source | pd.DataFrame)
 
 
-def _name_of(source: Source, kinds: ShockKinds) -> str:
+def _name_of(source: Source, kinds: Kinds) -> str:
     if (file := file_of(source)) is None:
         return "listed"
     if not (file.suffix or os.path.exists(file)):  # noqa: PTH110 (never raises)
@@ -97,7 +119,7 @@ def _name_of(source: Source, kinds: ShockKinds) -> str:
     return f"file {file.name}"
 
 
-def _read(kinds: ShockKinds, source: Source, period: str | None) -> list[str]:
+def _read(kinds: Kinds, source: Source, period: str | None) -> list[str]:
     if isinstance(series := source.file, pd.Series) and series.name in (None, 0):
         undated = pd.api.types.is_integer_dtype(series.index) and series.index.min() < 1000
         source = replace(source, file=series.rename("shock" if undated else "value"))
@@ -116,7 +138,7 @@ def _read(kinds: ShockKinds, source: Source, period: str | None) -> list[str]:
     return kinds.after_series(path, _yardstick(path, _known(period)), _known(period))
 
 
-def _listed(kinds: ShockKinds, table: Table) -> list[str] | None:
+def _listed(kinds: Kinds, table: Table) -> list[str] | None:
     """Return the shocks of a table that gives them as they are, and not as a series."""
     if (shocks := kinds.listed_in(table)) is None:
         if (column := table.find(*_INNOVATION_HEADINGS)) is None:

@@ -6,7 +6,7 @@ One period's shock is always a string, such as "Low" or "productivity=1.0 market
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -20,12 +20,10 @@ from abm.core.shocks.files import (
     shock_column,
 )
 from abm.core.shocks.growth import surprises
+from abm.core.shocks.histories import ShockHistory, ShockSpec, history_of
 from abm.errors import InputError, unknown
 from abm.files.series import DatedSeries
 from abm.files.table import Table
-
-if TYPE_CHECKING:
-    from abm.core.shocks.histories import ShockHistory, ShockSpec
 
 _NOTABLE_SURPRISE = 0.5
 _UNITED_STATES = ("us-2007-2009", "us-1960-2009")
@@ -91,15 +89,11 @@ class ShockKinds:
             return spelling(spec)
         return {spelling(name): name for name in self.history_names}.get(spelling(spec))
 
-    def history(
-        self, spec: "ShockSpec", start: int = 0, period: str | None = None
-    ) -> "ShockHistory":
+    def history(self, spec: ShockSpec, start: int = 0, period: str | None = None) -> ShockHistory:
         """Return the history given by a name, a table or a list of shocks.
 
         A dated series needs the length of the economy's `period`: "year" or "quarter".
         """
-        from abm.core.shocks.histories import history_of
-
         return history_of(self, spec, start, period)
 
 

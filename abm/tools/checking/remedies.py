@@ -1,7 +1,7 @@
 """Take up the flags that an error suggests, so that the problems behind it come to light."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from abm.errors import InputError
 from abm.files.problems import RowError

@@ -15,7 +15,7 @@ from abm.core.shocks.kinds import Innovations
 from abm.errors import InputError
 from abm.files.bank_details import DETAILED_HEADINGS
 from abm.files.banks import INTERBANK, Banks
-from abm.files.cells import as_name, is_figure
+from abm.files.cells import is_figure
 from abm.files.columns import HEADINGS, checked_mapping, named_by
 from abm.files.formats.grid import ROWS_SEARCHED
 from abm.files.problems import gathering
@@ -29,7 +29,6 @@ from abm.tools.contagion.inputs import read_inputs
 from abm.tools.contagion.request import Request
 
 _MOST_ROUNDS = 12
-_COLUMNS_SHOWN = 8
 _ABOUT_BANKS = ("exposures", "losses", "holdings")
 _NEEDS = {"assets": "holdings", "loss_rates": "holdings", "income": "loss_rates"}
 _AMPLE = 1e90  # the assets of banks that only stand in for their names
@@ -199,8 +198,6 @@ def _look_over(role: str, source: Source, columns: Mapping[str, str], findings: 
         warnings.warn(f"{table.name} is only checked as a table of figures", stacklevel=1)
         for at in range(table.cells.shape[1]):
             cells = table.cells[:, at]
-            if at < _COLUMNS_SHOWN:
-                table.reading.show(table.title(at), map(as_name, cells))
             numeric = np.mean([is_figure(cell) for cell in cells[:ROWS_SEARCHED]] or [False]) > 0.5
             if at and numeric and np.isfinite(table.numbers_or_nan(at, percent=True)).any():
                 table.numbers(at, percent=True, blanks=True)
