@@ -1,5 +1,7 @@
 """The mutual fund, which holds households' savings as bank deposits and bank shares."""
 
+from functools import partial
+
 from abm.core.agent import RowAgent
 from abm.core.behaviours.decisions import Allocation
 from abm.core.display import Panel, Quantity
@@ -24,8 +26,7 @@ class MutualFund(RowAgent):
         """
         planned = demand(premium)
         share = self.consult("allocate", Allocation(planned, premium)).equity_share
-        scale = share / planned
-        market.take_bid(lambda at: scale * demand(at), premium, share)
+        market.take_bid(partial(_scaled, demand, share / planned), premium, share)
 
     def hold_what_is_issued(self, premium: float, **holdings: float) -> None:
         """Take whatever the banks issue. A behaviour is asked only so that a change is refused."""
@@ -51,6 +52,10 @@ class MutualFund(RowAgent):
             self.model.ledger.pay(self.table.account, owners, receipts - paid)
         if self.fund_return < 0.0:
             self.report("savers lost money")
+
+
+def _scaled(demand: Demand, scale: float, premium: float) -> float:
+    return scale * demand(premium)
 
 
 def _balance_sheet(held: Holdings) -> BalanceSheet:

@@ -37,7 +37,7 @@ def over_blocks(work: Callable[..., None], size: int, width: int, *arguments: An
 
 
 def by_block(work: Callable[..., None], size: int, width: int, *arguments: Any) -> Floats:
-    """Do as `over_blocks`, but return each block's own row of sums."""
+    """Run a kernel as `over_blocks` does, and return a row of sums for each block."""
     blocks = -(-size // BLOCK)
     sums = np.zeros((blocks, width))
     threads = min(numba.get_num_threads(), blocks // 2) if blocks > 3 else 1

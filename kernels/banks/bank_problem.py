@@ -37,7 +37,7 @@ class Problem(NamedTuple):
 
 @inlined
 def chance_below(returns: Floats, scores: Floats, level: Any) -> float:
-    """Return the chance of a return below a level, taking the table as straight between scores."""
+    """Return the chance of a return below a level, interpolating a table of its quantiles."""
     k = 1
     while k < scores.size - 1 and returns[k] >= level:
         k += 1

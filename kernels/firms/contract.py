@@ -48,7 +48,7 @@ def standardised(threshold: float, sd: float) -> float:
 
 @inlined
 def score_of(threshold: float, sd: float) -> Score:
-    """Return all that the shares need of the normal distribution."""
+    """Return the normal probabilities and density from which the contract's shares follow."""
     z = standardised(threshold, sd)
     height = density(z)
     default, solvent = tails(z, height)

@@ -91,7 +91,7 @@ def _worth_of_an_idea(ideas: Floats, surplus: Floats, entry_cost: float) -> floa
 def bellman_step(
     midway: Floats, projects: Projects, process: Diffusion, ideas: Floats, outlook: Outlook
 ) -> Floats:
-    """Return the surplus with one more period to live. `ideas` is their chance by node."""
+    """Apply the Bellman equation once to the surplus. `ideas` is a new idea's chance by node."""
     rates, states, points = midway.shape
     surplus, value = np.empty(ideas.size), np.empty(ideas.size)
     as_entrepreneur, as_inventor = np.empty_like(midway), np.empty(states)

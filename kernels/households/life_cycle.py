@@ -138,7 +138,7 @@ def apply_for_loans(
     scores: Floats,
     requests: Floats,
 ) -> None:
-    """Fill in scores and requests. Sums: everyone's net worth, applicants, amount asked."""
+    """Fill in each household's score and request, and sum net worth, applicants and requests."""
     for block in range(first, end):
         start, stop = block_rows(block, scores.size)
         net_worth, score = members.net_worth[start:stop], scores[start:stop]
@@ -191,6 +191,7 @@ def left_per_stake(project_return: float, leverage: float, loan_rate: float) -> 
 
 @inlined
 def rows(members: Households, start: int, stop: int) -> Households:
+    """Return views of some households' columns."""
     return Households(
         members.net_worth[start:stop],
         members.retired[start:stop],
@@ -213,6 +214,7 @@ def rows(members: Households, start: int, stop: int) -> Households:
 def take_roles(
     first_row: int, opening: Households, closing: Households, terms: Terms, score: Floats
 ) -> None:
+    """Make each household retired, a borrower, employed or unemployed, and split its wealth."""
     key = stream_key(terms.seed, terms.period, _JOB)
     for i in range(opening.role.size):
         borrows = is_served(score[i], first_row + i, terms.cutoff_score, terms.cutoff_row)
@@ -236,6 +238,7 @@ def take_roles(
 
 @kernel
 def _earn(first_row: int, closing: Households, terms: Terms, cash: Floats) -> None:
+    """Fill `cash` with each household's wage, benefit or project, and its savings' return."""
     key = stream_key(terms.seed, terms.period, _PROJECT)
     lowest = left_per_stake(terms.lowest_return, terms.leverage, terms.loan_rate)
     middle = left_per_stake(terms.middle_return, terms.leverage, terms.loan_rate)
@@ -264,6 +267,7 @@ def add_savings(closing: Households, terms: Terms, cash: Floats) -> None:
 def save(
     opening: Households, closing: Households, terms: Terms, rules: Floats, cash: Floats
 ) -> None:
+    """Split each household's cash into saving and consumption, by its kind's table."""
     nodes, shares, top = np.empty(opening.role.size, np.uint32), closing.consumption, terms.top_cash
     for i in range(opening.role.size):
         nodes[i], shares[i] = table_place(cash[i], rules.shape[1], top)
@@ -279,6 +283,7 @@ def save(
 def age(
     first_row: int, opening: Households, closing: Households, terms: Terms, estates: Floats
 ) -> None:
+    """Retire some households, and replace those who die. Their savings go into `estates`."""
     key = stream_key(terms.seed, terms.period, _AGEING)
     for i in range(opening.role.size):
         draw, retired = uniform(key, first_row + i + 1), opening.retired[i]

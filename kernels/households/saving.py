@@ -61,7 +61,7 @@ def best_savings(
 
 
 def table_nodes(top: float, count: int) -> Floats:
-    """Return the cash at which a saving rule is tabulated: squares, so no search is needed."""
+    """Return the cash at each node of a saving table. A square root finds a node, not a search."""
     return top * np.linspace(0.0, 1.0, count) ** 2
 
 
@@ -82,7 +82,7 @@ def table_entry(tables: Floats, kind: int, node: np.uint32, share: float) -> flo
 
 @inlined
 def past_top(cash: float, top: float) -> float:
-    """Return what scales savings: past `top`, a household saves the share saved at `top`."""
+    """Return the factor on savings for cash above `top`, which saves the same share as `top`."""
     return max(cash / top, 1.0)
 
 

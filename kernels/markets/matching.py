@@ -70,7 +70,7 @@ def _sum_runs(
 def sum_by(
     index: Integers, amounts: Floats, count: int, times: tuple[Floats, Integers] | None = None
 ) -> Floats:
-    """Do as `np.bincount`, several times faster where equal indices come in runs.
+    """Sum amounts by index, like `np.bincount` but faster where equal indices come in runs.
 
     `times` is some shares and the place of each amount's own, by which it is multiplied first.
     """

@@ -240,3 +240,9 @@ def test_one_class_serves_several_agents_and_warns_where_one_is_missing():
     assert "3.0% less credit" in economy.bank.events
     with pytest.warns(UserWarning, match="set_requirement can do nothing in maturity"):
         quick("maturity", behaviour=type("Both", both, {})).step()
+
+
+def test_welfare_refuses_a_behaviour_that_acts_though_no_bank_follows_it():
+    economy = quick("banking-system", behaviour="credit-growth-buffer", behaviour_share=0.0)
+    with pytest.raises(abm.InputError, match="do not foresee the behaviour"):
+        economy.welfare(regulation="basel1")

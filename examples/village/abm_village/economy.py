@@ -71,5 +71,3 @@ class Village(VillageAgents):
     def random_shock(self, last: str) -> str:
         """About one year in six is dry."""
         return "dry" if normals(self.seed, self.period, 0, 0, 1)[0] < -1.0 else "rain"
-
-

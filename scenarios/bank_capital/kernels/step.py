@@ -109,7 +109,7 @@ def _fill_luck(luck: Floats, key: np.uint64, first_agent: int, sd: float, strata
 def draw(
     first: int, end: int, sums: Floats, first_row: int, net_worth: Floats, normal_times: Terms
 ) -> None:
-    """Give each a past of its own luck at steady-state prices, from a net worth of 1; sum them."""
+    """Draw each opening net worth by simulating its past at steady-state prices, and sum them."""
     t = normal_times
     value, debt = t.payoff * t.leverage, (1.0 + t.loan_rate) * (t.leverage - 1.0)
     for block in range(first, end):
@@ -157,7 +157,7 @@ def draw_luck(
 def tally(
     first: int, end: int, sums: Floats, held: Entrepreneurs, terms: Terms, drawn: Entrepreneurs
 ) -> None:
-    """Sum the `Sums` of those who default, and of those who do not, at `terms.cutoff`."""
+    """Sum debts and capital over defaulters and over the rest, at the payoff `terms.cutoff`."""
     for block in range(first, end):
         defaults = seized = solvent_debt = kept_units = kept_debt = kept_cash = 0.0
         for i in range(*unsigned_rows(block, held.capital.size)):

@@ -146,7 +146,11 @@ def share_out(year: Year, held: Positions, end: Aftermath, savings: float, incom
     public_cost = holes - bailed_in
     penalties = p.penalty_spread * float(held.interbank.last_resort.sum())
     deficit = public_cost - (p.insurance_premium * deposits + penalties)
-    if not (savings > 0.0 and paid > 0.0 and deficit < incomes):
+    if not savings > 0.0:
+        raise RunError(
+            "households have no savings with which to fund the banks; have them save more"
+        )
+    if not (paid > 0.0 and deficit < incomes):
         raise RunError(
             "the banks' losses are more than all savings or all incomes can bear; try more "
             "agents, fewer banks or a smaller shock"

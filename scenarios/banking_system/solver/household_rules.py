@@ -49,7 +49,7 @@ def outcomes_of(setting: Setting, chances: Floats, left: Floats, levy: float) ->
 def solve_households(
     setting: Setting, forecasts: Forecasts, start: HouseholdRules | None, tolerance: float
 ) -> HouseholdRules:
-    """Maximise globally, and evaluate each rule for some sweeps. `tolerance` is relative."""
+    """Return households' values and saving rules by policy iteration, to a relative tolerance."""
     wealth, cash, liking = setting.wealth, setting.cash, setting.p.preferences
     shape = setting.bond_rate.size, setting.margins.size, 2
     expected = _expectation(setting, forecasts)

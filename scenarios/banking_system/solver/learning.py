@@ -134,7 +134,7 @@ def _households_alone(
 
 
 def _check_bankruptcy(setting: Setting) -> None:
-    """The lowest return must be the one, and the only one, that leaves a loan unpaid."""
+    """Refuse a solution unless the lowest return, and only that, leaves a loan unpaid."""
     for state, outcome in zip(*np.nonzero(setting.transition), strict=True):
         cheapest, dearest = (setting.grade_rates(state, setting.margins[end]) for end in (0, -1))
         if setting.unpaid(cheapest).min() <= 0.0:

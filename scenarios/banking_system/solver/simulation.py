@@ -89,7 +89,7 @@ class Continuum:
     def live(
         self, move: tuple[int, int], margin: float, outcomes: Floats, fund_return: float
     ) -> float:
-        """Save and age; return consumption."""
+        """Move the histogram through a year of saving and ageing, and return mean consumption."""
         setting = self.setting
         ahead = self._margins[move] + self.forecasts.rule[-1, 0] * (margin - setting.usual_margin)
         node, share = between(setting.margins, ahead)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from abm.agents.life_cycle import ACTIVE, RETIRED, approval
+from abm.core.behaviours.hooks import HOOKS, BankBehaviour, overrides
 from abm.core.equilibrium import solved
 from abm.errors import InputError
 from abm.kernels.arrays import Floats, between
@@ -55,7 +56,7 @@ def welfare_over(economy: BankSector, base: SystemParameters) -> WelfareTable:
     own = economy.parameters
     _check_comparable(own, base)
     behaviour = economy.current_state().tape.conduct[-1].name
-    if behaviour != "optimal" and followers(own).any():
+    if behaviour != "optimal" and _acts(economy):
         raise InputError(
             f"welfare comes from the solved rules, which do not foresee the behaviour "
             f"{behaviour.rpartition(':')[2]}; load the economy without it, or use abm.compare to "
@@ -93,6 +94,14 @@ def _verdict(gain: float, own: SystemParameters, base: SystemParameters) -> dict
     if abs(gain) < _BASIS_POINT:
         verdict += " So small a gap can be the solver's luck; load it with another learning_seed."
     return {"better": "this economy" if gain > 0.0 else "base", "verdict": verdict}
+
+
+def _acts(economy: BankSector) -> bool:
+    """Say whether any agent follows the behaviour in force, as far as that can be known."""
+    if followers(economy.parameters).any() or not economy.can_step:
+        return True
+    others = (hook for hook, kind in HOOKS.items() if kind is not BankBehaviour)
+    return any(overrides(economy.behaviour, hook) for hook in others)
 
 
 def _check_comparable(own: SystemParameters, base: SystemParameters) -> None:

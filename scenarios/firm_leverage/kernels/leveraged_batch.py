@@ -46,7 +46,7 @@ _NEWTON_STEPS, _MOST_STEPS, _CONTRACT_STEPS = 8, 200, 3
 
 @inlined
 def new_batch() -> Floats:
-    """Return the room for one batch."""
+    """Return empty working arrays for one batch of firms."""
     return np.empty(_END)
 
 
@@ -126,7 +126,7 @@ def _score(batch: Floats, i: int) -> Score:
 
 @kernel
 def negotiate(batch: Floats, count: int, funding: Funding, setting: Setting) -> None:
-    """Take the usual few steps towards each firm's threshold. `contract` finishes the rest."""
+    """Take a few Newton steps towards each firm's default threshold; `contract` finishes."""
     sd, cost = setting.sd, setting.monitoring_cost
     for i in range(count):
         batch[NEXT_OUTPUT + i] = full_output(funding.next_productivity, batch[CAPITAL + i], setting)

@@ -88,7 +88,7 @@ def _bid(
 def bid_everywhere(
     capital: Floats, net_worth: Floats, signed: Signed, funding: Funding, setting: Setting
 ) -> None:
-    """Fill `signed` from its expected prices. Its old prices and thresholds start the search."""
+    """Find each node's price and contract from its expected price, starting from the old ones."""
     for i in range(capital.size):
         for j in range(net_worth.size):
             signed.price[i, j], contract = _bid(

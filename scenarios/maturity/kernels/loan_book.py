@@ -70,7 +70,7 @@ _PRODUCERS, _OUTPUT, _ENTRANTS, _ENTRANTS_RETURN, _LOANS, _INTEREST_DUE = map(
 
 @kernel
 def neighbours(gaps: Floats, gap: float) -> tuple[int, float]:
-    """Return the node below a gap, and the weight of the one above. The ends hold beyond them."""
+    """Return the node below a gap and the weight of the one above, held within the grid."""
     place = (gap - gaps[0]) / (gaps[-1] - gaps[0]) * (gaps.size - 1)
     place = min(place, gaps.size - 1.0) if place > 0.0 else 0.0
     below = min(int(place), gaps.size - 2)
@@ -102,7 +102,7 @@ def turnover(
 def _thin_out(
     mass: Floats, nodes: Floats, projects: Projects, default: float, exit_: float, covenant: float
 ) -> tuple[float, float, float, float, float, float]:
-    """Remove those who leave. Sum producers, defaulters, each one's returns, stayers, breaches."""
+    """Remove the loans that end; sum producers, defaulters, their returns, stayers, breaches."""
     producers = returns = defaults = seized = stayers = breaches = 0.0
     cells = nodes.size - 1
     for j in range(nodes.size):
