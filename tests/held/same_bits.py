@@ -57,17 +57,20 @@ def report(before, after, excuse_corrections):
     return faults
 
 
+def git(*arguments):
+    return subprocess.run(["git", *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+
+
 def main(revision=RELEASED, *economies):
-    archive = subprocess.run(
-        ["git", "archive", revision], cwd=ROOT, check=True, capture_output=True
-    )
+    commit = git("rev-parse", f"{revision}^{{commit}}").decode().strip()
+    archive = git("archive", commit)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
             tar.extractall(scratch / "code", filter="data")
         store_results(scratch / "code", scratch / "before", economies or ECONOMIES)
         store_results(ROOT, scratch / "after", economies or ECONOMIES)
-        return bool(report(scratch / "before", scratch / "after", revision == RELEASED))
+        return bool(report(scratch / "before", scratch / "after", commit == RELEASED))
 
 
 if __name__ == "__main__":
