@@ -77,7 +77,8 @@ class SearchForYield(BankBehaviour):
 
     Its appetite rises from 0 at `target_rate` to 1 at a safe rate of zero. At full appetite it
     raises the equity to lend all its other assets, offers the share `expansion` more than its
-    rule, and takes `discount` a year off the loan rate.
+    rule, and takes `discount` a year off the loan rate. Where it can choose its borrowers' risk, it
+    doubles that and raises no equity.
     """
 
     target_rate: float = 0.03
@@ -86,7 +87,7 @@ class SearchForYield(BankBehaviour):
 
     def raise_funds(self, bank: Bank, funding: Funding) -> Funding:
         """Sell the shares that the extra loans need."""
-        if not bank.honours("raise_funds", "equity"):
+        if not bank.honours("raise_funds", "equity") or bank.honours("lend", "risk_appetite"):
             return funding
         extra = bank.capital_requirement * self._appetite(bank) * (bank.assets - bank.loans)
         return replace(funding, equity=funding.equity + min(extra, 0.5 * bank.deposits))
@@ -95,6 +96,8 @@ class SearchForYield(BankBehaviour):
         """Reach further down the applicants, at a lower rate."""
         appetite = self._appetite(bank)
         more = replace(offer, limit=offer.limit * (1.0 + appetite * self.expansion))
+        if bank.honours("lend", "risk_appetite"):
+            more = replace(more, risk_appetite=1.0 + appetite)
         return _repriced(bank, more, -appetite * self.discount / bank.model.periods_per_year)
 
     def _appetite(self, bank: Bank) -> float:

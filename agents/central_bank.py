@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Mapping
 
+import numpy as np
+
 from abm.agents.authority import Authority
-from abm.core.behaviours.decisions import Injection, PolicyRate
+from abm.agents.bank_books import BankBooks
+from abm.core.behaviours.decisions import Injection, MonetaryStance, PolicyRate
 from abm.core.display import Panel, Quantity
 from abm.core.group import GroupKind, holds_nothing
 from abm.core.ledger import BalanceSheet, Holdings
+from abm.kernels.networks.runs import Cash
 from abm.markets.bonds import BondMarket
 from abm.markets.interbank import InterbankMarket
 from abm.markets.market import Order
@@ -27,6 +31,22 @@ class CentralBank(Authority):
         for market in markets:
             market.post(rate)
         return Order(planned, rate)
+
+    def take_stance(self, planned: MonetaryStance, lowest_rate: float, banks: BankBooks) -> float:
+        """Announce a rate no lower than its floor, and which banks may use its window."""
+        chosen = self.consult("set_rate", planned)
+        rate = self.announce("policy_rate", max(chosen.rate, lowest_rate))
+        banks.markets.bills.post(rate)
+        banks.record(has_window=np.asarray(chosen.last_resort, float))
+        return rate
+
+    def lend_in_run(self, cash: Cash, banks: BankBooks) -> None:
+        """Lend solvent banks what they ask against collateral, and failed ones what they lack."""
+        lent = cash.borrowed + cash.lacking
+        banks.markets.window.settle(self.model.ledger, lent)
+        banks.move(reserves=lent, central_bank_loans=lent)
+        banks.report(lent > 0.0, "borrowed from the central bank")
+        self.record(last_resort_loans=banks["central_bank_loans"].sum())
 
     def lend_to_market(self, planned: Injection, market: InterbankMarket) -> bool:
         """Announce its loans to banks, and return whether markets must clear again."""

@@ -33,6 +33,10 @@ class MutualFund(RowAgent):
         self.record(**holdings)
         self.consult("allocate", Allocation(self.bank_shares / self.assets, premium))
 
+    def sell_part(self, market: Market, share: float) -> None:
+        """Sell back to their issuer a share of the claims that it holds in a market."""
+        market.settle(self.model.ledger, -share * market.held(self.model.ledger))
+
     def pay_savers(self, market: Market, fund_return: float) -> float:
         """Redeem savers' holdings with a return, and give the sum that this takes."""
         paid = float((1.0 + fund_return) * self.assets)

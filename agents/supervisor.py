@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from abm.agents import bank_supervision
 from abm.agents.authority import Authority
 from abm.agents.bank import Bank
+from abm.agents.bank_books import BankBooks
+from abm.agents.bank_supervision import Rescue, Rulebook
 from abm.agents.many_banks import Banks
-from abm.core.behaviours.decisions import Requirement, Resolution
+from abm.core.behaviours.decisions import Requirement, Resolution, Supervision
 from abm.core.display import Panel, Quantity
 from abm.core.group import GroupKind
 from abm.core.ledger import TOLERANCE
@@ -16,7 +19,7 @@ from abm.errors import RunError
 from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import System
 from abm.markets.market import Order
-from abm.policy.resolution import METHODS, Aftermath, ResolutionRule
+from abm.policy.resolution import BAIL_IN, BAIL_OUT, METHODS, Aftermath, ResolutionRule
 
 _WORTH_A_REPORT = 1.01  # capital after the supervisor's order, over that planned
 
@@ -81,6 +84,35 @@ class Supervisor(Authority):
         for bank in banks.where(aftermath.failed):
             self.report(f"resolved bank {bank.unique_id}")
         return aftermath
+
+    # Where banks' balance sheets last, it sets each bank's rules and reopens those that fail.
+
+    def set_rules(self, rules: Rulebook, banks: BankBooks) -> None:
+        """Announce the minimum, each bank's buffers, and any ban on dividends."""
+        planned = Supervision(rules.ratio, rules.countercyclical_buffer)
+        chosen = self.consult("set_requirement", planned)
+        ratio = self.announce("capital_requirement", chosen.ratio)
+        mean_buffer = float(np.mean(chosen.buffer))
+        fixed = self.announce("buffer_requirement", rules.fixed_buffers + mean_buffer) - mean_buffer
+        announced = replace(chosen, ratio=ratio)
+        bank_supervision.impose(rules._replace(fixed_buffers=fixed), announced, banks)
+
+    def choose_method(self, planned: str, failure_ratio: float, banks: BankBooks) -> str:
+        """Say, before any run, whether creditors or the treasury will fill a failed bank's hole."""
+        banks.restate()
+        insolvent = tuple(banks.ids[banks["capital_ratio"] < failure_ratio].tolist())
+        method = self.consult("resolve", Resolution(planned, insolvent)).method
+        if method not in (BAIL_IN, BAIL_OUT):
+            fault = f"returned method = {method!r:.40}; choose {BAIL_IN} or {BAIL_OUT}"
+            raise self.refusal("resolve", fault)
+        return method
+
+    def reopen(self, rescue: Rescue, banks: BankBooks) -> None:
+        """Resolve the banks that have failed, which go on under their names with new capital."""
+        bank_supervision.reopen(rescue, banks)
+        self.record(failures=rescue.failed.sum())
+        for bank in banks.where(rescue.failed):
+            self.report(f"resolved {bank.name}")
 
 
 def supervisor_kind(

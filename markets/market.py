@@ -48,6 +48,18 @@ class Market:
         ended = self.volume if face is None else face
         ledger.redeem(self.claim, self.issuer, self.holder, ended, paid)
 
+    def pay_interest(self, ledger: Ledger, amount: Amount) -> None:
+        """Pay the interest on claims that run on."""
+        ledger.pay(self.issuer, self.holder, amount)
+
+    def revalue(self, ledger: Ledger, gain: Amount) -> None:
+        """Mark claims up or down. No cash moves: the holder's gain is the issuer's loss."""
+        ledger.issue(self.claim, self.issuer, self.holder, gain, price=0.0)
+
+    def held(self, ledger: Ledger) -> float:
+        """Return the claims that a single holder has now."""
+        return float(ledger.balances.get(self.holder, {}).get(self.claim, 0.0))
+
 
 class FixedRateMarket(Market):
     """A safe claim whose issuer posts a rate and takes any amount."""

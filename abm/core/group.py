@@ -55,13 +55,17 @@ class Group:
         first = model.population.size + len(model.institutions) + 1
         self.ids = first + np.arange(count)
         self.members: list[Any] = [
-            kind.agent_type(model, self, row, first + row) for row in range(count)
+            self.type_of(row)(model, self, row, first + row) for row in range(count)
         ]
         model.groups.append(self)
         model.institutions += self.members
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns[name]
+
+    def type_of(self, row: int) -> type[RowAgent]:
+        """Return the class of one member."""
+        return self.kind.agent_type
 
     def read(self, name: str, row: int) -> Any:
         """Return one member's attribute."""

@@ -69,6 +69,8 @@ class Consulting:
         given = getattr(answer, field.name)
         if given is planned:
             return planned
+        if field.metadata.get("by_bank") and isinstance(given, Collection):
+            planned = np.full(len(self.model.banks), planned)
         try:
             value = _like(planned, given)
             if _same(value, planned):
@@ -95,6 +97,10 @@ def _like(planned: object, given: Any) -> Any:
         if not isinstance(given, type(planned)):
             raise ValueError(f"; it must be a {type(planned).__name__}")
         return given
+    if isinstance(planned, bool):
+        if not isinstance(given, bool | np.bool_):
+            raise ValueError("; it must be True or False")
+        return bool(given)
     if not isinstance(planned, np.ndarray):
         number: Any = given
         if not isinstance(given, Real) or not -_LARGEST < number < np.inf:

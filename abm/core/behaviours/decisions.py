@@ -21,6 +21,8 @@ class LoanOffer:
 
     limit: float
     rate: float
+    # How much riskier than its rule's the new borrowers are. They pay more, and lose more.
+    risk_appetite: float = field(default=1.0, metadata={"range": (0.5, 3.0)})
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,17 @@ class Requirement:
 
 
 @dataclass(frozen=True)
+class Supervision(Requirement):
+    """A requirement where the buffer and a ban on dividends may differ from bank to bank.
+
+    Give either as one value, or as one for each of `economy.banks`.
+    """
+
+    buffer: float = field(default=0.0, metadata={"range": (0.0, 0.1), "by_bank": True})
+    ban_dividends: bool = field(default=False, metadata={"by_bank": True})
+
+
+@dataclass(frozen=True)
 class Resolution:
     """How this period's failed banks are resolved, and the ids of those insolvent so far."""
 
@@ -68,6 +81,13 @@ class PolicyRate:
     """The rate that the central bank's rule calls for, as a fraction per period."""
 
     rate: float
+
+
+@dataclass(frozen=True)
+class MonetaryStance(PolicyRate):
+    """The rate, and whether a solvent bank in a run may borrow: for all, or for each bank."""
+
+    last_resort: bool = field(default=True, metadata={"by_bank": True})
 
 
 @dataclass(frozen=True)
