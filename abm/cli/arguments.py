@@ -6,6 +6,8 @@ from typing import Any, NoReturn
 from abm.cli.reading import READ_HELP, Read, TableFile, with_files_flagged
 from abm.errors import InputError, unknown
 
+TABLE_FLAGS = ("banks", "column", "exposures", "holdings", "loss-rates")
+
 _SCENARIO = "an economy, economy:name, or a TOML file"
 _BANKS = (
     "a table with bank, external_assets and external_liabilities; or with bank, "
@@ -78,12 +80,21 @@ def by_name(settings: list[tuple[str, str]], flag: str) -> dict[str, str]:
     return dict(settings)
 
 
+def table_settings(options: argparse.Namespace) -> list[tuple[str, object]]:
+    """Return the flags that give an economy its banks, as the parameters that they stand for."""
+    if options.command == "stress" or "banks" not in options:
+        return []
+    given = {flag.replace("-", "_"): vars(options)[flag.replace("-", "_")] for flag in TABLE_FLAGS}
+    given["columns"] = by_name(given.pop("column"), "--column") or None
+    return [(name, value) for name, value in given.items() if value is not None]
+
+
 def parser() -> argparse.ArgumentParser:
     """Return the parser of the whole command line."""
     abm = _Parser(
         prog="abm",
         description="An agent-based simulator of banks, credit and regulation.",
-        epilog="Start with: abm run banking-system",
+        epilog="Start with: abm run national",
     )
     abm.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = abm.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -97,7 +108,7 @@ def parser() -> argparse.ArgumentParser:
     listing = command("list", "list economies, scenarios and behaviours", "json")
     listing.add_argument("economy", nargs="?", help="list this economy's parameters instead")
 
-    living = ("set", "agents", "seed", "shocks", "behaviour")
+    living = ("set", *TABLE_FLAGS, "agents", "seed", "shocks", "behaviour")
     stored = ("out", "force", "json")
     run = command(
         "run", "run a scenario and store it", *living, "periods", "checkpoint-every", *stored
@@ -142,7 +153,9 @@ def parser() -> argparse.ArgumentParser:
     calibrate.add_argument("--out", metavar="FILE.toml|DIR", help="where to write the scenario")
     calibrate.add_argument("--force", action="store_true", help="replace an existing file")
 
-    solve = command("solve", "solve a scenario without agents", "set", "shocks", "json")
+    solve = command(
+        "solve", "solve a scenario without agents", "set", *TABLE_FLAGS, "shocks", "json"
+    )
     solve.add_argument("scenario", help=_SCENARIO)
 
     history = command("history", "print one agent's past in a stored run, as CSV", "json")
@@ -198,6 +211,27 @@ _NAMED = _REPEATED | {"type": setting}
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "set": _NAMED | {"metavar": "NAME=VALUE", "help": "change a parameter; can be repeated"},
+    "banks": {
+        "action": TableFile,
+        "metavar": "FILE",
+        "help": "for national: your banks, with at least bank, total_assets and equity",
+    },
+    "column": _NAMED
+    | {
+        "metavar": "OURS=THEIRS",
+        "help": "your heading for a column of banks, or arithmetic on headings; can be repeated",
+    },
+    "exposures": {
+        "action": TableFile,
+        "metavar": "FILE",
+        "help": "known loans between those banks: lender,borrower,amount",
+    },
+    "holdings": {"action": TableFile, "metavar": "FILE", "help": "their assets by class"},
+    "loss-rates": {
+        "action": TableFile,
+        "metavar": "FILE|ASSET=RATE,...",
+        "help": "a stress test's losses on those classes, which give each bank's loss_sensitivity",
+    },
     "agents": {"type": number, "metavar": "N", "help": "size of the largest population"},
     "periods": {"type": number, "metavar": "T", "help": "periods to run"},
     "seed": {"type": number, "metavar": "S", "help": "seed of all random draws"},

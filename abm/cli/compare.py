@@ -3,10 +3,10 @@
 from argparse import Namespace
 from pathlib import Path
 
-from abm.cli.terminal import new_folder, print_json, print_table, records, working
-from abm.tools.experiments.arms import planned, same_history
+from abm.cli.terminal import new_folder, print_json, print_table, print_wrapped, records, working
+from abm.tools.experiments.arms import on_shared_shocks, planned, same_history
 from abm.tools.experiments.compare import SEEDS, compared
-from abm.tools.experiments.summary import difference_rows, leading_series, outcome_of
+from abm.tools.experiments.summary import difference_rows, leading_series, loser_rows, outcome_of
 
 _SERIES_SHOWN = 6
 
@@ -22,6 +22,8 @@ def main(options: Namespace) -> None:
         result = compared(arms, seeds, folder, options.force, options.workers, options.scheduler)
     if options.json:
         tables = {"differences": records(result.differences), "deciles": records(result.deciles)}
+        if result.losers is not None:
+            tables["losers"] = records(result.losers)
         return print_json({"out": str(folder), "base": base, "seeds": int(seeds)} | tables)
     declaration = first.kind.declaration
     account, outcome = declaration.population.account, outcome_of(declaration)[0].label.lower()
@@ -29,6 +31,8 @@ def main(options: Namespace) -> None:
         f"{declaration.name}, {first.scenario.agents:,} {account}: means over {first.periods:,} "
         f"{declaration.period}s and {int(seeds):,} seed{'s' * (seeds > 1)}"
     )
+    if shared := on_shared_shocks(arms.plans):
+        print_wrapped(shared)
     for label, own in result.differences.groupby("scenario", sort=False):
         rows = difference_rows(own, declaration, leading_series(declaration, _SERIES_SHOWN))
         plan = arms.plans[label]
@@ -40,4 +44,7 @@ def main(options: Namespace) -> None:
         tenths = result.deciles[result.deciles["scenario"] == label]
         winners, losers = tenths["winners"].mean(), tenths["losers"].mean()
         print(f"  In {outcome}, {winners:.1%} of {account} gain and {losers:.1%} lose.")
+        if result.losers is not None:
+            print()
+            print_table(loser_rows(result.losers, label), right=range(1, result.losers.shape[1]))
     print(f"\nStored in {folder}. Open {folder / 'report.html'} for the figures.")

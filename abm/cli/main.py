@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from abm.cli.arguments import parser
+from abm.cli.arguments import parser, table_settings
 from abm.errors import AbmError, InputError, one_line
 from abm.interrupts import exit_on_interrupt
 
@@ -28,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.set_threshold(100_000)  # at the default, collecting takes a fifth of a short run
     try:
         options = parser().parse_args(arguments)
+        if tables := table_settings(options):
+            options.set = [*options.set, *tables]
         from abm.cli.terminal import telling
 
         with warnings.catch_warnings(), telling(getattr(options, "json", False)):

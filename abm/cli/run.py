@@ -3,7 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from abm.cli.terminal import new_folder, print_json, print_table, working
+from abm.cli.terminal import new_folder, print_json, print_table, print_wrapped, working
+from abm.core.display import Verdict
 from abm.core.economy import Economy
 from abm.core.loading import start
 from abm.core.plan import find_scenario, prepare
@@ -11,6 +12,7 @@ from abm.files.output_folder import claimed
 from abm.tools.checkpoints import checked_interval, live_on
 
 _SERIES_SHOWN, _PERIODS_SHOWN = 5, 12
+_ROWS_SHOWN = 6
 
 
 def main(options: Namespace) -> None:
@@ -46,7 +48,15 @@ def _print_json(economy: Economy, folder: Path) -> None:
             "last": economy.last_aggregates,
             "out_of_range_periods": list(state.out_of_range),
         }
+        | _in_words(economy.declaration.views.verdict(economy))
     )
+
+
+def _in_words(verdict: Verdict | None) -> dict[str, list[str]]:
+    if verdict is None:
+        return {}
+    findings = [verdict.headline, *verdict.findings]
+    return {"findings": findings, "grounds": [*verdict.grounds, *verdict.cautions]}
 
 
 def _print_summary(economy: Economy, folder: Path) -> None:
@@ -55,6 +65,28 @@ def _print_summary(economy: Economy, folder: Path) -> None:
         f"{declaration.name}:{scenario.name}, {scenario.agents:,} "
         f"{declaration.population.account}, seed {scenario.seed}\n"
     )
+    if verdict := declaration.views.verdict(economy):
+        _print_verdict(verdict)
+    else:
+        _print_series(economy)
+    print(f"\nStored in {folder}. Open {folder / 'report.html'} for the figures.")
+
+
+def _print_verdict(verdict: Verdict) -> None:
+    print_wrapped(verdict.headline)
+    print()
+    table = verdict.table
+    print_table([table.header, *table.rows[:_ROWS_SHOWN]], right=range(1, len(table.header) - 1))
+    if len(table.rows) > _ROWS_SHOWN:
+        print(f"  and {len(table.rows) - _ROWS_SHOWN:,} more")
+    for sentences in (verdict.findings, verdict.grounds):
+        print()
+        for each in sentences:
+            print_wrapped(each)
+
+
+def _print_series(economy: Economy) -> None:
+    declaration = economy.declaration
     names = [panel.series[0] for panel in declaration.panels[:_SERIES_SHOWN]]
     table, shocks = economy.aggregates[names], economy.shocks
     if economy.period > _PERIODS_SHOWN:
@@ -70,4 +102,3 @@ def _print_summary(economy: Economy, folder: Path) -> None:
         numbers = (q.number(value) for q, value in zip(quantities, values, strict=True))
         lines.append([label, shock, *numbers])
     print_table(lines, right=range(2, 2 + len(names)))
-    print(f"\nStored in {folder}. Open {folder / 'report.html'} for the figures.")

@@ -18,6 +18,7 @@ from abm.tools.runs import open_run
 from abm.viz import server
 
 _DEFAULT = "banking-system"
+_WITH_BANKS = "national"
 
 
 def main(options: Namespace) -> None:
@@ -37,7 +38,7 @@ def _stress_test(options: Namespace) -> Callable[[], Picture] | None:
     """Return what gives the cascade, if the folder of a stress test was named."""
     if not (options.scenario and os.path.isfile(Path(options.scenario, STRESS_MANIFEST))):  # noqa: PTH113
         return None
-    flags = ("agents", "seed", "shocks", "behaviour", "set")
+    flags = ("banks", "agents", "seed", "shocks", "behaviour", "set")
     if given := [name for name in flags if vars(options)[name] not in (None, [])]:
         raise InputError(f"--{given[0]} cannot change a stored stress test; run it again instead")
     picture = read_picture(Path(options.scenario))
@@ -50,7 +51,9 @@ def _opening(options: Namespace) -> Callable[[], Economy]:
     # A folder that merely shares an economy's name is not meant.
     stored = options.scenario and folder.is_dir()
     if stored and ((folder / "run.json").exists() or str(folder) not in registered("economies")):
-        given = [f"--{n}" for n in ("agents", "seed", "shocks") if vars(options)[n] is not None]
+        given = [
+            f"--{n}" for n in ("banks", "agents", "seed", "shocks") if vars(options)[n] is not None
+        ]
         if given or options.set:
             raise InputError(
                 f"{[*given, '--set'][0]} cannot change a stored run; change it on the page instead"
@@ -59,7 +62,7 @@ def _opening(options: Namespace) -> Callable[[], Economy]:
         if options.behaviour:
             run.change(behaviour=options.behaviour)
         return run.fork
-    scenario = find_scenario(options.scenario or _DEFAULT)
+    scenario = find_scenario(options.scenario or (_WITH_BANKS if options.banks else _DEFAULT))
     sizes = {"agents": options.agents, "seed": options.seed}
     plan = prepare(scenario, dict(options.set), options.shocks, options.behaviour, **sizes)
     return start(plan).fork

@@ -92,7 +92,16 @@ class RowAgent(Consulting, mesa.Agent):
         """What kind of agent this is, in its economy's words."""
         return str(self.table.kind.title or self.noun)
 
+    @property
+    def label(self) -> str:
+        """What to call it: the name that a user's table gave it, or else its kind and its id."""
+        return (
+            str(self.name) if "name" in self.table.attributes else f"{self.title} {self.unique_id}"
+        )
+
     def _in_errors(self) -> str:
+        if "name" in self.table.attributes:
+            return self.label
         return f"bank {self.unique_id}" if self.is_bank else f"the {self.noun.lower()}"
 
     @property

@@ -1,11 +1,13 @@
 """What an economy says about itself. The commands, reports and pages are built from this."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from abm.core.display import Chart, MarketSeries, Panel, Quantity, Table
+import pandas as pd
+
+from abm.core.display import Chart, MarketSeries, Panel, Quantity, Table, Verdict
 from abm.core.equilibrium import Equilibrium, solved
 from abm.core.parameters import Parameters
 from abm.core.population import PopulationKind
@@ -36,6 +38,26 @@ class Views:
     def comparisons(self, parameters: Any) -> Iterable[Chart]:
         """Solve the economy's variants at some parameters, and draw them side by side."""
         return []
+
+    def verdict(self, economy: Any) -> Verdict | None:
+        """Give the finding with which a run's summary and its report open, if there is one."""
+        return None
+
+    def files(self, economy: Any) -> dict[str, pd.DataFrame]:
+        """Give any further tables that a stored run holds as CSV files."""
+        return {}
+
+    def on_shared_shocks(self, shocks: Sequence[str]) -> str:
+        """Say anything that a reader must know of how compared runs share a history."""
+        return ""
+
+    def fortunes(self, economy: Any, base: Any) -> Any:
+        """Sum up how each member fared, for `losers`. `base` is what this gave for the base run."""
+        return None
+
+    def losers(self, base: Any, other: Any) -> pd.DataFrame | None:
+        """Say what groups of members lose, given their fortunes in two runs on the same luck."""
+        return None
 
     def state_name(self, economy: Any) -> str:
         """Describe the aggregate state of the last period."""

@@ -102,6 +102,21 @@ class Table:
     rows: Sequence[Sequence[str]]
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """What a run came to, in sentences: the `findings`, and the `grounds` that they rest on.
+
+    `cautions` were given as warnings when the run began.
+    """
+
+    headline: str
+    findings: Sequence[str]
+    grounds: Sequence[str]
+    cautions: Sequence[str]
+    table: Table
+    charts: Sequence[Chart]
+
+
 def histogram(
     groups: Mapping[str, Floats], beside: float, bins: int = 40, tail: float = 0.0
 ) -> tuple[Curve, ...]:

@@ -19,7 +19,7 @@ from abm.core.population import Columns
 from abm.core.replay import Replay
 from abm.core.scenario import whole_number
 from abm.core.shocks.files import MOST_PERIODS
-from abm.core.shocks.histories import ShockSpec
+from abm.core.shocks.histories import ShockHistory, ShockSpec
 from abm.core.state import State
 from abm.core.stepped_model import SteppedModel
 from abm.core.tape import Links, Write
@@ -180,6 +180,10 @@ class Economy(SteppedModel):
         raise NotImplementedError
 
     # What tools and agents use
+
+    def underlying_shocks(self) -> ShockHistory:
+        """Return the history that a run under other rules must meet, for its shocks to be these."""
+        return self.current_state().shocks
 
     def current_state(self) -> State:
         """Return the state itself."""

@@ -35,6 +35,8 @@ def as_graph(groups: Sequence[Group], columns: Sequence[Mapping[str, Any]], link
                 standing = {
                     name: held[name].item(agent.row) for name in ("assets", "capital_ratio")
                 }
+                if "name" in group.attributes:
+                    standing["name"] = agent.name
                 graph.add_node(agent.unique_id, kind=agent.title, **standing)
             elif agent.unique_id in linked:
                 graph.add_node(agent.unique_id, kind=agent.title)

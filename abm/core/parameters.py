@@ -14,6 +14,9 @@ ParameterValue = float | str | tuple[float, ...]
 Value = TypeVar("Value", bound=ParameterValue)
 Source = Literal["printed", "derived", "chosen"]
 
+# What names a table for an economy that takes the user's banks; and `columns`, their headings
+TABLES = ("banks", "exposures", "holdings", "loss_rates")
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -162,10 +165,19 @@ class Parameters:
         declared = replace(cls.declared()[name], low=low, high=high)
         return field(default=cast(float, declared.default), metadata={"declared": declared})
 
+    @classmethod
+    def with_tables_read(cls, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the overrides with plain values in place of any tables that they name."""
+        return dict(overrides)
+
     def changed(self, overrides: Mapping[str, object]) -> Self:
         """Return a copy with other values for some parameters."""
         known = self.declared()
         for name in overrides:
+            if name not in known and name in (*TABLES, "columns"):
+                raise InputError(
+                    f"this economy takes no table of banks, so no {name}; use national"
+                )
             if name not in known:
                 raise unknown("parameter", name, known, "`abm list ECONOMY` shows them all")
         return replace(self, **overrides)

@@ -16,7 +16,7 @@ from abm.core.behaviours.loading import (
 )
 from abm.core.declaration import Declaration
 from abm.core.memory import needing_memory
-from abm.core.parameters import Parameters, spelling
+from abm.core.parameters import TABLES, Parameters, spelling
 from abm.core.plugins import economy_type
 from abm.core.population import Columns
 from abm.core.scenario import Scenario, read_scenario
@@ -79,6 +79,8 @@ def _from_file(file: Path) -> Scenario:
     scenario = read_scenario(file)
     try:
         declaration = economy_type(scenario.economy).declaration
+        named = {k: _beside(file, v) if k in TABLES else v for k, v in scenario.parameters.items()}
+        scenario = replace(scenario, parameters=declaration.parameters.with_tables_read(named))
         _check_parameters(declaration, scenario)
         shocks = scenario.shocks
         if isinstance(shocks, str) and not declaration.shocks.history_name(shocks):
@@ -90,6 +92,15 @@ def _from_file(file: Path) -> Scenario:
     except InputError as error:
         raise InputError(f"in the scenario file {file}, {error}") from None
     return replace(scenario, shocks=shocks)
+
+
+def _beside(file: Path, table: object) -> object:
+    """Return a table that a scenario file names, as found from that file's folder."""
+    if isinstance(table, str) and "=" not in table:  # loss rates may be written out
+        return Source(table).inside(file.parent)
+    if isinstance(table, Mapping) and "file" in table:
+        return Source.from_table(table).inside(file.parent)
+    return table
 
 
 def _check_parameters(declaration: Declaration, scenario: Scenario) -> Parameters:

@@ -9,6 +9,7 @@ from typing import Any
 
 import tomli_w
 
+from abm.core.parameters import TABLES
 from abm.core.shocks.files import MOST_PERIODS
 from abm.errors import InputError, unknown
 from abm.files.source import Source
@@ -96,7 +97,11 @@ class Scenario:
     @classmethod
     def from_table(cls, table: Mapping[str, Any], name: str) -> "Scenario":
         """Build a scenario from the contents of a file."""
+        tables = {key: table[key] for key in (*TABLES, "columns") if key in table}
+        table = {key: value for key, value in table.items() if key not in tables}
         _known_keys(table, [f.name for f in fields(cls) if f.name != "name"])
+        if tables and isinstance(parameters := table.get("parameters", {}), dict):
+            table = table | {"parameters": parameters | tables}
         if "economy" not in table:
             raise InputError('it names no economy; add a line such as economy = "credit-crunch"')
         changes = table.get("changes", [])

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from abm.caching import PARSING
 from abm.core.declaration import Declaration
 from abm.core.memory import check_room, needing_memory
+from abm.core.parameters import TABLES
 from abm.core.plugins import economy_type
 from abm.core.scenario import Change, Scenario
 from abm.core.shocks.histories import ShockHistory
@@ -110,7 +111,19 @@ def read_state(folder: Path) -> State:
         ) from error
 
 
+def _check_no_file_is_named(held: object) -> None:
+    """A stored run holds its table of banks itself, so opening one never reads another file."""
+    if isinstance(held, dict):
+        parameters = held | held.get("parameters", {})
+        if parameters.keys() & TABLES[1:] or not isinstance(parameters.get("banks", {}), dict):
+            raise ValueError("it names a file in place of its table")
+        held = [held.get(key) for key in ("later_parameters", "scenario_file", "ahead", "changes")]
+    for each in held if isinstance(held, list) else ():
+        _check_no_file_is_named(each)
+
+
 def _state_from(manifest: dict[str, Any], folder: Path, declaration: Declaration) -> State:
+    _check_no_file_is_named(manifest)
     taped, records, rules, columns = (
         _read_arrays(stored_file(folder, f"{name}.npz"))
         for name in ("tape", "records", "rules", "columns")

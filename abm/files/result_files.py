@@ -39,6 +39,10 @@ def result_files(folder: Path) -> set[str]:
         if manifest == STRESS_MANIFEST:
             tables = ("ranking", "draws")
             names.update(f"{name}.csv" for name in tables if f'\n  "{name}": ['.encode() in text)
+        if manifest == MANIFEST and b'"total_assets": [' in text:  # it holds a table of banks
+            names.update(["banks.csv", "opening_banks.csv", "demand.csv"])
+        if manifest == COMPARISON_MANIFEST and b'\n  "losers": true' in text:
+            names.add("losers.csv")
         if manifest == MANIFEST and _has_network(folder):
             names.update(["network.csv", "network.graphml"])
     return {name for name in names if (folder / name).is_file()}

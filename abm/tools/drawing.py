@@ -26,6 +26,8 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
 }
 _MOST_MARKERS, _MOST_VECTOR_POINTS = 30, 1000
+_MOST_IN_A_LEGEND_ROW = 5
+_SIZE_WORTH_A_NAME = 0.4  # of the largest bank's assets
 
 
 def as_svg(chart: Chart, width: float = 4.0) -> str:
@@ -73,6 +75,18 @@ def network_svg(network: NetworkFigure) -> str:
             if node.capital_ratio is None:
                 box = {"fc": "white", "ec": "black"}
                 axes.text(node.x, node.y, node.title, ha="right", va="center", bbox=box)
+        for node in banks if network.named else ():
+            if node.failed_in >= 0 or node.size > _SIZE_WORTH_A_NAME:
+                below = (0, -5 - 15 * node.size**0.5)
+                words = f"{node.title:.25}"
+                axes.annotate(
+                    words,
+                    (node.x, node.y),
+                    below,
+                    textcoords="offset points",
+                    ha="center",
+                    va="top",
+                )
         for name, row in network.rows.items():
             axes.text(0.0, row + (0.11 if row > 0.5 else -0.13), name, weight="bold")
         figure.colorbar(dots, figure.add_axes((0.925, 0.1, 0.012, 0.8)), label="Capital ratio (%)")
@@ -139,7 +153,7 @@ def _draw(chart: Chart, axes: Axes) -> None:
         axes.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=entries,
+            ncols=entries if entries <= _MOST_IN_A_LEGEND_ROW else -(-entries // 2),
             frameon=False,
             fontsize=8,
             borderaxespad=0.2,

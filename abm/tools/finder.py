@@ -25,6 +25,9 @@ def searches(economy: Economy) -> dict[str, Search]:
     for title in dict.fromkeys(each.title for each in economy.institutions):
         ids = [each.unique_id for each in economy.institutions if each.title == title]
         found[title] = partial(np.array, ids)
+    for bank in economy.banks:
+        if "name" in bank.table.attributes:
+            found.setdefault(bank.label, partial(np.array, [bank.unique_id]))
     for column in population.kind.columns:
         for label in column.labels:
             name = in_words(label) + f" this {period}" * (column.name == EVENTS)

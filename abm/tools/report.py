@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from abm.core.display import Chart, in_words
+from abm.core.display import Chart, Verdict, in_words
 from abm.core.economy import Economy
 from abm.tools.charts import curve_of, time_chart
 from abm.tools.drawing import figures, network_svg
@@ -30,8 +30,10 @@ def report_html(economy: Economy) -> str:
     )
     inequality = views.inequality(economy)
     errors = economy.equilibrium.residuals | {"accounts": state.largest_ledger_error}
+    verdict = views.verdict(economy)
     body = [
         tag("h1", title),
+        *_finding(verdict),
         tag(
             "p",
             f"{declaration.title}, {declaration.source}. {scenario.agents:,} "
@@ -40,8 +42,10 @@ def report_html(economy: Economy) -> str:
             "muted",
         ),
         tag("p", scenario.description),
+        *(tag("p", line, "muted") for line in state.shocks.read),
         *(tag("p", sentence) for sentence in departures(economy)),
         *(tag("p", sentence, "warning") for sentence in range_warnings(economy)),
+        *_grounds(verdict),
         tag("h2", "Through the shock history"),
         tag("p", legend, "muted"),
         figures(_panels(economy, solved)),
@@ -58,6 +62,24 @@ def report_html(economy: Economy) -> str:
         tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
     ]
     return document(title, body)
+
+
+def _finding(verdict: Verdict | None) -> Iterator[str]:
+    if verdict:
+        yield tag("p", verdict.headline, "headline")
+        sentences = "".join(tag("p", each) for each in verdict.findings)
+        drawn = figures(verdict.charts, wide=True)
+        yield f'<div class="finding"><div>{sentences}</div>{drawn}</div>'
+
+
+def _grounds(verdict: Verdict | None) -> Iterator[str]:
+    if verdict:
+        yield from (tag("p", each, "warning") for each in verdict.cautions)
+        yield f"<ul>{''.join(tag('li', each) for each in verdict.grounds)}</ul>"
+        yield tag("h2", verdict.table.title)
+        yield tag("p", verdict.table.note, "muted")
+        rows = table(verdict.table.header, verdict.table.rows, "numbers")
+        yield f'<div class="long">{rows}</div>'
 
 
 def _solved_path(economy: Economy) -> pd.DataFrame | None:

@@ -14,6 +14,7 @@ from abm.core.plugins import economy_type
 from abm.core.storage import edge_list, read_state, write_state
 from abm.errors import InputError
 from abm.files.output_folder import claimed, staged
+from abm.tools.markup import spreadsheet_text
 from abm.tools.network_figure import as_graphml
 
 _REPORT = "report.html"
@@ -58,6 +59,10 @@ def _write_figures(economy: Economy, stage: Path) -> None:
     from abm.tools.report import report_html  # matplotlib is slow to import
 
     (stage / _REPORT).write_bytes(report_html(economy).encode(errors="replace"))
+    for name, table in economy.declaration.views.files(economy).items():
+        texts = table.select_dtypes(exclude="number").map(spreadsheet_text)
+        written = table.assign(**texts).set_index(table.columns[0])
+        (stage / f"{name}.csv").write_bytes(as_csv(written).encode())
     if links := economy.current_state().links:
         edges = pd.DataFrame(edge_list(links)).set_index("period")
         (stage / _EDGES).write_bytes(as_csv(edges).encode())

@@ -9,6 +9,7 @@ import pandas as pd
 import solara
 from mesa.visualization.utils import update_counter
 
+from abm.core.agent import RowAgent
 from abm.core.display import in_words
 from abm.core.economy import Economy
 from abm.core.population import EVENTS
@@ -97,7 +98,7 @@ def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
     labelled = [column.name for column in population.kind.columns if column.labels]
     kinds = [name for name in labelled if name != EVENTS and agent.is_member]
     standing = ", ".join(in_words(getattr(agent, name)) for name in kinds)
-    title = f"{agent.title} {agent.unique_id}" + f": {standing.lower()}" * bool(standing)
+    title = agent.label + f": {standing.lower()}" * bool(standing)
     parts.markup(tag("h2", title), "abm-title")
     if terms := declaration.views.contract(economy, agent):
         parts.figures((quantity.label, quantity.number(value)) for quantity, value in terms.items())
@@ -119,10 +120,14 @@ def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
             with parts.box("abm-card", "abm-links"):
                 parts.markup(parts.heading("Counterparties", "The largest, where there are many"))
                 for relation, other in declaration.views.counterparties(economy, agent):
-                    label = f"{relation} {economy.agent(other).title.lower()} {other}"
+                    label = f"{relation} {_called(economy.agent(other))}"
                     parts.button(label, partial(go_to, other))
             story = _story(history, kinds, declaration.period)
             parts.markup(parts.heading("What happened", "Latest first") + story, "abm-card")
+
+
+def _called(agent: RowAgent) -> str:
+    return agent.label if "name" in agent.table.attributes else agent.label.lower()
 
 
 def _story(history: pd.DataFrame, kinds: list[str], period: str) -> str:

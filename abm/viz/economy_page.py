@@ -3,6 +3,7 @@
 import solara
 from mesa.visualization.utils import update_counter
 
+from abm.core.display import Verdict
 from abm.core.economy import Economy
 from abm.core.group import Group
 from abm.tools.charts import time_chart
@@ -12,6 +13,7 @@ from abm.viz import parts
 
 KEY_PANELS = 6
 WINDOW = 100
+_BANKS_LISTED = 200
 
 
 def use_window(economy: Economy) -> tuple[int, "solara.Reactive[bool]"]:
@@ -42,7 +44,11 @@ def EconomyPage(economy: Economy) -> None:
             time_chart(economy, panel, lived, declaration.series)
             for panel in declaration.panels[: None if more.value else KEY_PANELS]
         ]
+        if verdict := declaration.views.verdict(economy):
+            parts.markup(tag("h3", verdict.headline), "abm-title")
         parts.charts(drawn[:KEY_PANELS])
+        if verdict:
+            _by_bank(verdict)
         banks = [group for group in economy.groups if group.kind.agent_type.is_bank]
         with parts.box("abm-grid", "abm-two" * (len(banks) == 1)):
             for group in banks:
@@ -56,6 +62,14 @@ def EconomyPage(economy: Economy) -> None:
         for warning in range_warnings(economy):
             parts.text(warning, "abm-warning")
         parts.charts(drawn[KEY_PANELS:])
+
+
+def _by_bank(verdict: Verdict) -> None:
+    shown = verdict.table
+    rows = table(shown.header, shown.rows[:_BANKS_LISTED], "abm-numbers")
+    grounds = tag("p", " ".join([*verdict.cautions, *verdict.grounds]), "abm-note")
+    html = f'{parts.heading(shown.title, shown.note)}<div class="abm-scroll">{rows}</div>{grounds}'
+    parts.markup(html, "abm-card")
 
 
 def _banks(group: Group) -> str:

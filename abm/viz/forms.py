@@ -49,7 +49,7 @@ class Setup:
             str(scenario.seed),
             shocks if isinstance(shocks, str) else LISTED,
             scenario.behaviour,
-            {name: as_text(value) for name, value in values.items()},
+            {name: as_text(values[name]) for name in declaration.parameters.declared()},
         )
 
     @property

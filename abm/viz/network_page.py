@@ -52,7 +52,7 @@ def NetworkPage(
         with parts.box("abm-row"):
             if on_strike:
                 _Strike(economy, on_strike)
-            if last >= 0:
+            if last >= 0 and not figure.named:
                 _rounds(figure, shown, last, lambda to: rewound.set((economy.period, last - to)))
         with parts.box("abm-card", "abm-network"):
             hint = ". Click a bank to open it." if on_agent else "."
@@ -75,7 +75,7 @@ def NetworkPage(
 
 @solara.component
 def _Strike(economy: Economy, on_strike: Callable[[int, str], None]) -> None:
-    banks = {bank.unique_id: f"{bank.title} {bank.unique_id}" for bank in economy.banks}
+    banks = {bank.unique_id: bank.label for bank in economy.banks}
     chosen = solara.use_reactive(0)
     loss = solara.use_reactive("25")
     bank = chosen.value if chosen.value in banks else next(iter(banks))
@@ -138,7 +138,9 @@ def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
                 "type": "graph",
                 "name": "Banks",
                 "coordinateSystem": "cartesian2d",
-                "data": [_node(node, figure.span, shown) for node in figure.nodes.values()],
+                "data": [
+                    _node(node, figure.span, shown, figure.named) for node in figure.nodes.values()
+                ],
                 "links": links,
                 "edgeSymbol": ["none", "arrow"],
                 "edgeSymbolSize": 6,
@@ -154,8 +156,8 @@ def _down(node: Node, shown: int) -> bool:
     return 0 <= node.failed_in <= shown
 
 
-def _node(node: Node, span: tuple[float, float], shown: int) -> dict[str, Any]:
-    name = f"{node.title} {node.unique_id}"
+def _node(node: Node, span: tuple[float, float], shown: int, named: bool) -> dict[str, Any]:
+    name = node.title if named else f"{node.title} {node.unique_id}"
     drawn = {"id": str(node.unique_id), "value": [node.x, node.y]}
     if node.capital_ratio is None:
         label = {
@@ -175,7 +177,7 @@ def _node(node: Node, span: tuple[float, float], shown: int) -> dict[str, Any]:
     name = f"{name}: capital ratio {node.capital_ratio:.2%}"
     if _down(node, shown):
         fill = FAILING if node.failed_in == shown else FAILED
-        name += f", failed in round {node.failed_in}"
+        name += ", has failed" if named else f", failed in round {node.failed_in}"
     return drawn | {
         "name": name,
         "symbolSize": max(46.0 * node.size**0.5, 5.0),

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from abm.core.behaviours.loading import BehaviourSpec, copied, is_file_behaviour
 from abm.core.economy import Economy
 from abm.core.loading import start
-from abm.core.parameters import Parameter
+from abm.core.parameters import TABLES, Parameter
 from abm.core.plan import shipped_scenarios
 from abm.core.plugins import economy_type, registered
 from abm.core.scenario import Scenario
@@ -78,7 +78,12 @@ class Session:
     def scenarios(self, economy: str) -> list[Scenario]:
         """Return an economy's scenarios, after the one that was opened if that is different."""
         shipped = list(shipped_scenarios(economy_type(economy).declaration).values())
-        if economy != self._opened.economy or self._opened in shipped:
+        if economy != self._opened.economy:
+            return shipped
+        # The user's own banks stay, whichever scenario is chosen.
+        tables = {name: v for name, v in self._opened.parameters.items() if name in TABLES}
+        shipped = [replace(each, parameters={**each.parameters, **tables}) for each in shipped]
+        if self._opened in shipped:
             return shipped
         return [self._opened, *shipped]
 

@@ -75,6 +75,14 @@ def same_history(plan: Plan, base: Plan) -> bool:
     return _periods_on_same_shocks(plan, base) == base.periods
 
 
+def on_shared_shocks(plans: Mapping[str, Plan]) -> str:
+    """Return what the economy says of the first history that several plans share, if anything."""
+    histories = [plan.shocks for plan in plans.values()]
+    views = next(iter(plans.values())).kind.declaration.views
+    said = (views.on_shared_shocks(each.values) for each in histories if histories.count(each) > 1)
+    return next(filter(None, said), "")
+
+
 def _check_comparable(scenarios: Sequence[Scenario], arms: int) -> None:
     if not 2 <= arms <= _MOST_ARMS:
         raise InputError(

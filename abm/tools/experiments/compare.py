@@ -126,9 +126,12 @@ def _store(
         "seeds": len(seeds),
         "scenarios": {label: plan.scenario.table() for label, plan in plans.items()},
     }
+    tables = {name: table for name, table in vars(result).items() if table is not None}
+    if result.losers is not None:
+        manifest["losers"] = True
     safe = {label: spreadsheet_text(label) for label in plans}
     with staged(folder, True) as stage:
-        for name, table in vars(result).items():
+        for name, table in tables.items():
             table = table.assign(scenario=table["scenario"].map(safe))
             table.to_csv(stage / f"{name}.csv", index=False, lineterminator="\n")
         page = report_html(result, plans, seeds, cautions)

@@ -13,12 +13,22 @@ from abm.core.display import Chart, Curve, Quantity
 from abm.core.plan import Plan
 from abm.tools.charts import PALETTE, unit_of
 from abm.tools.drawing import figures
-from abm.tools.experiments.arms import same_history
+from abm.tools.experiments.arms import on_shared_shocks, same_history
 from abm.tools.experiments.paired import Comparison
-from abm.tools.experiments.summary import difference_rows, gap, leading_series, outcome_of
+from abm.tools.experiments.summary import (
+    difference_rows,
+    gap,
+    leading_series,
+    loser_rows,
+    outcome_of,
+)
 from abm.tools.markup import document, table, tag
 
 _SIDES: dict[str, Literal["line", "dashed"]] = {"winners": "line", "losers": "dashed"}
+_LOSERS = (
+    "Means over seeds, for those alive at the start; a negative loss is a gain. The equivalent is "
+    "the share of its consumption that a household would give up to be spared the difference."
+)
 _FAN = (0.1, 0.5, 0.9)
 _SERIES_DRAWN = 6
 _AGENTS_NAMED = 3
@@ -52,6 +62,7 @@ def report_html(
             "muted",
         ),
         *(tag("p", line, "muted") for line in readings),
+        tag("p", on_shared_shocks(plans)),
         table(("Scenario", "How it differs"), ((n, _differs(p, first)) for n, p in plans.items())),
         tag("h2", f"Differences from {base}"),
         _key(plans, 1),
@@ -61,6 +72,7 @@ def report_html(
         _key(plans, 0),
         figures(_fan_chart(result, declaration, name) for name in drawn),
         *_winners_and_losers(result, declaration, seeds[0], _key(plans, 1)),
+        *_who_loses(result, base),
         tag("h2", f"Means over all {declaration.period}s"),
         *_means(result, declaration, base),
         tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
@@ -80,7 +92,11 @@ def _key(plans: Mapping[str, Plan], first: int) -> str:
 def _differs(plan: Plan, first: Plan) -> str:
     if plan is first:
         return plan.scenario.description or plan.scenario.title or "The base"
-    said = [f"{name} = {v}" for name, v in plan.parameters.differences(first.parameters).items()]
+    declared = plan.parameters.declared()
+    said = [
+        f"{name} = {value}" if name in declared else f"another table of {name}"
+        for name, value in plan.parameters.differences(first.parameters).items()
+    ]
     if plan.scenario.behaviour != first.scenario.behaviour:
         said.append(f"the behaviour {plan.scenario.behaviour.rpartition(':')[2]}")
     if not same_history(plan, first):
@@ -166,6 +182,16 @@ def _winners_and_losers(
     )
     most = (f"Agents who {verb} most in seed {seed}" for verb in ("gain", "lose"))
     yield table(("Scenario", "Winners", "Losers", *most), rows)
+
+
+def _who_loses(result: Comparison, base: str) -> Iterator[str]:
+    if result.losers is None:
+        return
+    for label in result.losers["scenario"].unique():
+        header, *rows = loser_rows(result.losers, label)
+        yield tag("h2", f"Who loses in {label}, against {base}")
+        yield tag("p", _LOSERS, "muted")
+        yield table(header, rows, "numbers")
 
 
 def _named(agents: pd.DataFrame, outcome: Quantity) -> str:

@@ -1,14 +1,15 @@
 """Differences between runs on the same luck: in the aggregates, and agent by agent."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from abm.core.display import Quantity
 from abm.core.plan import Plan
+from abm.core.shocks.histories import ShockHistory
 from abm.errors import AbmError
 from abm.kernels.arrays import Flags, Floats
 from abm.tools.experiments.arms import TENTHS, periods_alike
@@ -25,7 +26,8 @@ class Comparison:
     Where there are too few seeds for one, `seeds_needed` says about how many it would take.
     `differences` has each aggregate's mean over periods, and `by_period` each period. `deciles`
     has winners and losers by where they started, and `agents` each of them in the first seed.
-    `runs` has the aggregates of every scenario, seed and period.
+    `runs` has the aggregates of every scenario, seed and period. `losers` has what groups of
+    members lose, as a mean over seeds, in an economy that can say.
     """
 
     differences: pd.DataFrame
@@ -33,6 +35,7 @@ class Comparison:
     deciles: pd.DataFrame
     agents: pd.DataFrame
     runs: pd.DataFrame
+    losers: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,32 @@ class Pairing:
     periods_out_of_range: list[int]
     deciles: Floats
     agents: pd.DataFrame | None
+    losers: list[pd.DataFrame | None]
+
+
+class _Life(NamedTuple):
+    """One run. `rank` and `outcome` are by member, and `fortunes` is the economy's own summary."""
+
+    aggregates: pd.DataFrame
+    periods_out_of_range: int
+    rank: Floats
+    outcome: Floats
+    underlying_shocks: ShockHistory
+    fortunes: object
 
 
 def paired(jobs: Sequence[Job], labels: Sequence[str], seed: int, every_agent: bool) -> Pairing:
-    """Run each job on one seed."""
-    lived = [_lived(job, label, seed) for job, label in zip(jobs, labels, strict=True)]
-    aggregates, strayed, (rank, *_), (base, *others) = map(list, zip(*lived, strict=True))
+    """Run each job on one seed. One with an earlier one's history meets the shocks behind it."""
+    lives: list[_Life] = []
+    underlying: dict[ShockHistory, ShockHistory] = {}
+    for job, label in zip(jobs, labels, strict=True):
+        plan = replace(job.plan, shocks=underlying.get(job.plan.shocks, job.plan.shocks))
+        lives.append(
+            _lived(replace(job, plan=plan), label, seed, lives[0].fortunes if lives else None)
+        )
+        underlying.setdefault(job.plan.shocks, lives[-1].underlying_shocks)
+    rank = lives[0].rank
+    base, *others = (each.outcome for each in lives)
     tenth = np.empty(rank.size, np.int64)
     tenth[np.argsort(rank, kind="stable")] = np.arange(rank.size) * TENTHS // rank.size
     counts = np.bincount(tenth)
@@ -70,10 +93,17 @@ def paired(jobs: Sequence[Job], labels: Sequence[str], seed: int, every_agent: b
             ],
             ignore_index=True,
         )
-    return Pairing(aggregates, strayed, np.array(deciles).transpose(0, 2, 1), agents)
+    views = jobs[0].plan.kind.declaration.views
+    return Pairing(
+        aggregates=[each.aggregates for each in lives],
+        periods_out_of_range=[each.periods_out_of_range for each in lives],
+        deciles=np.array(deciles).transpose(0, 2, 1),
+        agents=agents,
+        losers=[views.losers(lives[0].fortunes, each.fortunes) for each in lives[1:]],
+    )
 
 
-def _lived(job: Job, label: str, seed: int) -> tuple[Any, Any, Any, Any]:
+def _lived(job: Job, label: str, seed: int, base_fortunes: object) -> _Life:
     try:
         with job.started(seed) as economy:
             population = economy.population
@@ -83,8 +113,14 @@ def _lived(job: Job, label: str, seed: int) -> tuple[Any, Any, Any, Any]:
             for _ in range(job.plan.periods):
                 economy.step()
                 outcome += population.columns[kind.outcome or kind.wealth]
-            strayed = len(economy.current_state().out_of_range)
-            return economy.aggregates, strayed, rank, outcome / economy.period
+            return _Life(
+                aggregates=economy.aggregates,
+                periods_out_of_range=len(economy.current_state().out_of_range),
+                rank=rank,
+                outcome=outcome / economy.period,
+                underlying_shocks=economy.underlying_shocks(),
+                fortunes=economy.declaration.views.fortunes(economy, base_fortunes),
+            )
     except AbmError as error:
         error.args = (f"in {label} with seed {seed}, {error}",)
         raise
@@ -137,7 +173,19 @@ def summarised(pairings: Sequence[Pairing], plans: Mapping[str, Plan], seeds: ra
         pd.concat(by_decile, names=["scenario", "decile"]).reset_index(),
         pairings[0].agents,
         pd.concat(runs, names=["scenario", "seed"]).reset_index(),
+        _losers(pairings, [label for label, _ in others]),
     )
+
+
+def _losers(pairings: Sequence[Pairing], labels: Sequence[str]) -> pd.DataFrame | None:
+    """Return each group's mean over the seeds in which it has members."""
+    if pairings[0].losers[0] is None:
+        return None
+    means = {
+        label: pd.concat(each.losers[at] for each in pairings).groupby(level=0, sort=False).mean()
+        for at, label in enumerate(labels)
+    }
+    return pd.concat(means, names=["scenario"]).reset_index()
 
 
 def _aggregate_intervals(

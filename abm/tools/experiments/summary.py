@@ -44,6 +44,13 @@ def difference_rows(
         ]
 
 
+def loser_rows(losers: pd.DataFrame, label: str) -> list[list[str]]:
+    """Return a header, and a row in percent for each group of one scenario's table of losers."""
+    own = losers[losers["scenario"] == label].drop(columns="scenario")
+    rows = [[group, *(f"{share:z.1%}" for share in shares)] for group, *shares in own.to_numpy()]
+    return [["Who loses", *map(in_words, own.columns[1:])], *rows]
+
+
 def missing_intervals(result: Comparison, declaration: Declaration, seeds: int) -> Iterator[str]:
     """Say, for each scenario, which means have no interval and how many seeds they would take.
 

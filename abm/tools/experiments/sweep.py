@@ -19,6 +19,7 @@ from abm.core.behaviours.loading import (
     is_file_behaviour,
 )
 from abm.core.digests import digest
+from abm.core.parameters import TABLES
 from abm.core.plan import Plan, ScenarioSpec, find_scenario, prepare
 from abm.core.plugins import economy_type
 from abm.core.scenario import seed_range, whole_number
@@ -96,7 +97,9 @@ class Sweep:
         self._scenario = find_scenario(spec)
         self._settings = settings
         self._declaration = economy_type(self._scenario.economy).declaration
-        self._parameters = dict(parameters)
+        # Tables are read once, and not for each point. Exposures may be for the scenario's banks.
+        tables = {k: v for k, v in self._scenario.parameters.items() if k in TABLES}
+        self._parameters = self._declaration.parameters.with_tables_read(tables | dict(parameters))
         self._plans = dict[Key, Plan]()
         for name, given in {"vary": grid, "ranges": ranges}.items():
             if not isinstance(given, Mapping | None):
@@ -188,6 +191,11 @@ class Sweep:
 
     def _recorded(self, name: str, given: object) -> Any:
         """Return a value as it was given. Even a default counts, as it may stop another rule."""
+        if (
+            name not in self.first.parameters.declared()
+        ):  # a table, which only its figures tell apart
+            figures: Any = self.first.parameters.values()[name]
+            return digest({key: v for key, v in figures.items() if isinstance(v, list)})
         try:
             return self.first.parameters.declared()[name].read(name, given)
         except InputError:  # a plug-in's name, or an object that the economy turns into numbers

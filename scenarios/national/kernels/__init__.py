@@ -1,0 +1,1 @@
+"""Compiled code that knows the columns of this economy's households."""

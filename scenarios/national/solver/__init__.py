@@ -1,0 +1,1 @@
+"""How the opening state is inferred, and the rules of households, firms and banks solved."""

@@ -1,0 +1,120 @@
+"""A run's finding in sentences: the banks first, then credit, then the country."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from abm.core.display import Verdict
+from abm.files.readings import counted
+from abm.files.table import listed
+from abm.markets.traded_goods import LEAST_DEMAND
+from abm.scenarios.national.institutions.sector import Sector
+from abm.scenarios.national.shocks.shock import Shock
+from abm.scenarios.national.views import banks, cautions
+
+_LIMITS = (
+    "This is not a supervisory stress test: it knows each bank's capital, liquidity and risk "
+    "weight, and nothing of its borrowers. Another seed gives other luck."
+)
+
+
+def verdict(economy: Sector) -> Verdict:
+    """Return the finding of the quarters so far."""
+    found = banks.fates(economy)
+    return Verdict(
+        headline=_headline(economy, found),
+        findings=[" ".join(_of_banks(economy, found)), _of_credit(economy), _of_country(economy)],
+        grounds=[*_imposed(economy), *cautions.assumptions(economy), _LIMITS],
+        cautions=list(cautions.doubts(economy)),
+        table=banks.by_bank(economy, found),
+        charts=[banks.weakest(economy, found)],
+    )
+
+
+def _headline(economy: Sector, found: banks.Fates) -> str:
+    names = economy.all_banks.names
+    failed = [names[bank] for bank in found.order if found.failures[bank]]
+    weakest = found.order[0]
+    if not failed:
+        return (
+            f"No bank fails in {counted(economy.period, 'quarter')}. The weakest against its "
+            f"requirement is {names[weakest]}, whose capital ratio is "
+            f"{found.lowest_ratio[weakest]:.1%} at its lowest."
+        )
+    assets = economy.opening_rules.sheets.assets
+    share = assets[found.failures > 0.0].sum() / assets.sum()
+    one = len(failed) == 1
+    return (
+        f"{len(failed):,} of {counted(len(names), 'bank')} fail{'s' * one}, with {share:.1%} of "
+        f"all assets: {listed(failed)}. {'It' if one else 'The first'} fails in quarter "
+        f"{found.first_failure[weakest]}."
+    )
+
+
+def _of_banks(economy: Sector, found: banks.Fates) -> Iterator[str]:
+    lived = economy.aggregates
+    ratio = lived["capital_ratio"]
+    opening = economy.opening_rules.steady_state["capital_ratio"]
+    yield (
+        f"The capital ratio of all banks opens at {opening:.1%}, is lowest at {ratio.min():.1%} in "
+        f"quarter {ratio.idxmin()}, and ends at {ratio.iloc[-1]:.1%}."
+    )
+    yield (
+        f"Banks that fall under their requirement with its buffers: {found.in_buffers.sum():,}. "
+        f"Banks that are run on: {found.run_on.sum():,}."
+    )
+    unit = economy.parameters.banks.money
+    costs = {
+        "The central bank lends up to": economy.unit * lived["central_bank_loans"].max(),
+        "Creditors are bailed in for": banks.past(economy, "bailed_in").sum(),
+        "The treasury pays": economy.unit * lived["public_cost"].sum(),
+        "Failed banks need new capital of": banks.past(economy, "recapitalisation").sum(),
+    }
+    for words, amount in costs.items():
+        if (shown := banks.money(economy, amount)).strip("0."):
+            yield f"{words} {shown}{f' ({unit})' * bool(unit)}."
+
+
+def _of_credit(economy: Sector) -> str:
+    lived = economy.aggregates
+    normal = economy.opening_rules.country
+    loans = _from_normal(lived["bank_loans"].min() / normal.loans)
+    worst_year = 4.0 * lived["loan_losses"].rolling(min(4, len(lived))).mean().max()
+    return (
+        f"Loan losses reach {worst_year:.2%} a year, against a normal {4 * normal.loss_rate:.2%}. "
+        f"Banks' loans are at their lowest {loans}, and the spread on new loans peaks at "
+        f"{4 * lived['loan_spread'].max():.1%} a year, against {4 * normal.loan_spread:.1%}."
+    )
+
+
+def _of_country(economy: Sector) -> str:
+    lived = economy.aggregates
+    output = lived["output"]
+    consumption = lived["consumption"].min() / economy.opening_rules.country.consumption
+    return (
+        f"Output is at its lowest {_from_normal(output.min())}, in quarter {output.idxmin()}, and "
+        f"consumption {_from_normal(consumption)}. Unemployment peaks at "
+        f"{lived['unemployment'].max():.1%}, against {economy.parameters.unemployment:.1%}."
+    )
+
+
+def _from_normal(level: float) -> str:
+    return f"{abs(level - 1.0):.1%} {'under' if level < 1.0 else 'over'} normal"
+
+
+def _imposed(economy: Sector) -> Iterator[str]:
+    imposed = np.array([Shock.read(each).output is not None for each in economy.shocks])
+    if not imposed.any():
+        return
+    spells = []
+    for is_imposed, spell in groupby(range(imposed.size), imposed.item):
+        first, *later = spell
+        if is_imposed:
+            spells.append(f"{first} to {later[-1]}" if later else str(first))
+    missed = (economy.aggregates["foreign_demand"].to_numpy()[imposed] == LEAST_DEMAND).sum()
+    yield (
+        f"Output in quarter{'s' * int(imposed.sum() > 1)} {listed(spells)} was imposed, and is no "
+        "result: foreign demand was set to deliver it"
+        + (f", which failed in {counted(missed, 'quarter')}." if missed else ".")
+    )
