@@ -72,7 +72,8 @@ class LifeCycle(Parameters):
         """What the households' problem needs: the active are the first kind, the retired next."""
         curvature = 1.0 - self.risk_aversion
         power = (1.0 - self.leisure_weight) * curvature
-        retire, die = self.retirement_probability, self.death_probability
+        retire = (self.retirement_probability)
+        die = (self.death_probability)
         return Preferences(
             self.discount_factor,
             # So near zero, a power's constant term would swamp the digits that matter.

@@ -102,7 +102,8 @@ def wealth_charts(economy: Economy, top: float, threshold: float) -> list[Chart]
 
 def wealth_inequality(economy: Economy) -> dict[Quantity, float]:
     """Measure how unequally net worth is held now."""
-    lorenz, share = Lorenz(economy.population.columns["net_worth"]), "% of net worth"
+    lorenz = Lorenz(economy.population.columns["net_worth"])
+    share = "% of net worth"
     return {
         Quantity("Gini of net worth"): lorenz.gini(),
         Quantity("Top 1% hold", share): lorenz.top_share(0.01),

@@ -31,7 +31,8 @@ def kernel(function: Function) -> Function:
     """Compile `function`, cached on disk. It releases the GIL, so threads can share work."""
     compile_ = numba.njit(cache=_FOLDER is not None, nogil=True, error_model="numpy")
     # numba reads the setting as it decorates. It is put back for other packages' sake.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_FOLDER or "")
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_FOLDER or "")
     try:
         compiled = compile_(function)
     finally:

@@ -33,7 +33,8 @@ class CompiledFiles:
         """Return the code compiled for a signature, or None if it must be compiled again."""
         with contextlib.suppress(Exception):
             stored = self._file(key).read_bytes()
-            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            checksum = stored[:_CHECKSUM_BYTES]
+            content = stored[_CHECKSUM_BYTES:]
             if hashlib.sha256(content).digest() == checksum:
                 stored_key, code = pickle.loads(content)
                 if stored_key == key:
@@ -43,7 +44,8 @@ class CompiledFiles:
 
     def save(self, key: object, code: object) -> None:
         """Keep compiled code. A full cache costs only time."""
-        content, file = dumps((key, code)), self._file(key)
+        content = dumps((key, code))
+        file = self._file(key)
         with contextlib.suppress(OSError), scratch_folder(self.folder) as scratch:
             (scratch / file.name).write_bytes(hashlib.sha256(content).digest() + content)
             (scratch / file.name).replace(file)

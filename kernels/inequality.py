@@ -20,7 +20,8 @@ class Lorenz:
 
     def share_of_poorest(self, people: Floats) -> Floats:
         """Return the shares held by the poorest fractions `people`."""
-        held, count = self._held, self._held.size - 1
+        held = self._held
+        count = self._held.size - 1
         place = np.clip(people, 0.0, 1.0) * count
         below = np.minimum(place.astype(np.int64), count - 1)
         return np.asarray(held[below] + (place - below) * (held[below + 1] - held[below]))

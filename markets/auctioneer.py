@@ -9,7 +9,9 @@ from abm.errors import RunError, in_digits
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.schedules import Crowd
 
-_SETTLED, _MOST_ROUNDS, _FULL_STEPS = 1e-13, 200, 20
+_SETTLED = 1e-13
+_MOST_ROUNDS = 200
+_FULL_STEPS = 20
 
 
 class Auctioneer:
@@ -20,7 +22,9 @@ class Auctioneer:
     """
 
     def __init__(self, crowds: Sequence[Crowd], on_market: Floats, scale: Floats) -> None:
-        self._crowds, self._on_market, self._scale = crowds, on_market, scale
+        self._crowds = crowds
+        self._on_market = on_market
+        self._scale = scale
 
     def clear(self, constant: Floats, revise: Callable[[Floats], float]) -> Floats:
         """Return the vector, leaving each crowd's `chosen` at it.
@@ -47,7 +51,8 @@ class Auctioneer:
         respond: Callable[[Crowd, Floats], tuple[Floats, Floats]],
     ) -> tuple[float, Floats]:
         """Return the largest scaled error at a vector, and the move that would remove them all."""
-        errors, slopes = [self._on_market @ market + constant], [self._on_market]
+        errors = [self._on_market @ market + constant]
+        slopes = [self._on_market]
         for crowd in self._crowds:
             mean, slope = respond(crowd, market)
             errors.append(market[crowd.schedule.rows] - mean)

@@ -35,11 +35,10 @@ class InterbankMarket:
 
     def match(self, lent: Floats, borrowed: Floats, injection: float) -> Exposures:
         """Return the loans that give each bank, and the central bank, its total."""
-        lent, borrowed = (
-            np.append(lent, max(injection, 0.0)),
-            np.append(borrowed, max(-injection, 0.0)),
-        )
-        slices, parts = len(self._orders[0]), []
+        lent = np.append(lent, max(injection, 0.0))
+        borrowed = np.append(borrowed, max(-injection, 0.0))
+        slices = len(self._orders[0])
+        parts = []
         for lenders, borrowers in zip(*self._orders, strict=True):
             part = Exposures.end_to_end(lent[lenders] / slices, borrowed[borrowers] / slices)
             parts.append((lenders[part.lender], borrowers[part.borrower], part.amount))
@@ -59,7 +58,8 @@ class InterbankMarket:
 
     def _between_accounts(self, book: Exposures) -> Iterator[tuple[str, str, Bilateral]]:
         lenders, borrowers, central_bank = self._accounts
-        lends, borrows = book.lender == book.lenders - 1, book.borrower == book.borrowers - 1
+        lends = book.lender == book.lenders - 1
+        borrows = book.borrower == book.borrowers - 1
         among, lent, taken = (book.where(kept) for kept in (~lends & ~borrows, lends, borrows))
         yield borrowers, lenders, Bilateral(among.by_borrower()[:-1], among.by_lender()[:-1])
         yield borrowers, central_bank, Bilateral(lent.by_borrower()[:-1], lent.amount)

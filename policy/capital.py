@@ -8,7 +8,9 @@ from statistics import NormalDist
 from abm.errors import InputError
 from abm.kernels.arrays import Numeric
 
-_NORMAL, _LOWEST_CHANCE, _ROUNDING = NormalDist(), 0.0003, 1e-9
+_NORMAL = NormalDist()
+_LOWEST_CHANCE = 0.0003
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,9 @@ class CreditGapGuide:
         # The fourth power keeps the same cycles at another frequency (Ravn and Uhlig, 2002).
         smoothing = _QUARTERLY_SMOOTHING * (self.periods_per_year / 4.0) ** 4
         bands = np.zeros((3, ratios.size - 2))
-        bands[0], bands[1], bands[2] = 6.0 + 1.0 / smoothing, -4.0, 1.0
+        bands[0] = 6.0 + 1.0 / smoothing
+        bands[1] = -4.0
+        bands[2] = 1.0
         return float(solveh_banded(bands[: ratios.size - 2], np.diff(ratios, 2), lower=True)[-1])
 
     def __call__(self, gap: float) -> float:

@@ -14,7 +14,8 @@ import numpy as np
 
 from abm.errors import LedgerError
 
-CASH, NET_WORTH = "cash", "net worth"
+CASH = "cash"
+NET_WORTH = "net worth"
 BY_HAND = "changes made by hand"
 TOLERANCE = 1e-9
 
@@ -101,7 +102,8 @@ class Ledger:
 
     def redeem(self, claim: str, issuer: str, holder: str, amount: Amount, paid: Amount) -> None:
         """Post the end of a claim. What is `paid` above `amount` is income; below it, a loss."""
-        (owed, held), (repaid, received) = _legs(amount), _legs(paid)
+        (owed, held) = _legs(amount)
+        (repaid, received) = _legs(paid)
         self.issue(claim, issuer, holder, Bilateral(-owed, -held))
         self.pay(issuer, holder, Bilateral(repaid - owed, received - held))
 

@@ -19,7 +19,8 @@ Columns = dict[str, NDArray[Any]]
 
 EVENTS = "events"
 _LARGEST_WRITE = 1e12
-_PAGE, _STAGGER = 4096, 192  # bytes
+_PAGE = 4096  # bytes
+_STAGGER = 192  # bytes
 
 
 @dataclass(frozen=True)
@@ -172,5 +173,6 @@ class Population:
 
     def having(self, name: str, label: str) -> NDArray[np.bool_]:
         """Return which members have a label in a column, or had an event last period."""
-        code, values = self.attributes[name].labels.index(label), self.columns[name]
+        code = self.attributes[name].labels.index(label)
+        values = self.columns[name]
         return np.asarray(values & (1 << code) != 0 if name == EVENTS else values == code)

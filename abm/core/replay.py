@@ -32,13 +32,17 @@ class Replay:
     """One member's past. It keeps what it has found, so following one costs a step a period."""
 
     def __init__(self, functions: MemberFunctions, population: Population, row: int) -> None:
-        self._functions, self._population, self.row = functions, population, row
+        self._functions = functions
+        self._population = population
+        self.row = row
         self._past = population.kind.blank(0)
 
     def history(self, tape: Tape) -> pd.DataFrame:
         """Return a row for each period, after checking that they end where the member is."""
-        kind, row = self._population.kind, self.row
-        known, periods = self._past[kind.wealth].size, len(tape.terms)
+        kind = self._population.kind
+        row = self.row
+        known = self._past[kind.wealth].size
+        periods = len(tape.terms)
         more = kind.blank(periods - known)
         past = {name: np.concatenate([self._past[name], more[name]]) for name in more}
         writes = _writes_by_period(tape, row, row + 1)
@@ -47,8 +51,10 @@ class Replay:
         if not known:
             self._functions.draw_members(row, member, tape.opening, tape.regimes[0].equilibrium)
         for period in range(known, periods):
-            opening, member = _written(member, row, writes.get(period)), _rows(past, period)
-            terms, rules = tape.entry(period), tape.rules_at(period)
+            opening = _written(member, row, writes.get(period))
+            member = _rows(past, period)
+            terms = tape.entry(period)
+            rules = tape.rules_at(period)
             self._functions.advance_members(row, opening, member, terms, rules)
         _check(self._population, row, _written(member, row, writes.get(periods)))
         self._past = past
@@ -72,13 +78,16 @@ def replayed(
 def _stretch(
     functions: MemberFunctions, population: Population, tape: Tape, rows: Integers
 ) -> Iterator[Columns]:
-    first, end, periods = int(rows[0]), int(rows[-1]) + 1, len(tape.terms)
+    first = int(rows[0])
+    end = int(rows[-1]) + 1
+    periods = len(tape.terms)
     members, closing = (population.kind.blank(end - first) for _ in range(2))
     writes = _writes_by_period(tape, first, end)
     functions.draw_members(first, members, tape.opening, tape.regimes[0].equilibrium)
     for period in range(periods):
         opening = _written(members, first, writes.get(period))
-        terms, rules = tape.entry(period), tape.rules_at(period)
+        terms = tape.entry(period)
+        rules = tape.rules_at(period)
         functions.advance_members(first, opening, closing, terms, rules)
         members, closing = closing, members
         yield {name: values[rows - first] for name, values in members.items()}

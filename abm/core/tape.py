@@ -19,7 +19,8 @@ class Records:
     """A table that grows by a row a period. Rows are immutable, so copies share them."""
 
     def __init__(self, names: tuple[str, ...] = (), rows: list[tuple[Any, ...]] | None = None):
-        self.names, self.rows = names, rows or []
+        self.names = names
+        self.rows = rows or []
 
     def __len__(self) -> int:
         return len(self.rows)

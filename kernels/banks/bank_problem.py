@@ -68,13 +68,16 @@ def _value_of_books(problem: Problem, value: Floats, s: int, x: int, into: Float
     """Add the expected value of next year's equity above none, for each ratio and book."""
     top = value.shape[2] - 1.0
     for t in range(value.shape[0]):
-        chance, returns = problem.transition[s, t], problem.returns[s, x, t]
+        chance = problem.transition[s, t]
+        returns = problem.returns[s, x, t]
         if chance == 0.0:
             continue
-        node, share = problem.next_node[s, x, t], problem.next_share[s, x, t]
+        node = problem.next_node[s, x, t]
+        share = problem.next_share[s, x, t]
         later = (1.0 - share) * value[t, node] + share * value[t, node + 1]
         for r, b in np.ndindex(into.shape):
-            book, expected = problem.books[b] / problem.equity_step, 0.0
+            book = problem.books[b] / problem.equity_step
+            expected = 0.0
             start = book * problem.ratios[s, r] * problem.funding_return[s]
             start -= problem.crowding[b] / problem.equity_step
             for k in range(returns.size):
@@ -103,21 +106,23 @@ def improve(
     `later_fixed` is the part of next year's value that does not depend on how much equity is
     left: that of the licence, less stigma.
     """
-    best, fine = np.full(value.shape, -np.inf), problem.fine_books
-    per_book, worth = (fine.size - 1) / (fine[-1] - fine[0]), np.empty(fine.size)
-    last, paying, issuing = (
-        fine.size - 1,
-        np.empty(fine.size, np.int64),
-        np.empty(fine.size, np.int64),
-    )
+    best = np.full(value.shape, -np.inf)
+    fine = problem.fine_books
+    per_book = (fine.size - 1) / (fine[-1] - fine[0])
+    worth = np.empty(fine.size)
+    last = fine.size - 1
+    paying = np.empty(fine.size, np.int64)
+    issuing = np.empty(fine.size, np.int64)
     for s, x in np.ndindex(value.shape[:2]):
-        later, dear = later_fixed[s, x].copy(), 1.0 + problem.issue_cost[s]
+        later = later_fixed[s, x].copy()
+        dear = 1.0 + problem.issue_cost[s]
         _value_of_books(problem, value, s, x, later)
         for r in range(later.shape[0]):
             ratio = problem.ratios[s, r]
             worth[:] = 0.0
             for b in range(later.shape[1]):
-                level, shape = problem.discount[s] * later[r, b], problem.spline[b]
+                level = problem.discount[s] * later[r, b]
+                shape = problem.spline[b]
                 for i in range(fine.size):
                     worth[i] += level * shape[i]
             _best_so_far(worth - ratio * fine, paying)
@@ -134,9 +139,12 @@ def improve(
                     if not least <= size <= fine[last]:
                         continue
                     place = (size - fine[0]) * per_book
-                    i, paid = min(int(place), last - 1), equity - ratio * size
+                    i = min(int(place), last - 1)
+                    paid = equity - ratio * size
                     total = worth[i] + (place - i) * (worth[i + 1] - worth[i])
                     total += paid if paid > 0.0 else dear * paid
                     if total > best[s, x, e]:
-                        best[s, x, e], capital[s, x, e], book[s, x, e] = total, ratio * size, size
+                        best[s, x, e] = total
+                        capital[s, x, e] = ratio * size
+                        book[s, x, e] = size
     return np.asarray(np.maximum(best, 0.0))

@@ -10,12 +10,14 @@ from abm.kernels.compilation import kernel
 @kernel
 def read_schedules(tables: Floats, kind: Integers, place: Floats, capacity: Floats) -> Floats:
     """Return each bank's row of a (kind, margin, equity) table, at its place among the equities."""
-    found, last = np.empty((kind.size, tables.shape[1])), tables.shape[2] - 1
+    found = np.empty((kind.size, tables.shape[1]))
+    last = tables.shape[2] - 1
     for bank in range(kind.size):
         at = min(max(place[bank], 0.0), last)
         e = min(int(at), last - 1)
         for x in range(tables.shape[1]):
-            low, high = tables[kind[bank], x, e], tables[kind[bank], x, e + 1]
+            low = tables[kind[bank], x, e]
+            high = tables[kind[bank], x, e + 1]
             found[bank, x] = capacity[bank] * (low + (at - e) * (high - low))
     return found
 

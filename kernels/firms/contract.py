@@ -13,7 +13,8 @@ from abm.kernels.compilation import inlined, kernel
 from abm.kernels.sampling.draws import log
 from abm.kernels.sampling.normal import density, tails
 
-LAST_STEP, _MOST_STEPS = 1e-7, 200  # Newton's last step leaves an error of about its square
+LAST_STEP = 1e-7  # Newton's last step leaves an error of about its square
+_MOST_STEPS = 200
 
 
 class Shares(NamedTuple):
@@ -126,7 +127,8 @@ def best_threshold(
     and the bracket is the project's return over the lender's. With `on_premium` 1 it holds the
     borrower's first-order condition too. If no threshold raises that much, both are NaN.
     """
-    low, high = 0.0, np.inf
+    low = 0.0
+    high = np.inf
     threshold = start if start > 0.0 else debt_share
     for _ in range(_MOST_STEPS):
         gap, move, premium, rising = newton_step(

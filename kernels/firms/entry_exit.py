@@ -22,7 +22,8 @@ from abm.kernels.solvers.diffusion import (
 
 DEFAULT, EXIT, ENTRY = range(3)  # the last axis of a table of thresholds
 
-_LOWEST, _HIGHEST = -1.0, 2.0  # stand for thresholds that everyone passes, or no one
+_LOWEST = -1.0  # stands for a threshold that everyone passes
+_HIGHEST = 2.0  # and for one that no one does
 
 
 class Projects(NamedTuple):
@@ -71,7 +72,8 @@ def value_of_paying(
     projects: Projects, nodes: Floats, margin: float, surplus: Floats, value: Floats
 ) -> None:
     """Fill `value` with the worth of paying the interest and then staying or leaving."""
-    covenant, leaving = covenant_threshold(projects, margin), projects.liquidation_cost
+    covenant = covenant_threshold(projects, margin)
+    leaving = projects.liquidation_cost
     for j in range(nodes.size):
         in_breach = 1.0 - share_above(nodes[j], covenant, nodes.size - 1)
         kept = 1.0 - projects.monitoring_intensity * in_breach
@@ -93,8 +95,10 @@ def bellman_step(
 ) -> Floats:
     """Apply the Bellman equation once to the surplus. `ideas` is a new idea's chance by node."""
     rates, states, points = midway.shape
-    surplus, value = np.empty(ideas.size), np.empty(ideas.size)
-    as_entrepreneur, as_inventor = np.empty_like(midway), np.empty(states)
+    surplus = np.empty(ideas.size)
+    value = np.empty(ideas.size)
+    as_entrepreneur = np.empty_like(midway)
+    as_inventor = np.empty(states)
     defaulting = -projects.discount_factor * projects.bankruptcy_cost
     for rate in range(rates):
         for state in range(states):
@@ -126,7 +130,8 @@ def _crossing(values: Floats, level: float) -> float:
     j = 1
     while j < values.size - 1 and values[j] < level:
         j += 1
-    rise, short = values[j] - values[j - 1], level - values[j - 1]
+    rise = values[j] - values[j - 1]
+    short = level - values[j - 1]
     if rise <= 1e-12 * abs(level):
         return _HIGHEST if short > 0.0 else _LOWEST
     return float(min(max((j - 1 + short / rise) / (values.size - 1), _LOWEST), _HIGHEST))
@@ -141,7 +146,8 @@ def thresholds_of(
     Where staying beats repaying even at the point of default, the first two are the same.
     """
     rates, states, _ = midway.shape
-    surplus, value = np.empty(process.nodes.size), np.empty(process.nodes.size)
+    surplus = np.empty(process.nodes.size)
+    value = np.empty(process.nodes.size)
     table = np.empty((states, rates, 3))
     for rate in range(rates):
         for state in range(states):

@@ -77,7 +77,8 @@ def _evaluate(lottery: Lottery, choices: Choices, continuation: Floats) -> Float
         for outcome, kind in enumerate(lottery.kind):
             later = continuation[state, kind]
             for i in range(value.shape[2]):
-                node, share = choices.node[state, outcome, i], choices.share[state, outcome, i]
+                node = choices.node[state, outcome, i]
+                share = choices.share[state, outcome, i]
                 ahead = later[node] + share * (later[node + 1] - later[node])
                 now = choices.utility[state, outcome, i]
                 value[state, kind, i] += lottery.chance[state, outcome, i] * (now + ahead)
@@ -92,7 +93,8 @@ def _mix(values: Floats, over_states: Floats, over_kinds: Floats) -> Floats:
         for kind, other_kind in np.ndindex(over_kinds.shape):
             weight = over_states[state, other_state] * over_kinds[kind, other_kind]
             if weight != 0.0:
-                into, out_of = mixed[state, kind], values[other_state, other_kind]
+                into = mixed[state, kind]
+                out_of = values[other_state, other_kind]
                 for i in range(into.size):
                     into[i] += weight * out_of[i]
     return mixed
@@ -137,7 +139,8 @@ def _spread_savings(histogram: Floats, lottery: Lottery, choices: Choices) -> Fl
         for outcome, kind in enumerate(lottery.kind):
             for i in range(histogram.shape[2]):
                 mass = histogram[state, kind, i] * lottery.chance[state, outcome, i]
-                node, share = choices.node[state, outcome, i], choices.share[state, outcome, i]
+                node = choices.node[state, outcome, i]
+                share = choices.share[state, outcome, i]
                 saved[state, kind, node] += mass * (1.0 - share)
                 saved[state, kind, node + 1] += mass * share
     return saved

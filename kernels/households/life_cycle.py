@@ -141,7 +141,8 @@ def apply_for_loans(
     """Fill in each household's score and request, and sum net worth, applicants and requests."""
     for block in range(first, end):
         start, stop = block_rows(block, scores.size)
-        net_worth, score = members.net_worth[start:stop], scores[start:stop]
+        net_worth = members.net_worth[start:stop]
+        score = scores[start:stop]
         request = requests[start:stop]
         score_applicants(start, net_worth, members.retired[start:stop], terms, score)
         applicants = 0
@@ -167,10 +168,12 @@ def run_projects(
 ) -> None:
     """Sum the loans, then count the borrowers, at the lowest, middle and top return."""
     key = stream_key(terms.seed, terms.period, _PROJECT)
-    outcomes, lent = np.empty(BLOCK, np.uint8), np.empty(BLOCK)
+    outcomes = np.empty(BLOCK, np.uint8)
+    lent = np.empty(BLOCK)
     for block in range(first, end):
         start, stop = block_rows(block, scores.size)
-        score, request = scores[start:stop], requests[start:stop]
+        score = scores[start:stop]
+        request = requests[start:stop]
         for i in range(score.size):
             served = is_served(score[i], start + i, terms.cutoff_score, terms.cutoff_row)
             outcomes[i] = _project_outcome(key, start + i, terms) if served else 3
@@ -222,7 +225,8 @@ def take_roles(
         role = ENTREPRENEUR if borrows else UNEMPLOYED if jobless else EMPLOYED
         closing.role[i] = RETIRED if opening.retired[i] else role
     for i in range(opening.role.size):
-        role, before = closing.role[i], opening.role[i]
+        role = closing.role[i]
+        before = opening.role[i]
         granted = role == ENTREPRENEUR
         refused = (score[i] > -np.inf) & (role != ENTREPRENEUR)
         lost_job = (role == UNEMPLOYED) & ((before == EMPLOYED) | (before == ENTREPRENEUR))
@@ -244,7 +248,8 @@ def _earn(first_row: int, closing: Households, terms: Terms, cash: Floats) -> No
     middle = left_per_stake(terms.middle_return, terms.leverage, terms.loan_rate)
     top = left_per_stake(terms.top_return, terms.leverage, terms.loan_rate)
     for i in range(closing.role.size):
-        role, outcome = closing.role[i], _project_outcome(key, first_row + i, terms)
+        role = closing.role[i]
+        outcome = _project_outcome(key, first_row + i, terms)
         left = lowest if outcome == 0 else middle if outcome == 1 else top
         bankrupt = (role == ENTREPRENEUR) & (left < 0.0)
         paid = terms.benefit if (role == UNEMPLOYED) | (role == RETIRED) else terms.labour_income
@@ -268,7 +273,9 @@ def save(
     opening: Households, closing: Households, terms: Terms, rules: Floats, cash: Floats
 ) -> None:
     """Split each household's cash into saving and consumption, by its kind's table."""
-    nodes, shares, top = np.empty(opening.role.size, np.uint32), closing.consumption, terms.top_cash
+    nodes = np.empty(opening.role.size, np.uint32)
+    shares = closing.consumption
+    top = terms.top_cash
     for i in range(opening.role.size):
         nodes[i], shares[i] = table_place(cash[i], rules.shape[1], top)
     for i in range(opening.role.size):
@@ -286,7 +293,8 @@ def age(
     """Retire some households, and replace those who die. Their savings go into `estates`."""
     key = stream_key(terms.seed, terms.period, _AGEING)
     for i in range(opening.role.size):
-        draw, retired = uniform(key, first_row + i + 1), opening.retired[i]
+        draw = uniform(key, first_row + i + 1)
+        retired = opening.retired[i]
         retires = (not retired) & (draw < terms.retirement_chance)
         dies = retired & (draw < terms.death_chance)
         closing.retired[i] = (retired | retires) & (not dies)
@@ -309,14 +317,18 @@ def _count(members: Households, role: int) -> int:
 @kernel
 def add_up(after: Households, terms: Terms, cash: Floats, estates: Floats, into: Floats) -> None:
     """Fill `into` with the `Totals` of one block."""
-    into[0], into[1] = total(after.net_worth), total(after.fund_holding)
-    into[2], into[3] = total(after.stake), total(after.loan)
-    into[4], into[5] = total(after.consumption), total(estates[: after.role.size])
+    into[0] = total(after.net_worth)
+    into[1] = total(after.fund_holding)
+    into[2] = total(after.stake)
+    into[3] = total(after.loan)
+    into[4] = total(after.consumption)
+    into[5] = total(estates[: after.role.size])
     bankrupt = beyond_rules = 0
     for i in range(after.role.size):
         bankrupt += after.bankrupt[i]
         beyond_rules += cash[i] > terms.top_cash
-    into[6], into[7] = bankrupt, beyond_rules
+    into[6] = bankrupt
+    into[7] = beyond_rules
     for role in range(len(ROLES)):
         into[8 + role] = _count(after, role)
 
@@ -355,10 +367,13 @@ def live(
     """
     size = opening.net_worth.size
     scratch = np.empty((3, min(size, BLOCK)))
-    score, cash, estates = scratch[0], scratch[1], scratch[2]
+    score = scratch[0]
+    cash = scratch[1]
+    estates = scratch[2]
     for block in range(first, end):
         start, stop = block_rows(block, size)
-        before, after = rows(opening, start, stop), rows(closing, start, stop)
+        before = rows(opening, start, stop)
+        after = rows(closing, start, stop)
         row = first_row + start
         score_applicants(row, before.net_worth, before.retired, terms, score)
         take_roles(row, before, after, terms, score)

@@ -33,7 +33,8 @@ def best_savings(
         if slope[j] > 0.0:
             wanted[j] = (slope[j] / weight) ** (1.0 / (power - 1.0))
 
-    savings, value = np.zeros(cash.size), np.full(cash.size, -np.inf)
+    savings = np.zeros(cash.size)
+    value = np.full(cash.size, -np.inf)
     segment = np.zeros(cash.size, np.int64)
     spans = [(0, cash.size - 1, 0, slope.size - 1)]
     while len(spans) > 0:
@@ -52,7 +53,9 @@ def best_savings(
             worth = continuation[j] + slope[j] * (choice - wealth[j])
             worth += utility(cash[i] - choice, weight, power)
             if worth > value[i]:
-                savings[i], value[i], segment[i] = choice, worth, j
+                savings[i] = choice
+                value[i] = worth
+                segment[i] = j
         if first < i:
             spans.append((first, i - 1, lowest, segment[i]))
         if i < last:

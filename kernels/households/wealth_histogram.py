@@ -17,8 +17,10 @@ def screen(
 
     If all applicants together ask for less, the threshold is below them all.
     """
-    low, high = log_wealth[1] - 20.0 * noise, log_wealth[-1] + 40.0 * noise
-    threshold, approved = min(max(start, low), high), np.zeros(active.size)
+    low = log_wealth[1] - 20.0 * noise
+    high = log_wealth[-1] + 40.0 * noise
+    threshold = min(max(start, low), high)
+    approved = np.zeros(active.size)
     for _ in range(200):
         lent = slope = 0.0
         for i in range(1, active.size):
@@ -61,13 +63,19 @@ def advance(
     A row of `outcomes` is a kind, whether it has a project, the chance given those two, what is
     left per unit of stake, and other income.
     """
-    saved, consumption = np.zeros_like(mass), 0.0
+    saved = np.zeros_like(mass)
+    consumption = 0.0
     for row in range(outcomes.shape[0]):
-        kind, borrows, node = int(outcomes[row, 0]), outcomes[row, 1], 0
-        chance, left, income = outcomes[row, 2], outcomes[row, 3], outcomes[row, 4]
+        kind = int(outcomes[row, 0])
+        borrows = outcomes[row, 1]
+        node = 0
+        chance = outcomes[row, 2]
+        left = outcomes[row, 3]
+        income = outcomes[row, 4]
         for i in range(wealth.size):
             taking = 1.0 if kind else approved[i] if borrows else 1.0 - approved[i]
-            weight, staked = mass[kind, i] * chance * taking, stake[i] * borrows
+            weight = mass[kind, i] * chance * taking
+            staked = stake[i] * borrows
             cash = (1.0 + fund_return) * (wealth[i] - staked) + left * staked + income
             kept = min(saved_from(cash, rules, kind, top_cash), wealth[-1])
             node, share = bracket(wealth, kept, node)

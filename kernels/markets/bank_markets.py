@@ -15,7 +15,8 @@ def clearing_margin(
     Supply is straight between the nodes and demand is exponential. Where they do not meet, the
     margin is an end of the grid.
     """
-    low, high = 0.0, margins.size - 1.0
+    low = 0.0
+    high = margins.size - 1.0
     for _ in range(50):
         middle = 0.5 * (low + high)
         node = min(int(middle), margins.size - 2)
@@ -44,23 +45,27 @@ def choose_links(
     Lenders take turns, each adding the one link that gains it most, until none gains. `gain` is
     per unit lent to a borrower, and `costs` are those of a `known` and of a new borrower.
     """
-    amounts, spent = np.zeros(known.shape), np.zeros(room.size)
-    room, need, added = room.copy(), need.copy(), True
+    amounts = np.zeros(known.shape)
+    spent = np.zeros(room.size)
+    room = room.copy()
+    need = need.copy()
+    added = True
     while added:
         added = False
         for lender in order:
-            best, choice, most = 0.0, -1, min(room[lender], largest[lender])
+            best = 0.0
+            choice = -1
+            most = min(room[lender], largest[lender])
             for borrower in range(need.size):
                 cost = costs[0] if known[lender, borrower] else costs[1]
                 profit = min(need[borrower], most) * gain[borrower] - cost
                 if profit > best and amounts[lender, borrower] == 0.0:
-                    best, choice = profit, borrower
+                    best = profit
+                    choice = borrower
             if choice >= 0:
                 amounts[lender, choice] = amount = min(need[choice], most)
                 spent[lender] += costs[0] if known[lender, choice] else costs[1]
-                room[lender], need[choice], added = (
-                    room[lender] - amount,
-                    need[choice] - amount,
-                    True,
-                )
+                room[lender] = room[lender] - amount
+                need[choice] = need[choice] - amount
+                added = True
     return amounts, spent

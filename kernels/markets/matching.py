@@ -18,7 +18,9 @@ def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floa
     """
     most = lent.size + borrowed.size
     # Made here because numpy asks for huge pages. In the kernel, faults took five times the work.
-    lenders, borrowers, amounts = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    lenders = np.empty(most, np.int64)
+    borrowers = np.empty(most, np.int64)
+    amounts = np.empty(most)
     count = _overlaps(lent, borrowed, lenders, borrowers, amounts)
     return lenders[:count], borrowers[:count], amounts[:count]
 
@@ -27,16 +29,21 @@ def end_to_end(lent: Floats, borrowed: Floats) -> tuple[Integers, Integers, Floa
 def _overlaps(
     lent: Floats, borrowed: Floats, lenders: Integers, borrowers: Integers, amounts: Floats
 ) -> int:
-    sliver, count = _SLIVER * lent.sum(), 0
-    lender, left = 0, lent[0]
+    sliver = _SLIVER * lent.sum()
+    count = 0
+    lender = 0
+    left = lent[0]
     for borrower in range(borrowed.size):
         needed = borrowed[borrower]
         while needed > 0.0 and lender < lent.size:
             amount = min(needed, left)
             if amount > sliver:
-                lenders[count], borrowers[count], amounts[count] = lender, borrower, amount
+                lenders[count] = lender
+                borrowers[count] = borrower
+                amounts[count] = amount
                 count += 1
-            needed, left = needed - amount, left - amount
+            needed = needed - amount
+            left = left - amount
             if left <= 0.0:
                 lender += 1
                 left = lent[lender] if lender < lent.size else 0.0
@@ -54,13 +61,16 @@ def _sum_runs(
     whose: Integers,
 ) -> None:
     """Sum each run of equal indices in the block where it starts, so that none is cut in two."""
-    size, one = np.uint64(index.size), np.uint64(1)  # unsigned, which spares a check on each index
+    size = np.uint64(index.size)
+    one = np.uint64(1)  # unsigned, which spares a check on each index
     for block in range(first, end):
-        (i, stop), into = unsigned_rows(block, index.size), sums[block % len(sums)]
+        (i, stop) = unsigned_rows(block, index.size)
+        into = sums[block % len(sums)]
         while block and i < stop and index[i] == index[i - one]:
             i += one
         while i < stop:
-            at, run = index[i], 0.0
+            at = index[i]
+            run = 0.0
             while i < size and index[i] == at:
                 run += amounts[i] * shares[np.uint64(whose[i])] if shares.size else amounts[i]
                 i += one

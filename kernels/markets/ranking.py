@@ -44,7 +44,9 @@ def _fill_buckets(
 ) -> None:
     for block in range(first, end):
         start, stop = block_rows(block, scores.size)
-        score, amount, into = scores[start:stop], amounts[start:stop], sums[block]
+        score = scores[start:stop]
+        amount = amounts[start:stop]
+        into = sums[block]
         for i in range(score.size):
             eligible = score[i] >= floor
             bucket = _bucket(score[i], best, width)
@@ -72,7 +74,8 @@ def _list_rows(
     near = np.empty(BLOCK, np.bool_)
     for block in range(first, end):
         start, stop = block_rows(block, scores.size)
-        score, found = scores[start:stop], starts[block]
+        score = scores[start:stop]
+        found = starts[block]
         for i in range(score.size):  # apart, since a branch on either could not be predicted
             near[i] = (score[i] <= above) & (score[i] >= below)
         for i in range(score.size):
@@ -92,10 +95,12 @@ class Ranking:
     def __init__(
         self, scores: Floats, amounts: Floats, floor: float, expected: float, spread: float
     ) -> None:
-        self._scores, self._amounts = scores, amounts
+        self._scores = scores
+        self._amounts = amounts
         self._scale = (floor, expected + spread, 2.0 * spread / _BUCKETS)
         blocks = by_block(_fill_buckets, scores.size, 2 * _BUCKETS, scores, amounts, *self._scale)
-        sums, self._counts_by_block = blocks.sum(axis=0), blocks[:, _BUCKETS:]
+        sums = blocks.sum(axis=0)
+        self._counts_by_block = blocks[:, _BUCKETS:]
         self._volumes = np.concatenate(([0.0], np.cumsum(sums[:_BUCKETS])))
         self._counts = np.concatenate(([0], np.cumsum(sums[_BUCKETS:].astype(np.int64))))
         self.eligible = int(self._counts[-1])
@@ -107,7 +112,8 @@ class Ranking:
         low = max(int(np.searchsorted(self._counts, self._counts[whole])) - 1, 0)
         high = min(whole, _BUCKETS - 1)
         counts = self._counts_by_block[:, low : high + 1].sum(axis=1).astype(np.int64)
-        rows, starts = np.empty(counts.sum(), np.int64), counts.cumsum() - counts
+        rows = np.empty(counts.sum(), np.int64)
+        starts = counts.cumsum() - counts
         listing = self._scores, self._scale, low, high, starts, rows
         over_blocks(_list_rows, self._scores.size, 0, *listing)
         rows = rows[np.argsort(-self._scores[rows], kind="stable")]

@@ -14,7 +14,8 @@ SHOCK_STREAM = WHOLE_ECONOMY = 0
 _AT_ONCE = 1024  # draws whose scratch space stays in the fastest cache
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _ONE_BITS = np.uint64(0x3FF0000000000000)
-_UNITS, _UNITS_BITS = 1.5 * 2.0**52, 0x4338000000000000  # near it, the last bit is worth 1
+_UNITS = 1.5 * 2.0**52
+_UNITS_BITS = 0x4338000000000000  # near it, the last bit is worth 1
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _LOG_TWO = 0.6931471805599453
 _LOG_TWO_HIGH = 0.693145751953125  # its leading 16 bits, so that whole multiples are exact
@@ -47,7 +48,8 @@ def uniform(key: np.uint64, agent: int) -> float:
 @inlined
 def _scrambled(place: np.uint64, key: np.uint64, width: np.uint64) -> np.uint64:
     """Shuffle the numbers of `width` bits. Each turn can be undone, so no two of them meet."""
-    mask, half = (np.uint64(1) << width) - np.uint64(1), width >> np.uint64(1)
+    mask = (np.uint64(1) << width) - np.uint64(1)
+    half = width >> np.uint64(1)
     for turn in range(1, 4):
         salt = _mix(key - np.uint64(turn) * _GOLDEN)
         place = (place + salt) * (salt >> np.uint64(32) | np.uint64(1)) & mask
@@ -65,7 +67,9 @@ def fill_stratified(key: np.uint64, first_agent: int, agents: int, draws: Floats
     width = np.uint64(2)
     while np.uint64(1) << width < np.uint64(agents):
         width += np.uint64(1)
-    strata, waiting, count = np.empty(draws.size, np.uint64), np.empty(draws.size, np.uint64), 0
+    strata = np.empty(draws.size, np.uint64)
+    waiting = np.empty(draws.size, np.uint64)
+    count = 0
     for i in range(draws.size):
         strata[i] = _scrambled(np.uint64(first_agent + i - 1), key, width)
     # Those who must try again are listed, since a branch for each could not be predicted.
@@ -73,9 +77,11 @@ def fill_stratified(key: np.uint64, first_agent: int, agents: int, draws: Floats
         waiting[count] = i
         count += strata[i] >= np.uint64(agents)
     while count:
-        again, count = waiting[:count], 0
+        again = waiting[:count]
+        count = 0
         for i in again:
-            strata[i], waiting[count] = _scrambled(strata[i], key, width), i
+            strata[i] = _scrambled(strata[i], key, width)
+            waiting[count] = i
             count += strata[i] >= np.uint64(agents)
     # The turn of the wheel gives every agent exactly the same chance of every stratum.
     wheel = int(uniform(key, 0) * agents)
@@ -131,14 +137,16 @@ def exp(x: float) -> float:
 def _point(key: np.uint64, agent: int, attempt: int) -> tuple[float, float]:
     """Return x of a point in the square around the unit disc, and its squared distance."""
     own = _mix(key + np.uint64(agent) * _GOLDEN)
-    x, y = 2.0 * uniform(own, 2 * attempt) - 1.0, 2.0 * uniform(own, 2 * attempt + 1) - 1.0
+    x = 2.0 * uniform(own, 2 * attempt) - 1.0
+    y = 2.0 * uniform(own, 2 * attempt + 1) - 1.0
     return x, x * x + y * y
 
 
 @kernel
 def fill_polar_normals(key: np.uint64, first_agent: int, draws: Floats) -> None:
     """Fill `draws` with consecutive agents' standard normals, by Marsaglia's polar method."""
-    squares, waiting = np.empty(draws.size), np.empty(draws.size, np.uint64)
+    squares = np.empty(draws.size)
+    waiting = np.empty(draws.size, np.uint64)
     for i in range(draws.size):
         draws[i], squares[i] = _point(key, first_agent + i, 0)
     count = attempt = 0
@@ -146,7 +154,9 @@ def fill_polar_normals(key: np.uint64, first_agent: int, draws: Floats) -> None:
         waiting[count] = i
         count += squares[i] >= 1.0
     while count:
-        again, count, attempt = waiting[:count], 0, attempt + 1
+        again = waiting[:count]
+        count = 0
+        attempt = attempt + 1
         for i in again:
             draws[i], squares[i] = _point(key, first_agent + int(np.int64(i)), attempt)
             waiting[count] = i
@@ -158,7 +168,8 @@ def fill_polar_normals(key: np.uint64, first_agent: int, draws: Floats) -> None:
 @kernel
 def normals(seed: int, period: int, stream: int, first_agent: int, count: int) -> Floats:
     """Return the standard normal draws of some consecutive agents."""
-    key, draws = stream_key(seed, period, stream), np.empty(count)
+    key = stream_key(seed, period, stream)
+    draws = np.empty(count)
     for start in range(0, count, _AT_ONCE):
         fill_polar_normals(key, first_agent + start, draws[start : start + _AT_ONCE])
     return draws

@@ -32,9 +32,12 @@ def tails(z: float, density_at_z: float) -> tuple[float, float]:
     """Return the chances of a draw below and above z, each to its own relative accuracy."""
     each = 1.0 / (abs(z) + 4.0)
     t = (abs(z) - 4.0) * each
-    square, even, odd = t * t, _MILLS[18], _MILLS[19]
+    square = t * t
+    even = _MILLS[18]
+    odd = _MILLS[19]
     for k in range(16, -1, -2):
-        even, odd = even * square + _MILLS[k], odd * square + _MILLS[k + 1]
+        even = even * square + _MILLS[k]
+        odd = odd * square + _MILLS[k + 1]
     small = density_at_z * each * (even + t * odd)
     return (small, 1.0 - small) if z < 0.0 else (1.0 - small, small)
 
@@ -43,7 +46,8 @@ def tails(z: float, density_at_z: float) -> tuple[float, float]:
 def fill_quantiles(chances: Floats) -> None:
     """Replace each chance by the z below which a draw falls with it, to about nine digits."""
     # In short loops, so that the processor can overlap the long chains of several draws.
-    guesses, heights = np.empty(chances.size), np.empty(chances.size)
+    guesses = np.empty(chances.size)
+    heights = np.empty(chances.size)
     for i in range(chances.size):
         guesses[i] = -2.0 * log(min(chances[i], 1.0 - chances[i]))
     # Abramowitz and Stegun's 26.2.23 is right to three digits, and Halley's step cubes that.
@@ -54,7 +58,9 @@ def fill_quantiles(chances: Floats) -> None:
     for i in range(chances.size):
         heights[i] = density(guesses[i])
     for i in range(chances.size):
-        chance, z, height = chances[i], guesses[i], heights[i]
+        chance = chances[i]
+        z = guesses[i]
+        height = heights[i]
         error = (tails(z, height)[0] - min(chance, 1.0 - chance)) / height
         z -= error / (1.0 + 0.5 * z * error)
         chances[i] = z if chance < 0.5 else -z

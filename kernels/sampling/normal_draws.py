@@ -24,10 +24,12 @@ def fill_normals(key: np.uint64, first_agent: int, draws: Floats) -> None:
         off = uniform(key, first_agent + i) - 0.5
         above = below = 0.0
         for k in range(6):
-            above, below = above * (off * off) + _ABOVE[k], below * (off * off) + _BELOW[k]
+            above = above * (off * off) + _ABOVE[k]
+            below = below * (off * off) + _BELOW[k]
         draws[i] = off * above / below if abs(off) <= _MIDDLE else np.inf
     # Listed first, or the compiler would work out the slow quantile for everyone.
-    in_tails, count = np.empty(draws.size, np.int64), 0
+    in_tails = np.empty(draws.size, np.int64)
+    count = 0
     for i in range(draws.size):
         in_tails[count] = i
         count += draws[i] == np.inf

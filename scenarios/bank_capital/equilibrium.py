@@ -21,7 +21,8 @@ from abm.scenarios.bank_capital.solver.steady_state import steady_state
 
 SHOCKS = Innovations(conditions.SHOCKS, impulses(conditions.SHOCKS), harm=(-1, 1, 1))
 
-_LARGEST_RESIDUAL, _MOST_FAILING = 1e-7, 0.75
+_LARGEST_RESIDUAL = 1e-7
+_MOST_FAILING = 0.75
 
 
 @dataclass(frozen=True, eq=False)

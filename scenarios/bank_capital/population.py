@@ -50,7 +50,8 @@ def first_terms(p: BankCapitalParameters, seed: int, period: int) -> Terms:
 
 
 def _draw_pasts(first_row: int, into: Floats, seed: int, rules: BankCapitalEquilibrium) -> float:
-    p, steady = rules.parameters, rules.steady_state
+    p = rules.parameters
+    steady = rules.steady_state
     wage = p.entrepreneur_labour_share * steady["wholesale_price"] * steady["output"]
     own_wage = wage / steady["net_worth"]
     normal_times = first_terms(p, seed, 0)._replace(
@@ -72,11 +73,13 @@ def draw_entrepreneurs(
     first_row: int, columns: Columns, terms: Mapping[str, Any], rules: BankCapitalEquilibrium
 ) -> None:
     """Fill `columns` with entrepreneurs who have signed the steady state's contract."""
-    steady, net_worth = rules.steady_state, columns["net_worth"]
+    steady = rules.steady_state
+    net_worth = columns["net_worth"]
     _draw_pasts(first_row, net_worth, terms["seed"], rules)
     net_worth *= terms["scale"]
     columns["capital"][:] = columns["assets"][:] = steady["leverage"] * net_worth
-    columns["loan"][:], columns["loan_rate"][:] = columns["assets"] - net_worth, steady["loan_rate"]
+    columns["loan"][:] = columns["assets"] - net_worth
+    columns["loan_rate"][:] = steady["loan_rate"]
 
 
 def draw_luck(first_row: int, opening: Columns, closing: Columns, terms: Terms) -> list[float]:

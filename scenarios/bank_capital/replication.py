@@ -23,7 +23,8 @@ from abm.scenarios.bank_capital.solver.steady_state import steady_state
 
 Values = dict[str, Any]
 
-_A_YEAR_IN_BASIS_POINTS, _PRINTED_DEFAULT_RATE = 40_000.0, 0.0256 / 4.0
+_A_YEAR_IN_BASIS_POINTS = 40_000.0
+_PRINTED_DEFAULT_RATE = 0.0256 / 4.0
 
 
 class Solution:
@@ -58,7 +59,8 @@ def replicate() -> list[Finding]:
 
 
 def _long_run(full: Solution, bgg: Solution) -> Values:
-    s, p = full.steady, full.p
+    s = full.steady
+    p = full.p
 
     def excess_default(survival: float) -> float:
         found = steady_state(p.changed({"entrepreneur_survival": survival}))
@@ -86,7 +88,8 @@ def _long_run(full: Solution, bgg: Solution) -> Values:
         "equity_spread": _A_YEAR_IN_BASIS_POINTS * (s.equity_rate - s.deposit_rate),
     }
     for name in ("capital", "investment", "output", "consumption"):
-        own, other = getattr(s, name), getattr(bgg.steady, name)
+        own = getattr(s, name)
+        other = getattr(bgg.steady, name)
         values |= {f"table1_full_{name}": own, f"table1_bgg_{name}": other}
         values[f"table1_gap_{name}"] = 100.0 * (other / own - 1.0)
     return values
@@ -112,7 +115,8 @@ def _directions(full: Solution) -> Values:
 
 
 def _amplification(full: Solution, bgg: Solution, frictionless: Solution) -> Values:
-    values, frozen = {}, Solution(fixed_liquidity_premium=True)
+    values = {}
+    frozen = Solution(fixed_liquidity_premium=True)
     for shock in ("technology", "monetary"):
         for name in ("investment", "capital_price", "finance_premium"):
             values[f"{shock}_amplifies_{name}"] = full.over(bgg, shock, name)

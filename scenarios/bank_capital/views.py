@@ -40,7 +40,8 @@ class BankCapitalViews(Views):
         held = economy.population.columns
         mean = float(held["net_worth"].mean())
         bars = histogram({"Entrepreneurs": held["net_worth"]}, mean, tail=0.005)
-        label, unit = "Net worth (goods); the last bar holds the rest", "% of entrepreneurs"
+        label = "Net worth (goods); the last bar holds the rest"
+        unit = "% of entrepreneurs"
         charts = [Chart("Net worth", label, unit, bars, {"Mean": mean})]
         if economy.period:
             threshold = economy.last_aggregates["default_threshold"]
@@ -80,7 +81,8 @@ class BankCapitalViews(Views):
 
     def counterparties(self, economy: MonetarySector, agent: Any) -> list[tuple[str, int]]:
         """List whom an agent pays and is paid by."""
-        bank, household = economy.bank.unique_id, economy.household.unique_id
+        bank = economy.bank.unique_id
+        household = economy.household.unique_id
         if agent.is_member:
             return [
                 ("Owes", bank),
@@ -111,7 +113,9 @@ class BankCapitalViews(Views):
 
 def _against(economy: MonetarySector, x: str, xs: Floats, y: str, ys: Floats) -> Chart:
     """Draw one aggregate against another, with a point where they last stood."""
-    last, across, up = (economy.standing, SERIES[x], SERIES[y])
+    last = economy.standing
+    across = SERIES[x]
+    up = SERIES[y]
     curves = (
         Curve("Rule", across.scale * xs, up.scale * ys),
         point("Now", across.scale * last[x], up.scale * last[y]),
@@ -121,7 +125,8 @@ def _against(economy: MonetarySector, x: str, xs: Floats, y: str, ys: Floats) ->
 
 def _contracts(economy: MonetarySector) -> list[Chart]:
     rules = economy.last_rules
-    p, steady = rules.parameters, rules.steady_state
+    p = rules.parameters
+    steady = rules.steady_state
     thresholds = steady["contract_threshold"] * np.linspace(0.6, 1.2, 40)
     default, _, _, net, premium = np.array(
         [shares_at(each, p.idiosyncratic_volatility, p.monitoring_cost) for each in thresholds]
@@ -140,7 +145,8 @@ def _contracts(economy: MonetarySector) -> list[Chart]:
 
 def _bank_default(economy: MonetarySector) -> Chart:
     rules = economy.last_rules
-    p, steady = rules.parameters, rules.steady_state
+    p = rules.parameters
+    steady = rules.steady_state
     ratios = steady["capital_ratio"] * np.linspace(0.75, 1.15, 60)
     most = steady["bank_default_probability"] + p.bank_default_headroom
     chances = np.minimum(chance_of_bank_default(p, ratios), most)

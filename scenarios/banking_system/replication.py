@@ -22,8 +22,10 @@ def replicate() -> list[Finding]:
     )
     lived = rules.simulate(random_history(p.transition, _YEARS, seed=1), seed=1)
     lived["failing"] = lived["failures"] / lived["open_banks"]
-    mean, by_state = 100.0 * lived.mean(), 100.0 * lived.groupby("outcome").mean()
-    normal, crisis = by_state.loc[NORMAL], by_state.loc[STATES.index("crisis")]
+    mean = 100.0 * lived.mean()
+    by_state = 100.0 * lived.groupby("outcome").mean()
+    normal = by_state.loc[NORMAL]
+    crisis = by_state.loc[STATES.index("crisis")]
     people = rules.opening.histogram.sum(axis=0)
     held = np.cumsum(people * rules.setting.wealth)
     top = 100.0 * (1.0 - np.interp([0.9, 0.99], people.cumsum(), held / held[-1]))

@@ -12,7 +12,8 @@ from abm.kernels.arrays import Floats
 from abm.kernels.sampling.draws import SHOCK_STREAM, WHOLE_ECONOMY, one_uniform
 from abm.scenarios.banking_system.parameters import STATES
 
-NORMAL, MOST_CONNECTED = 0, "connected"
+NORMAL = 0
+MOST_CONNECTED = "connected"
 _STRIKE = re.compile(r"bank=(connected|[0-9]{1,4}) loss=(\S+)")
 
 

@@ -28,7 +28,8 @@ from abm.scenarios.banking_system.shocks import SHOCKS
 from abm.scenarios.banking_system.solver.household_rules import saving_after
 from abm.scenarios.banking_system.solver.welfare import WELFARE_WARNING, by_behaviour, welfare
 
-_PER_CAPACITY, _TOP_WEALTH = "% of capacity", 4.0
+_PER_CAPACITY = "% of capacity"
+_TOP_WEALTH = 4.0
 _BASE = {
     "regulation": "basel1",
     "capital_requirement": BASEL1.capital_requirement,
@@ -58,7 +59,8 @@ class SystemViews(Views):
             _TOP_WEALTH,
             threshold or float(np.exp(economy.last_rules.forecasts.log_threshold[0])),
         )
-        merchants, last = economy.all_banks.groups[0], economy.last_aggregates
+        merchants = economy.all_banks.groups[0]
+        last = economy.last_aggregates
         ratios = 100.0 * merchants["capital_ratio"][merchants["loans"] > 0.0]
         if not ratios.size:
             return [wealth, lorenz]
@@ -99,8 +101,11 @@ class SystemViews(Views):
         """Give a borrower's loan, and what its grade paid and risked at its bank."""
         if not (agent.is_member and agent.grade):
             return {}
-        rules, grade, terms = economy.last_rules, agent.grade - 1, economy.last_terms
-        p, returned = rules.parameters, 1.0 + rules.setting.middle_returns[terms["state"], grade]
+        rules = economy.last_rules
+        grade = agent.grade - 1
+        terms = economy.last_terms
+        p = rules.parameters
+        returned = 1.0 + rules.setting.middle_returns[terms["state"], grade]
         rate = (p.project_scale * returned - terms["left_per_stake"][grade, 1]) / p.leverage - 1.0
         return {
             Quantity("Loan"): agent.loan,
@@ -113,7 +118,8 @@ class SystemViews(Views):
 
     def counterparties(self, economy: BankSector, agent: Any) -> list[tuple[str, int]]:
         """List an agent's lenders and borrowers, the largest first."""
-        own, fund = agent.unique_id, economy.fund.unique_id
+        own = agent.unique_id
+        fund = economy.fund.unique_id
         if agent.is_member:
             return [("Owes" if agent.loan else "Last borrowed from", agent.bank)] * bool(
                 agent.bank
@@ -191,7 +197,8 @@ class SystemViews(Views):
 
 
 def _saving_rule(economy: BankSector, top: float) -> Chart:
-    rules, terms = economy.last_rules, economy.last_terms
+    rules = economy.last_rules
+    terms = economy.last_terms
     where = (terms["margin_node"], terms["margin_share"]) if terms else (2, 0.5)
     tables = saving_after(rules.households.saving, economy.state, *where)
     curves = saving_curves(rules.setting.cash, tables, top)
@@ -201,7 +208,8 @@ def _saving_rule(economy: BankSector, top: float) -> Chart:
 
 
 def _bank_rule(economy: BankSector, kind: int, name: str) -> Chart:
-    rules, shocks = economy.last_rules, economy.shocks
+    rules = economy.last_rules
+    shocks = economy.shocks
     state = SHOCKS.outcome(shocks[-2]).state if len(shocks) > 1 else 0
     node, share = between(
         rules.setting.margins, economy.last_aggregates.get("margin", rules.setting.usual_margin)

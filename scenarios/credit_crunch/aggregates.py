@@ -10,7 +10,9 @@ from abm.scenarios.credit_crunch.clearing import Credit, Year
 from abm.scenarios.credit_crunch.institutions import FinancialSector
 from abm.scenarios.credit_crunch.settlement import wages
 
-_GOODS, _RATE, _PEOPLE = "goods per household", "% a year", "% of households"
+_GOODS = "goods per household"
+_RATE = "% a year"
+_PEOPLE = "% of households"
 
 SERIES = {
     "low_shock": Quantity("Low shock", "1 if Low"),

@@ -43,7 +43,8 @@ class CrunchEquilibrium(Equilibrium):
         """Compute the equilibrium, or raise `SolveError`."""
         continuum = Continuum(parameters)
         found = find_equilibrium(continuum, progress)
-        wealth, preferences = continuum.wealth, continuum.preferences
+        wealth = continuum.wealth
+        preferences = continuum.preferences
         cash = table_nodes(wealth[-1], _CASH_NODES_PER_WEALTH_NODE * wealth.size)
         rules = [
             [
@@ -105,7 +106,8 @@ class CrunchEquilibrium(Equilibrium):
         if not shocks:
             return {}
         states = states_along(shocks)
-        histogram, simulated = self.histogram[H1], []
+        histogram = self.histogram[H1]
+        simulated = []
         for state in states:
             year, histogram = self._year(state, histogram)
             simulated.append(year)
@@ -118,7 +120,8 @@ class CrunchEquilibrium(Equilibrium):
 
     def _year(self, state: int, histogram: Floats) -> tuple[dict[str, float], Floats]:
         """Clear markets on a histogram; return the aggregates and next year's histogram."""
-        continuum, preferences = self.continuum, self.continuum.preferences
+        continuum = self.continuum
+        preferences = self.continuum.preferences
         prices = continuum.clear(state, histogram)
         lottery = continuum.lottery([state], [prices])
         choices = choose(continuum.wealth, lottery, preferences, self.continuation[[state]])

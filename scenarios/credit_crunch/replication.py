@@ -21,7 +21,8 @@ from abm.scenarios.credit_crunch.rules import BankRule, Book
 from abm.scenarios.credit_crunch.shocks import H1, STATES
 from abm.scenarios.credit_crunch.solver.continuum import EMPLOYED, LOWEST, TOP, UNEMPLOYED
 
-_HIGH, _LOW = STATES[:5], STATES[5:]
+_HIGH = STATES[:5]
+_LOW = STATES[5:]
 _MEAN = "long-run mean"
 _SMALLEST_MOVE = 0.02  # %; a ratio of two smaller responses would be a ratio of rounding errors
 
@@ -53,7 +54,8 @@ class Solution:
 
     def prospects(self, state: str, wealth: float) -> tuple[float, float]:
         """Return the expected value of the year to a worker and to an entrepreneur."""
-        s, p = STATES.index(state), self.parameters
+        s = STATES.index(state)
+        p = self.parameters
         value = [self._choose(s, outcome, np.array([wealth]))[1][0] for outcome in range(TOP + 1)]
         jobless = p.unemployment_probability
         worker = (1.0 - jobless) * value[EMPLOYED] + jobless * value[UNEMPLOYED]
@@ -66,7 +68,9 @@ class Solution:
 
     def saving_of(self, others: "Solution", their_state: str, state: str) -> float:
         """Return what the workers of another solution and state would save here."""
-        theirs, rules, s = STATES.index(their_state), others.rules, STATES.index(state)
+        theirs = STATES.index(their_state)
+        rules = others.rules
+        s = STATES.index(state)
         chance = rules.continuum.lottery([theirs], [rules.planned(theirs)]).chance[0]
         workers = [EMPLOYED, UNEMPLOYED]
         saved = [self._choose(s, outcome, np.array(rules.wealth))[0] for outcome in workers]
@@ -75,7 +79,8 @@ class Solution:
     def _choose(self, state: int, outcome: int, wealth: np.ndarray) -> tuple[np.ndarray, ...]:
         continuum = self.rules.continuum
         cash = continuum.cash(state, self.rules.planned(state), wealth)[outcome]
-        later, tastes = self.rules.continuation[state, ACTIVE], continuum.preferences
+        later = self.rules.continuation[state, ACTIVE]
+        tastes = continuum.preferences
         return best_savings(cash, continuum.wealth, later, tastes.weights[ACTIVE], tastes.power)
 
 
@@ -92,7 +97,8 @@ def _change(name: str, before: float, after: float) -> float:
 
 
 def _calibration(benchmark: Solution) -> Values:
-    p, mean = benchmark.parameters, benchmark.rules.steady_state
+    p = benchmark.parameters
+    mean = benchmark.rules.steady_state
     weights = dict(zip(STATES, p.state_weights.tolist(), strict=True))
     ten_to_one = Book(loans=0.0, borrowers=0.0, deposits=10.0, shares=1.0)
     underpriced = mean["bond_rate"] - mean["deposit_rate"]
@@ -111,7 +117,8 @@ def _calibration(benchmark: Solution) -> Values:
 
 
 def _slump(benchmark: Solution) -> Values:
-    move, level = benchmark.move, benchmark.level
+    move = benchmark.move
+    level = benchmark.level
     marginal = level("loan_threshold", "H1")
     worker, entrepreneur = np.diff(
         [benchmark.prospects(s, marginal) for s in ("H1", "L1")], axis=0

@@ -15,7 +15,8 @@ from abm.scenarios.credit_crunch.institutions import FinancialSector
 from abm.scenarios.credit_crunch.rules import FundRule
 from abm.scenarios.credit_crunch.shocks import H1, STATES
 
-_POINTS, _LARGEST_SHOWN = 200, 3
+_POINTS = 200
+_LARGEST_SHOWN = 3
 _KINDS = {ACTIVE: "Active", RETIRED: "Retired"}
 
 
@@ -36,8 +37,10 @@ class CrunchViews(Views):
 
     def rules(self, economy: FinancialSector) -> list[Chart]:
         """Draw saving, consumption, values and the loan screen in the last year's state."""
-        rules, state = economy.last_rules, _state(economy)
-        name, top = STATES[state], _top(rules)
+        rules = economy.last_rules
+        state = _state(economy)
+        name = STATES[state]
+        top = _top(rules)
         saving = _saving_rule(rules, state, top)
         consumption = Chart(
             f"Consumption rule in {name}",
@@ -60,7 +63,8 @@ class CrunchViews(Views):
 
     def place_on_rule(self, economy: FinancialSector, agent: Any) -> Chart | None:
         """Draw a household's saving rule, the fund's demand for equity or the bank's screen."""
-        rules, state = economy.last_rules, _state(economy)
+        rules = economy.last_rules
+        state = _state(economy)
         if agent.is_member:
             drawn_to = partial(_saving_rule, rules, state)
             return on_saving_rule(agent, drawn_to, _top(rules), rules.cash[-1])
@@ -87,7 +91,8 @@ class CrunchViews(Views):
 
     def counterparties(self, economy: FinancialSector, agent: Any) -> list[tuple[str, int]]:
         """List whom an agent dealt with in the last year."""
-        bank, fund = economy.bank.unique_id, economy.fund.unique_id
+        bank = economy.bank.unique_id
+        fund = economy.fund.unique_id
         columns = economy.population.columns
         if agent.is_member:
             asked = "Borrowed from" if agent.loan else "Refused by"
@@ -132,7 +137,8 @@ def _saving_rule(rules: CrunchEquilibrium, state: int, top: float) -> Chart:
 
 
 def _screen(economy: FinancialSector) -> Chart:
-    rules, state = economy.last_rules, _state(economy)
+    rules = economy.last_rules
+    state = _state(economy)
     wealth = np.linspace(0.0, _top(rules), _POINTS)
     thresholds = (np.log(_threshold(economy)), rules.planned(state).log_threshold)
     actual, planned = (

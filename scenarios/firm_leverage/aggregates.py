@@ -14,7 +14,9 @@ from abm.scenarios.firm_leverage.rules import (
     leverage_shares,
 )
 
-_GOODS, _RATE, _FIRMS = "goods per firm", "% a quarter", "% of firms"
+_GOODS = "goods per firm"
+_RATE = "% a quarter"
+_FIRMS = "% of firms"
 _MOST_OFF_GRID = 0.01
 
 SERIES = {

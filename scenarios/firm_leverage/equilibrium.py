@@ -44,7 +44,9 @@ class FirmLeverageEquilibrium(Equilibrium):
     def solve(cls, parameters: FirmLeverageParameters, progress: Callable[[str], None]) -> Self:
         """Compute the equilibrium, or raise `SolveError`."""
         rest = solver.stationary_equilibrium(parameters, progress)
-        grid, ends, (times, signed) = rest.bidding.grid, rest.bidding.outcomes, rest.quarter
+        grid = rest.bidding.grid
+        ends = rest.bidding.outcomes
+        (times, signed) = rest.quarter
         opening = continuum.opening_draws(grid, rest.mass, ends)
         drift = np.abs(continuum.Moves(grid, ends).applied(rest.mass) - rest.mass).max()
         progress("Solving the price rule under shocks")
@@ -100,10 +102,13 @@ class FirmLeverageEquilibrium(Equilibrium):
 
     def transition(self, experiment: str) -> dict[str, Floats]:
         """Return the path after one surprise, solved backwards from the steady state."""
-        bidding, later, rules = Bidding(self.grid), self.normal, []
+        bidding = Bidding(self.grid)
+        later = self.normal
+        rules = []
         for deviations in deviations_through(self.parameters, SHOCKS.histories[experiment])[::-1]:
             if np.abs(deviations).max() > _DIED_OUT:
-                times, guess = self.times(deviations), self.prices(deviations)[1]
+                times = self.times(deviations)
+                guess = self.prices(deviations)[1]
                 later = Quarter(
                     times, bidding.settle(times.funding, guess, later.signed.price, 0.0)
                 )
@@ -145,7 +150,9 @@ def _contract_errors(grid: Grid, quarter: Quarter) -> tuple[float, float]:
 
     Contracts that the leverage cap or the floor under the premium overrides are left out.
     """
-    p, signed, capital = grid.p, quarter.signed, grid.capital[:, None]
+    p = grid.p
+    signed = quarter.signed
+    capital = grid.capital[:, None]
     assets = signed.price * capital
     free = (signed.premium > 1.0) & (assets < p.leverage_cap * grid.net_worth)
     output = quarter.times.productivity * capital**p.returns_to_scale

@@ -22,7 +22,9 @@ from abm.scenarios.firm_leverage.population import FIRMS
 OUTSIDE = "outside sector"
 CAPITAL_GOODS = "capital producers"
 
-_GOODS, _RATE, _RATIO = "goods", "% a quarter", "% of weighted loans"
+_GOODS = "goods"
+_RATE = "% a quarter"
+_RATIO = "% of weighted loans"
 
 
 def _bank_sheet(held: Holdings) -> BalanceSheet:
@@ -96,8 +98,11 @@ class LendingSector(Economy):
         self.ledger.hold("deposits", OUTSIDE, self.bank.outside_deposits)
 
     def _opening(self, rules: FirmLeverageEquilibrium) -> tuple[dict[str, float], ...]:
-        firms, p, steady = self.population.columns, rules.parameters, rules.steady_state
-        loans, firm_deposits = float(firms["loan"].sum()), float(firms["deposit"].sum())
+        firms = self.population.columns
+        p = rules.parameters
+        steady = rules.steady_state
+        loans = float(firms["loan"].sum())
+        firm_deposits = float(firms["deposit"].sum())
         shares = p.capital_requirement * float((firms["risk_weight"] * firms["loan"]).sum())
         saved = self.population.size * (steady["deposits"] + steady["bank_equity"]) - shares
         bank = {

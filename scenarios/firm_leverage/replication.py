@@ -27,7 +27,8 @@ from abm.scenarios.firm_leverage.solver.search import stationary_equilibrium
 Values = dict[str, Any]
 
 _RATES = ("deposit_rate", "equity_return", "loan_rate")
-_DEARER_EQUITY, _DEARER_BOTH = (0.0, 0.0, 0.005), (0.0, 0.001, 0.005)
+_DEARER_EQUITY = (0.0, 0.0, 0.005)
+_DEARER_BOTH = (0.0, 0.001, 0.005)
 
 
 class Solution:
@@ -45,7 +46,8 @@ class Solution:
             path = self.rules.transition(experiment)
         else:  # the same to three digits, without solving back from the horizon
             path = self.rules.simulated(SHOCKS.histories[experiment][:quarters])
-        path, steady = _gross(path), vars(self.steady)
+        path = _gross(path)
+        steady = vars(self.steady)
         return SimpleNamespace(
             **{
                 name: 100.0
@@ -67,7 +69,8 @@ class Solution:
 
     def required(self, leverage: Floats, deviations: Sequence[float] = CALM) -> Floats:
         """Return the bank's required return at each leverage."""
-        funding, setting = self.rules.times(deviations).funding, self.rules.grid.setting
+        funding = self.rules.times(deviations).funding
+        setting = self.rules.grid.setting
         return np.array([bank_terms(k, funding, setting)[1] for k in leverage])
 
 
@@ -93,7 +96,9 @@ def _rising(values: Any) -> bool:
 
 
 def _tables(*solved: Solution) -> Values:
-    values, gains, after = {}, [], []
+    values = {}
+    gains = []
+    after = []
     for each in solved:
         richer = stationary_equilibrium(each.p.changed({"productivity": 0.101}), lambda _: None)
         after.append(SimpleNamespace(**_gross(richer.aggregates)))
@@ -120,7 +125,8 @@ def _tables(*solved: Solution) -> Values:
 
 def _steady_state(*solved: Solution) -> Values:
     two, one, none = states = [each.steady for each in solved]
-    firms, p = CrossSection(solved[1].rules), solved[1].p
+    firms = CrossSection(solved[1].rules)
+    p = solved[1].p
     skew = np.average((firms.ends.net_worth - one.net_worth) ** 3, weights=firms.weights)
     # What the household would have left if it bore the loans' losses, as the paper's budget says.
     liquidity = p.liquidity_weight * (one.household_consumption - one.credit_shortfall)
@@ -153,9 +159,13 @@ def _steady_state(*solved: Solution) -> Values:
 
 def _size_classes(solution: Solution) -> dict[str, Floats]:
     """Return the means of firms sorted by the net worth with which they sign."""
-    rules, firms = solution.rules, CrossSection(solution.rules)
-    grid, signed, sd = rules.grid, rules.normal.signed, solution.p.idiosyncratic_sd
-    assets, worth = signed.price * grid.capital[:, None], grid.net_worth + 0.0 * signed.price
+    rules = solution.rules
+    firms = CrossSection(solution.rules)
+    grid = rules.grid
+    signed = rules.normal.signed
+    sd = solution.p.idiosyncratic_sd
+    assets = signed.price * grid.capital[:, None]
+    worth = grid.net_worth + 0.0 * signed.price
     values = {
         "net_worth": worth,
         "assets": assets,
@@ -173,8 +183,10 @@ def _size_classes(solution: Solution) -> dict[str, Floats]:
 
 def _by_size(*solved: Solution) -> Values:
     own, *others = map(_size_classes, solved)
-    ends, middle = CrossSection(solved[0].rules).ends, solved[0].p.capital_points // 2
-    worth, price = ends.net_worth[middle], solved[0].rules.normal.signed.price[middle]
+    ends = CrossSection(solved[0].rules).ends
+    middle = solved[0].p.capital_points // 2
+    worth = ends.net_worth[middle]
+    price = solved[0].rules.normal.signed.price[middle]
     falling = ("loans", "leverage", "default", "weight", "premium", "rate", "growth")
     return {f"size_{name}": _rising(-own[name]) for name in falling} | {
         "ss_rules_similar": all(
@@ -215,7 +227,8 @@ def _contracts(two: Solution, one: Solution, none: Solution) -> Values:
 
 def _technology(*solved: Solution) -> Values:
     two, one, _ = paths = [each.response("technology") for each in solved]
-    steady, p = solved[1].steady, solved[1].p
+    steady = solved[1].steady
+    p = solved[1].p
     falling = ("capital_price", "capital_expenditure", "net_worth", "loans")
     values = {
         "tech_horizon": abs(deviations_through(p, SHOCKS.histories["technology"])[-1, 0]) < 1e-6,

@@ -19,8 +19,11 @@ from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeveragePara
 from abm.scenarios.firm_leverage.shocks import DEVIATION_NAMES, SHOCKS
 from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection, class_means
 
-_DOWNTURN, _QUARTERS = "technology_equity", 16
-_WORTH, _ASSETS, _LEVERAGE = "Net worth (goods)", "Assets (goods)", "Assets over net worth"
+_DOWNTURN = "technology_equity"
+_QUARTERS = 16
+_WORTH = "Net worth (goods)"
+_ASSETS = "Assets (goods)"
+_LEVERAGE = "Assets over net worth"
 
 
 class FirmLeverageViews(Views):
@@ -41,7 +44,8 @@ class FirmLeverageViews(Views):
 
     def distributions(self, economy: LendingSector) -> list[Chart]:
         """Draw net worth, size and leverage, apart for borrowers and the self-financed."""
-        firms, cap = economy.population.columns, economy.last_rules.parameters.leverage_cap
+        firms = economy.population.columns
+        cap = economy.last_rules.parameters.leverage_cap
         borrows = firms["loan"] > 0.0
         axes: list[tuple[str, str, str, dict[str, float]]] = [
             ("Net worth", "net_worth", _WORTH, {}),
@@ -59,7 +63,8 @@ class FirmLeverageViews(Views):
 
     def inequality(self, economy: LendingSector) -> dict[Quantity, float]:
         """Measure how unequal firms are."""
-        firms, cap = economy.population.columns, economy.last_rules.parameters.leverage_cap
+        firms = economy.population.columns
+        cap = economy.last_rules.parameters.leverage_cap
         worth = Lorenz(firms["net_worth"])
         return {
             Quantity("Gini of net worth"): worth.gini(),
@@ -71,8 +76,10 @@ class FirmLeverageViews(Views):
     def rules(self, economy: LendingSector) -> list[Chart]:
         """Draw the price rule at the middle capital, and the contract against leverage."""
         rules = economy.last_rules
-        grid, signed = rules.grid, rules.normal.signed
-        row, shown = grid.capital.size // 2, grid.net_worth < 2.0 * rules.steady_state["capital"]
+        grid = rules.grid
+        signed = rules.normal.signed
+        row = grid.capital.size // 2
+        shown = grid.net_worth < 2.0 * rules.steady_state["capital"]
         prices = tuple(
             Curve(label, grid.net_worth[shown], table[row, shown])
             for label, table in (("Bid", signed.price), ("Expected next", signed.expected_price))
@@ -129,8 +136,10 @@ class FirmLeverageViews(Views):
 
 def _credit_lost(rules: FirmLeverageEquilibrium) -> list[Any]:
     """Return, for three ways to sort borrowers, each class's place and its loans' change in %."""
-    calm, struck = CrossSection(rules), CrossSection(rules, _DOWNTURN)
-    weights, found = calm.weights * (calm.loan > 0.0), []
+    calm = CrossSection(rules)
+    struck = CrossSection(rules, _DOWNTURN)
+    weights = calm.weights * (calm.loan > 0.0)
+    found = []
     if not weights.sum() > 1e-6:
         return [(np.zeros(0), np.zeros(0))] * 3
     for by in (calm.ends.net_worth, calm.assets, calm.leverage):
@@ -143,8 +152,10 @@ def _contracts(
     economy: LendingSector, capital: float, price: float, own: float = 0.0
 ) -> list[Chart]:
     """Draw the last quarter's terms against leverage, for some capital bought at some price."""
-    rules, terms = economy.last_rules, economy.last_terms
-    p, assets = rules.parameters, price * capital
+    rules = economy.last_rules
+    terms = economy.last_terms
+    p = rules.parameters
+    assets = price * capital
     funding = rules.times([terms.get(name, 0.0) for name in DEVIATION_NAMES]).funding
     funding = funding._replace(spread=terms.get("spread", 0.0))
     output = funding.next_productivity * capital**p.returns_to_scale

@@ -59,7 +59,8 @@ class Solution:
             self.rules.loadings[n] / self._unit(n) * (4 if n in RATES else 1) for n in measured
         ]
         both, lagged = filtered_moments(self.rules.tables["transition"], impact, np.array(loadings))
-        sd, output = np.sqrt(np.diag(both)), names.index("output")
+        sd = np.sqrt(np.diag(both))
+        output = names.index("output")
         together = both / np.outer(sd, sd)
         return {
             name: SimpleNamespace(
@@ -99,7 +100,9 @@ def _more(after: Any, before: Any) -> Any:
 
 
 def _calibration(base: Solution) -> Values:
-    s, p, derived = base.steady, base.p, BASELINE.derived
+    s = base.steady
+    p = base.p
+    derived = BASELINE.derived
 
     def utility_over_printed(weight: float) -> float:
         return calibrate(interbank_risk_weight=weight).derived["deposit_bank_buffer_utility"] - 53.4
@@ -134,7 +137,8 @@ def _calibration(base: Solution) -> Values:
 
 
 def _table(table: str, solution: Solution) -> Values:
-    steady, values = vars(solution.steady), {}
+    steady = vars(solution.steady)
+    values = {}
     for name, moments in solution.moments.items():
         mean = steady[name] / (1.0 if name == "hours" else steady["output"])
         if name in (*RATES, *REPAYMENTS):
@@ -145,8 +149,10 @@ def _table(table: str, solution: Solution) -> Values:
 
 
 def _cycles() -> Values:
-    alone, both = Solution(book_sd=0.0), Solution(**_TWO_SHOCKS)
-    one, two = alone.moments, both.moments
+    alone = Solution(book_sd=0.0)
+    both = Solution(**_TWO_SHOCKS)
+    one = alone.moments
+    two = both.moments
     books = Solution(book_sd=_TWO_SHOCKS["book_sd"], productivity_sd=0.0).moments
     banks = ("bank_profit", "bank_equity")
 
@@ -173,10 +179,12 @@ def _cycles() -> Values:
 
 
 def _default_and_regulation(base: Solution) -> Values:
-    free, strict = Solution(capital_requirement=0.0), Solution(capital_requirement=0.15)
+    free = Solution(capital_requirement=0.0)
+    strict = Solution(capital_requirement=0.15)
     others = (Solution(endogenous_default=False), Solution(regulation="basel2"), free, strict)
     chosen, fixed, basel2, lax, tight = (s.response("productivity") for s in (base, *others))
-    before, after = vars(free.steady), vars(strict.steady)
+    before = vars(free.steady)
+    after = vars(strict.steady)
     levels = ("bank_equity", "bank_profit", "output", "loans", "interbank_loans")
     return {
         "f2_hours": _more(chosen.hours[0], fixed.hours[0]),
@@ -205,8 +213,10 @@ def _default_and_regulation(base: Solution) -> Values:
 def _liquidity(base: Solution) -> Values:
     basel1 = {each: Solution(liquidity_response=each) for each in (*_RESPONSES, 400)}
     basel2 = [Solution(liquidity_response=each, regulation="basel2") for each in _RESPONSES]
-    off, on = base.response("market_book"), basel1[50].response("market_book")
-    s, books = base.steady, base.p.merchant_book + base.p.deposit_bank_book
+    off = base.response("market_book")
+    on = basel1[50].response("market_book")
+    s = base.steady
+    books = base.p.merchant_book + base.p.deposit_bank_book
 
     def losses(name: str, solutions: Iterable[Solution]) -> Floats:
         return np.array(

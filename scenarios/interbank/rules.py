@@ -157,7 +157,8 @@ def price_at(rate: float) -> float:
 
 def standing(p: InterbankParameters, risk_weight: float, held: Holdings) -> dict[str, Floats]:
     """Return banks' assets and capital ratios, given their positions and own funds."""
-    to_firms, to_banks = held.get("loans", 0.0), held.get("interbank_loans", 0.0)
+    to_firms = held.get("loans", 0.0)
+    to_banks = held.get("interbank_loans", 0.0)
     weighted = risk_weight * to_firms + p.interbank_risk_weight * to_banks
     weighted += p.book_risk_weight * held["market_book"]
     return {

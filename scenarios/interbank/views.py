@@ -26,7 +26,8 @@ class _Rule(NamedTuple):
     attributes: tuple[str, str]
 
 
-_PER_SIZE, _REPAID = "goods per unit of size", Quantity("Repaid", "% of debt due")
+_PER_SIZE = "goods per unit of size"
+_REPAID = Quantity("Repaid", "% of debt due")
 # fmt: off
 _BORROWING = _Rule(
     "A firm's borrowing", "firm", "loans", 3, 0.01,
@@ -83,7 +84,8 @@ class InterbankViews(Views):
     def inequality(self, economy: BankingSector) -> dict[Quantity, float]:
         """Measure how unequal firms and banks are."""
         firms = Lorenz(economy.population.columns["capital"])
-        merchants, lenders = economy.merchant_banks["assets"], economy.deposit_banks["assets"]
+        merchants = economy.merchant_banks["assets"]
+        lenders = economy.deposit_banks["assets"]
         return {
             Quantity("Gini of firms' capital"): firms.gini(),
             Quantity("Top 10% of firms hold", "% of capital"): firms.top_share(0.1),
@@ -113,10 +115,12 @@ class InterbankViews(Views):
         """List an agent's lenders and borrowers, the largest first."""
         own = agent.unique_id
         found = interbank_relations(economy.links(), own)
-        household, banks = economy.household.unique_id, economy.merchant_banks.ids
+        household = economy.household.unique_id
+        banks = economy.merchant_banks.ids
         if agent.is_member or isinstance(agent, MerchantBank):
             book = economy.firm_loans()
-            lender, firm = banks[book.lender], book.borrower + 1
+            lender = banks[book.lender]
+            firm = book.borrower + 1
             found += largest("Owes", lender, book.amount * (firm == own))
             found += largest("Lent to", firm, book.amount * (lender == own))
         if agent.is_member:

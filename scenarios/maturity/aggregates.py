@@ -10,8 +10,11 @@ from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.rules import ratios
 from abm.scenarios.maturity.shocks import NONE
 
-_GOODS, _RATE, _LOANS = "goods per household", "% a year", "% of opening loans"
-_RETURN, _INDEX = "goods per project", "index from 0 to 1"
+_GOODS = "goods per household"
+_RATE = "% a year"
+_LOANS = "% of opening loans"
+_RETURN = "goods per project"
+_INDEX = "index from 0 to 1"
 
 SERIES = {
     "shock": Quantity("Shock", _RETURN),

@@ -81,15 +81,20 @@ class MaturityEquilibrium(Equilibrium):
             rule = rule._replace(**best_responses(p, intensity, progress))
         dynamics = Dynamics(continuum, steady.book, rule)
 
-        offers, others = np.unique(dynamics.offers), p.return_slope * _OTHER_RATES
+        offers = np.unique(dynamics.offers)
+        others = p.return_slope * _OTHER_RATES
         rates = np.concatenate((offers[0] - others[::-1], offers, offers[-1] + others))
         usual = int(np.searchsorted(rates, rule.loan_rate))
         calm = continuum.values(continuum.calm_outlook(rates, usual), steady.values.midway)
-        forecast, bellman, revision, largest_gap = np.zeros((2, 1)), calm.residual, 0.0, 0.0
+        forecast = np.zeros((2, 1))
+        bellman = calm.residual
+        revision = 0.0
+        largest_gap = 0.0
         shocked = None
         if not p.floating:
             learned, values = learn(dynamics, steady, progress)
-            forecast, revision = learned.coefficients, learned.residual
+            forecast = learned.coefficients
+            revision = learned.residual
             largest_gap = float(np.abs(learned.outcomes[p.learning_burn_in :]).max())
             nearest = np.abs(rates[:, None] - dynamics.cohorts).argmin(axis=1)
             start = values.midway[nearest] + calm.midway
@@ -142,7 +147,8 @@ class MaturityEquilibrium(Equilibrium):
 
     def thresholds_at(self, state: int, gap: float, rate: float, shock: float) -> dict[str, float]:
         """Return a year's four thresholds for a loan that pays `rate` in it."""
-        p, table = self.parameters, self.thresholds_by_rate(state, gap)
+        p = self.parameters
+        table = self.thresholds_by_rate(state, gap)
         default, exit_, entry = (
             threshold_at(self.rates, table, rate - shock * p.floating, kind)
             for kind in (DEFAULT, EXIT, ENTRY)
@@ -180,7 +186,8 @@ class MaturityEquilibrium(Equilibrium):
     @property
     def steady_state(self) -> dict[str, float]:
         """The economy with no aggregate shock, which all three cases share."""
-        p, continuum = self.parameters, self.dynamics.continuum
+        p = self.parameters
+        continuum = self.dynamics.continuum
         year, _ = steady_year(continuum, self.book, self.rule.loan_rate, self.steady_thresholds)
         idea = (continuum.ideas * np.maximum(self.surplus - p.entry_cost, 0.0)).sum()
         waiting = (p.deposit_rate + p.discount_factor * idea) / (1.0 - p.discount_factor)

@@ -21,9 +21,12 @@ from abm.scenarios.maturity.population import COSTS_DUE, HOUSEHOLDS, PROJECTS, b
 from abm.scenarios.maturity.rules import positions
 
 # The accounts of what the paper leaves outside the model.
-OWNERS, SUPPLIERS, MONEY_MARKET = "bank's owners", "suppliers", "money market"
+OWNERS = "bank's owners"
+SUPPLIERS = "suppliers"
+MONEY_MARKET = "money market"
 # For a year, at its deposit rate: what deposits do not fund, or the funds that it has not lent on
-_BORROWED, _LENT = "borrowed outside", "lent outside"
+_BORROWED = "borrowed outside"
+_LENT = "lent outside"
 
 
 def _bank_sheet(held: Holdings) -> BalanceSheet:

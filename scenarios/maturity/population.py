@@ -25,10 +25,12 @@ from abm.scenarios.maturity.kernels.step import (
 )
 from abm.scenarios.maturity.shocks import HIGH, SIGNS
 
-PROJECTS, COSTS_DUE = "projects", "costs due"
+PROJECTS = "projects"
+COSTS_DUE = "costs due"
 PROJECT_SIZE = 2.0  # a household's own unit of capital, and one borrowed
 
-_INDEX, _RATE = "index from 0 to 1", "% a year"
+_INDEX = "index from 0 to 1"
+_RATE = "% a year"
 
 
 def balance_sheet(held: ledger.Holdings) -> BalanceSheet:

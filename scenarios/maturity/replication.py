@@ -36,11 +36,14 @@ class Solution:
         given = read_scenario(_FOLDER / "experiments" / f"{scenario}.toml").parameters
         p = self.parameters = MaturityParameters().changed({**given, **overrides})
         self.rules = solve_afresh(MaturityEquilibrium, p)
-        self.moments, kept = self.rules.simulation, slice(p.learning_burn_in, None)
+        self.moments = self.rules.simulation
+        kept = slice(p.learning_burn_in, None)
         self.years = {name: each[kept] for name, each in self.rules.learning_series.items()}
-        signs, periods = SIGNS[p.learning_path], np.arange(p.learning_periods)
+        signs = SIGNS[p.learning_path]
+        periods = np.arange(p.learning_periods)
         began = np.maximum.accumulate(np.where(np.diff(signs, prepend=0.0), periods, 0))
-        self.signs, self.year_of_spell = signs[kept], (periods - began + 1)[kept]
+        self.signs = signs[kept]
+        self.year_of_spell = (periods - began + 1)[kept]
 
     def high_less_low(self, name: str) -> float:
         """Return a series' mean in High less that in Low."""
@@ -84,14 +87,19 @@ def replicate() -> list[Finding]:
 
 
 def _steady_state(flexible: Solution) -> Values:
-    rules, p = flexible.rules, flexible.parameters
-    steady, continuum, book = rules.steady_state, rules.dynamics.continuum, rules.book
-    nodes, producers = continuum.nodes, moved(continuum.process, book)
+    rules = flexible.rules
+    p = flexible.parameters
+    steady = rules.steady_state
+    continuum = rules.dynamics.continuum
+    book = rules.book
+    nodes = continuum.nodes
+    producers = moved(continuum.process, book)
     loans = [continuum.at_rate(rate).book.sum() for rate in np.linspace(0.0, 0.2, 11)]
     order = [steady[f"{name}_threshold"] for name in ("default", "exit", "covenant", "entry")]
     thresholds = rules.steady_thresholds
     entry = turnover(continuum.projects, nodes, -steady["loan_rate"], thresholds)[1]
-    entrants, top = steady["deposits"] * continuum.ideas * entry, book.cumsum() > 0.99 * book.sum()
+    entrants = steady["deposits"] * continuum.ideas * entry
+    top = book.cumsum() > 0.99 * book.sum()
     return {
         "loan_rate": steady["loan_rate"],
         "deposit_rate": steady["deposit_rate"],
@@ -133,7 +141,8 @@ def _rules(solution: Solution, prefix: str) -> Values:
 
 
 def _fixed(fixed: Solution) -> Values:
-    years, moments = fixed.years, fixed.moments
+    years = fixed.years
+    moments = fixed.moments
     mean_default = moments["mean_default_rate"]
     spike, settled = (fixed.in_spell("default_rate", -1, year) for year in (1, _LONG_SPELL))
     into_high, into_low = (fixed.changes("default_rate", sign)[0] for sign in (1, -1))

@@ -20,8 +20,12 @@ from abm.scenarios.maturity.kernels.step import BEFORE_THE_RUN, ENTREPRENEUR
 from abm.scenarios.maturity.parameters import CASES, MaturityParameters
 from abm.scenarios.maturity.shocks import HIGH, HISTORIES, LOW, NONE, SHOCKS, SIGNS, states_along
 
-_BINS, _POINTS, _WEAKEST_SHOWN, _MOST_VINTAGES = 40, 200, 3, 60
-_PROFITABILITY, _LAST_GAP = "Profitability", "Last year's gap (%)"
+_BINS = 40
+_POINTS = 200
+_WEAKEST_SHOWN = 3
+_MOST_VINTAGES = 60
+_PROFITABILITY = "Profitability"
+_LAST_GAP = "Last year's gap (%)"
 _COMPARED = (
     "productivity",
     "default_rate",
@@ -44,12 +48,14 @@ class MaturityViews(Views):
 
     def comparisons(self, parameters: MaturityParameters) -> Iterator[Chart]:
         """Draw the three cases on the same shocks. Only the case in force has a searched rule."""
-        states, paths = states_along(HISTORIES["paper"]), {}
+        states = states_along(HISTORIES["paper"])
+        paths = {}
         for case in CASES:
             others = {} if case == parameters.case else {"case": case, "rate_rule": "given"}
             rules: Any = solved(MaturityEquilibrium, parameters.changed(others))
             paths[in_words(case)] = rules.series(states)
-        years, low = np.arange(float(states.size)), np.flatnonzero(states == LOW)
+        years = np.arange(float(states.size))
+        low = np.flatnonzero(states == LOW)
         for name in _COMPARED:
             quantity = SERIES[name]
             curves = (
@@ -71,8 +77,10 @@ class MaturityViews(Views):
 
     def inequality(self, economy: BankingSector) -> dict[Quantity, float]:
         """Measure the make-up of the book."""
-        population, share = economy.population, "% of loans"
-        columns, loans = population.columns, max(population.columns["loan"].sum(), 1.0)
+        population = economy.population
+        share = "% of loans"
+        columns = population.columns
+        loans = max(population.columns["loan"].sum(), 1.0)
         in_breach = population.having("events", "in breach")
         return {
             Quantity("Running loans"): float(columns["loan"].sum()),
@@ -85,7 +93,8 @@ class MaturityViews(Views):
     def rules(self, economy: BankingSector) -> list[Chart]:
         """Draw the value of a project, the thresholds by gap, and the bank's deposit rate."""
         rules = economy.last_rules
-        nodes, p = _shown_nodes(rules), rules.parameters
+        nodes = _shown_nodes(rules)
+        p = rules.parameters
         surplus = np.interp(nodes, rules.dynamics.continuum.nodes, rules.surplus)
         ends = nodes[[0, -1]]
         value = Chart(
@@ -103,14 +112,16 @@ class MaturityViews(Views):
 
     def place_on_rule(self, economy: BankingSector, agent: Any) -> Chart | None:
         """Draw a household's net profit against the covenant, or the bank's deposit rate."""
-        rules, terms = economy.last_rules, economy.last_terms
+        rules = economy.last_rules
+        terms = economy.last_terms
         if not agent.is_member:
             chart = _deposit_rule(rules)
             if not terms:
                 return chart
             now = point("This year", 100.0 * terms["opening_gap"], 100.0 * terms["deposit_rate"])
             return replace(chart, curves=(*chart.curves, now))
-        p, shock = rules.parameters, terms.get("shock", 0.0)
+        p = rules.parameters
+        shock = terms.get("shock", 0.0)
         on_offer = economy.last_aggregates.get("loan_rate", rules.rule.loan_rate)
         rate = agent.contract_rate if agent.loan else on_offer
         own = rules.thresholds_at(
@@ -135,7 +146,8 @@ class MaturityViews(Views):
         """Give the terms of a household's loan."""
         if not agent.is_member or not agent.loan:
             return {}
-        projects, made = economy.last_rules.projects, agent.vintage
+        projects = economy.last_rules.projects
+        made = agent.vintage
         kind = "Floating rate" if economy.last_rules.parameters.floating else "Fixed rate"
         return {
             Quantity(kind, "% a year"): agent.contract_rate,
@@ -167,10 +179,13 @@ def _shown_nodes(rules: MaturityEquilibrium) -> Floats:
 
 
 def _by_profitability(economy: BankingSector) -> Chart:
-    rules, columns = economy.last_rules, economy.population.columns
-    shown, nodes = _shown_nodes(rules), rules.dynamics.continuum.nodes
+    rules = economy.last_rules
+    columns = economy.population.columns
+    shown = _shown_nodes(rules)
+    nodes = rules.dynamics.continuum.nodes
     edges = np.linspace(shown[0], shown[-1], _BINS + 1)
-    middles, borrowing = (edges[1:] + edges[:-1]) / 2.0, columns["role"] == ENTREPRENEUR
+    middles = (edges[1:] + edges[:-1]) / 2.0
+    borrowing = columns["role"] == ENTREPRENEUR
     made_since = columns["vintage"] > BEFORE_THE_RUN
     groups = {"Opening book": borrowing & ~made_since, "Made since": made_since}
     bars = []
@@ -191,7 +206,8 @@ def _by_profitability(economy: BankingSector) -> Chart:
 
 def _by_vintage(economy: BankingSector) -> Chart:
     columns = economy.population.columns
-    loans, vintage = max(columns["loan"].sum(), 1.0), columns["vintage"]
+    loans = max(columns["loan"].sum(), 1.0)
+    vintage = columns["vintage"]
     width = -(-economy.period // _MOST_VINTAGES)
     bars = max(-(-economy.period // width), 2)
     shares = np.bincount(vintage[vintage > BEFORE_THE_RUN], minlength=bars * width) / loans
@@ -218,7 +234,9 @@ def _by_vintage(economy: BankingSector) -> Chart:
 
 def _one_step(rules: MaturityEquilibrium) -> Chart:
     """Draw the paper's figure 2."""
-    shown, continuum, steady = _shown_nodes(rules), rules.dynamics.continuum, rules.steady_state
+    shown = _shown_nodes(rules)
+    continuum = rules.dynamics.continuum
+    steady = rules.steady_state
     books = {"As a year ends": rules.book, "A year on": moved(continuum.process, rules.book)}
     cells = (continuum.nodes.size - 1) / rules.book.sum()
     return Chart(

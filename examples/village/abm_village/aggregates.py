@@ -3,7 +3,8 @@
 from abm.extending import MarketSeries, Panel, Quantity
 from abm_village.institutions import VillageAgents
 
-_GOODS, _RATE = "goods per farmer", "% a year"
+_GOODS = "goods per farmer"
+_RATE = "% a year"
 
 SERIES = {
     "savings": Quantity("Savings", _GOODS),

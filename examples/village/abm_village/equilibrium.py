@@ -50,7 +50,8 @@ class VillageEquilibrium(Equilibrium):
 
     @property
     def residuals(self) -> dict[str, float]:
-        p, steady = self.parameters, self.steady_state
+        p = self.parameters
+        steady = self.steady_state
         repaid = (1.0 + p.deposit_rate + p.margin) * steady["loans"]
         saved = p.saving_rate * (steady["savings"] + steady["output"] - repaid)
         return {"savings": abs(saved / steady["savings"] - 1.0)}

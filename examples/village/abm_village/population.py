@@ -61,7 +61,8 @@ def advance_farmers(
     first_row: int, opening: Columns, closing: Columns, terms: Terms, rules: VillageEquilibrium
 ) -> None:
     """Earn a wage of 1, harvest and repay or default, consume, and borrow to plant again."""
-    p, failed = rules.parameters, crops_fail(first_row, opening["loan"].size, terms)
+    p = rules.parameters
+    failed = crops_fail(first_row, opening["loan"].size, terms)
     gain = np.where(failed, 0.0, (p.crop_yield - 1.0 - terms["rate_due"]) * opening["loan"])
     cash = opening["savings"] + 1.0 + gain
     closing["savings"][:] = p.saving_rate * cash

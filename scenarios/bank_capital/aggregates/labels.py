@@ -2,7 +2,9 @@
 
 from abm.core.display import MarketSeries, Panel, Quantity
 
-_GOODS, _RATE, _RATIO = "goods per entrepreneur", "% a quarter", "% of loans"
+_GOODS = "goods per entrepreneur"
+_RATE = "% a quarter"
+_RATIO = "% of loans"
 
 SERIES = {
     "technology": Quantity("Technology", "normal = 1"),

@@ -20,7 +20,10 @@ from abm.kernels.sampling.normal import fill_quantiles
 EVENTS = ("defaulted", "left, and a newcomer took over")
 
 _LEFT = 2
-_LUCK, _EXIT, _PAST_LUCK, _PAST_EXIT = 1, 2, 3, 4
+_LUCK = 1
+_EXIT = 2
+_PAST_LUCK = 3
+_PAST_EXIT = 4
 _PAST_QUARTERS = 16  # enough for the spread of net worth to settle at the default pooling
 
 
@@ -111,10 +114,13 @@ def draw(
 ) -> None:
     """Draw each opening net worth by simulating its past at steady-state prices, and sum them."""
     t = normal_times
-    value, debt = t.payoff * t.leverage, (1.0 + t.loan_rate) * (t.leverage - 1.0)
+    value = t.payoff * t.leverage
+    debt = (1.0 + t.loan_rate) * (t.leverage - 1.0)
     for block in range(first, end):
         start, stop = block_rows(block, net_worth.size)
-        own, luck, agent = net_worth[start:stop], np.empty(stop - start), first_row + start + 1
+        own = net_worth[start:stop]
+        luck = np.empty(stop - start)
+        agent = first_row + start + 1
         own[:] = 1.0
         for quarter in range(_PAST_QUARTERS):
             _fill_luck(luck, stream_key(t.seed, quarter, _PAST_LUCK), agent, t.sd, 0)
@@ -136,21 +142,19 @@ def draw_luck(
     into: Entrepreneurs,
 ) -> None:
     """Draw each one's luck before scaling, and who leaves. Sum capital, and capital times luck."""
-    key, leaving = (
-        stream_key(terms.seed, terms.period, _LUCK),
-        stream_key(terms.seed, terms.period, _EXIT),
-    )
+    key = stream_key(terms.seed, terms.period, _LUCK)
+    leaving = stream_key(terms.seed, terms.period, _EXIT)
     for block in range(first, end):
         start, stop = block_rows(block, capital.size)
-        luck, events, agent = into.luck[start:stop], into.events[start:stop], first_row + start + 1
+        luck = into.luck[start:stop]
+        events = into.events[start:stop]
+        agent = first_row + start + 1
         _fill_chances(luck, leaving, agent, terms.strata)  # the column serves as scratch first
         for i in range(luck.size):
             events[i] = _LEFT * (luck[i] >= terms.survival)
         _fill_luck(luck, key, agent, terms.sd, terms.strata)
-        sums[block, 0], sums[block, 1] = (
-            total(capital[start:stop]),
-            total(capital[start:stop] * luck),
-        )
+        sums[block, 0] = total(capital[start:stop])
+        sums[block, 1] = total(capital[start:stop] * luck)
 
 
 @kernel
@@ -164,14 +168,15 @@ def tally(
             units = terms.luck_scale * drawn.luck[i] * held.capital[i]
             debt = (1.0 + held.loan_rate[i]) * held.loan[i]
             stake, cash = stake_and_cash(held.net_worth[i], held.assets[i] - held.loan[i])
-            defaulted, stays = terms.cutoff * units < debt, drawn.events[i] != _LEFT
+            defaulted = terms.cutoff * units < debt
+            stays = drawn.events[i] != _LEFT
             stake *= stays & (not defaulted)
-            defaults, seized = defaults + defaulted, seized + units * defaulted
-            solvent_debt, kept_cash = (
-                solvent_debt + debt * (not defaulted),
-                kept_cash + cash * stays,
-            )
-            kept_units, kept_debt = kept_units + stake * units, kept_debt + stake * debt
+            defaults = defaults + defaulted
+            seized = seized + units * defaulted
+            solvent_debt = solvent_debt + debt * (not defaulted)
+            kept_cash = kept_cash + cash * stays
+            kept_units = kept_units + stake * units
+            kept_debt = kept_debt + stake * debt
         for k, each in enumerate(
             (defaults, seized, solvent_debt, kept_units, kept_debt, kept_cash)
         ):
@@ -192,27 +197,30 @@ def live(
     for block in range(first, end):
         for i in range(*unsigned_rows(block, opening.capital.size)):
             luck = t.luck_scale * closing.luck[i]
-            units, debt = luck * opening.capital[i], (1.0 + opening.loan_rate[i]) * opening.loan[i]
-            value, defaulted = t.payoff * units, t.cutoff * units < debt
+            units = luck * opening.capital[i]
+            debt = (1.0 + opening.loan_rate[i]) * opening.loan[i]
+            value = t.payoff * units
+            defaulted = t.cutoff * units < debt
             repaid = value if defaulted else debt
             stake, cash = stake_and_cash(opening.net_worth[i], opening.assets[i] - opening.loan[i])
             wealth = stake * (value - repaid) + cash
             leaves = closing.events[i] == _LEFT
             net_worth = (1.0 - t.pooling) * wealth * (not leaves) + t.handout
             assets = t.leverage * net_worth
-            capital, loan = assets / t.capital_price, assets - net_worth
+            capital = assets / t.capital_price
+            loan = assets - net_worth
 
-            closing.capital[i], closing.net_worth[i], closing.assets[i] = capital, net_worth, assets
-            closing.loan[i], closing.loan_rate[i] = loan, t.loan_rate
-            closing.life[i], closing.events[i] = (
-                opening.life[i] + leaves,
-                defaulted + _LEFT * leaves,
-            )
-            closing.luck[i], closing.default_threshold[i] = (
-                luck,
-                debt / (t.cutoff * opening.capital[i]),
-            )
-            closing.production[i], closing.repaid[i] = t.output_per_unit * units, repaid
+            closing.capital[i] = capital
+            closing.net_worth[i] = net_worth
+            closing.assets[i] = assets
+            closing.loan[i] = loan
+            closing.loan_rate[i] = t.loan_rate
+            closing.life[i] = opening.life[i] + leaves
+            closing.events[i] = defaulted + _LEFT * leaves
+            closing.luck[i] = luck
+            closing.default_threshold[i] = debt / (t.cutoff * opening.capital[i])
+            closing.production[i] = t.output_per_unit * units
+            closing.repaid[i] = repaid
             totals = Totals(
                 capital,
                 net_worth,

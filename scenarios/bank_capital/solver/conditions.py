@@ -93,7 +93,8 @@ def household(p: BankCapitalParameters, normal: Values, now: Values, ahead: Valu
 def new_loans(p: BankCapitalParameters, normal: Values, now: Values, ahead: Values) -> Residuals:
     """Return new loans' conditions. Their rate breaks even if next quarter is as expected."""
     split = shares_at(now.contract_threshold, p.idiosyncratic_volatility, p.monitoring_cost)
-    premium, debt_share = 1.0 + now.finance_premium, 1.0 - 1.0 / now.leverage
+    premium = 1.0 + now.finance_premium
+    debt_share = 1.0 - 1.0 / now.leverage
     best = 1.0 + normal.finance_premium if p.variant == "frictionless" else split.premium
     required = premium * (1.0 + now.funding_rate)
     return {
@@ -136,7 +137,8 @@ def money(
     shock: Values,
 ) -> Residuals:
     """Return the conditions for retailers' prices (35) and the central bank's rate (36)."""
-    sticky, beta = p.price_stickiness, p.discount_factor
+    sticky = p.price_stickiness
+    beta = p.discount_factor
     real_cost = np.log(now.wholesale_price * p.demand_elasticity / (p.demand_elasticity - 1.0))
     return {
         "pricing": np.log(1.0 + now.inflation)

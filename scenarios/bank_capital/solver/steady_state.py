@@ -16,7 +16,9 @@ from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 from abm.scenarios.bank_capital.solver.conditions import chance_of_bank_default
 
 _THRESHOLDS = np.linspace(0.01, 1.5, 150).tolist()
-_USUAL_LIQUIDITY, _STRIDE, _MOST_STRIDES = 0.008, 0.001, 150
+_USUAL_LIQUIDITY = 0.008
+_STRIDE = 0.001
+_MOST_STRIDES = 150
 
 # As loans shrink to the bank's equity, depositors take any rate, so the gap falls without bound.
 _UNFUNDED = -1e9
@@ -67,18 +69,21 @@ def _threshold(p: BankCapitalParameters, funding_rate: float) -> float | None:
 
     def surplus(threshold: float) -> float:
         split = shares_at(threshold, p.idiosyncratic_volatility, p.monitoring_cost)
-        own_share, returned = 1.0 - split.premium * split.net, split.premium * (1.0 + funding_rate)
+        own_share = 1.0 - split.premium * split.net
+        returned = split.premium * (1.0 + funding_rate)
         if not (own_share > 0.0 and split.premium > 0.0):
             return math.nan
         wage = p.entrepreneur_labour_share / p.capital_share * (returned - 1.0 + p.depreciation)
         return float(p.entrepreneur_survival * (1.0 - split.gross) * returned + wage - own_share)
 
-    before, gap = 0.0, math.nan
+    before = 0.0
+    gap = math.nan
     for threshold in _THRESHOLDS:
         found = surplus(threshold)
         if gap < 0.0 <= found:
             return _root(surplus, before, threshold)
-        before, gap = threshold, found
+        before = threshold
+        gap = found
     return None
 
 
@@ -100,12 +105,15 @@ def _given(p: BankCapitalParameters, funding_rate: float) -> dict[str, float]:
     if (threshold := _threshold(p, funding_rate)) is None:
         return {}
     split = shares_at(threshold, p.idiosyncratic_volatility, p.monitoring_cost)
-    returned, debt_share = split.premium * (1.0 + funding_rate), split.premium * split.net
-    price, rent = 1.0 - 1.0 / p.demand_elasticity, returned - 1.0 + p.depreciation
+    returned = split.premium * (1.0 + funding_rate)
+    debt_share = split.premium * split.net
+    price = 1.0 - 1.0 / p.demand_elasticity
+    rent = returned - 1.0 + p.depreciation
     if not rent > p.depreciation * p.capital_share * price:  # investment would take all output
         return {}
     capital_to_output = p.capital_share * price / rent
-    consumed, earned = 1.0 - p.depreciation * capital_to_output, p.labour_share * price
+    consumed = 1.0 - p.depreciation * capital_to_output
+    earned = p.labour_share * price
     hours = earned / (earned + p.leisure_weight * consumed)
     output = (capital_to_output**p.capital_share * hours**p.labour_share) ** (
         1.0 / (1.0 - p.capital_share)

@@ -3,7 +3,9 @@
 from abm.core.display import MarketSeries, Panel, Quantity
 from abm.core.graph import NETWORK_SERIES
 
-_GOODS, _RATE, _RATIO = "goods per household", "% a year", "% of weighted assets"
+_GOODS = "goods per household"
+_RATE = "% a year"
+_RATIO = "% of weighted assets"
 
 SERIES = {
     "loans": Quantity("Loans", _GOODS),

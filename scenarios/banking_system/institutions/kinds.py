@@ -13,7 +13,9 @@ from abm.markets.interbank import INTERBANK_LOANS
 from abm.scenarios.banking_system.aggregates.labels import PAYOUT_NOTE
 
 LAST_RESORT = "central bank loans"
-_GOODS, _RATE, _RATIO = "goods", "% a year", "% of weighted assets"
+_GOODS = "goods"
+_RATE = "% a year"
+_RATIO = "% of weighted assets"
 
 _IRB_NOTE = (
     "Under Basel II and III, weights use Basel's standard terms and not these loans' own: a loss "

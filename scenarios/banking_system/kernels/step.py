@@ -22,7 +22,9 @@ EVENTS = (*plain.EVENTS, "changed bank")
 FAILED, MIDDLE, TOP = range(3)
 GRADES = 3
 
-_QUEUE, _GRADE, _OUTCOME = 6, 7, 8
+_QUEUE = 6
+_GRADE = 7
+_OUTCOME = 8
 _BANKRUPT, _TOP_RETURN, _BORN, _CHANGED_BANK = (
     1 << EVENTS.index(e) for e in ("bankrupt", "top return", "born", "changed bank")
 )
@@ -52,7 +54,9 @@ def _list_borrowers(
     """Count each block's borrowers, and list their places within it at the head of its rows."""
     for block in range(first, end):
         start, stop = block_rows(block, scores.size)
-        score, listed, found = scores[start:stop], places[start:stop], np.uint64(0)
+        score = scores[start:stop]
+        listed = places[start:stop]
+        found = np.uint64(0)
         for i in range(score.size):
             listed[found] = i
             found += np.uint64(is_served(score[i], start + i, terms.cutoff_score, terms.cutoff_row))
@@ -63,10 +67,13 @@ def _list_borrowers(
 def _numbered(
     terms: Terms, places: NDArray[np.uint16], counts: Integers, count: int
 ) -> tuple[Integers, Floats]:
-    key, found = stream_key(terms.seed, terms.period, _QUEUE), 0
-    rows, numbers = np.empty(count, np.int64), np.empty(count)
+    key = stream_key(terms.seed, terms.period, _QUEUE)
+    found = 0
+    rows = np.empty(count, np.int64)
+    numbers = np.empty(count)
     for block in range(counts.size):
-        listed, into = places[block * BLOCK :], rows[found : found + counts[block]]
+        listed = places[block * BLOCK :]
+        into = rows[found : found + counts[block]]
         for k in range(into.size):
             into[k] = block * BLOCK + listed[k]
         found += into.size
@@ -86,7 +93,8 @@ def queue(terms: Terms, scores: Floats, count: int) -> tuple[Integers, Floats]:
 def _deal(queued: Queue, low: float, width: float, piles: int, into: Queue) -> Integers:
     """Deal borrowers into equal ranges of number, keeping their order; return where each starts."""
     numbers, loans, banks = queued
-    pile, starts = np.empty(numbers.size, np.uint32), np.zeros(piles + 1, np.int64)
+    pile = np.empty(numbers.size, np.uint32)
+    starts = np.zeros(piles + 1, np.int64)
     for k in range(numbers.size):
         pile[k] = min(max((numbers[k] - low) * (piles / width), 0.0), piles - 1.0)
     for each in pile:
@@ -96,7 +104,9 @@ def _deal(queued: Queue, low: float, width: float, piles: int, into: Queue) -> I
     dealt_numbers, dealt_loans, dealt_banks = into
     for k, each in enumerate(pile):
         at = free[each]
-        dealt_numbers[at], dealt_loans[at], dealt_banks[at] = numbers[k], loans[k], banks[k]
+        dealt_numbers[at] = numbers[k]
+        dealt_loans[at] = loans[k]
+        dealt_banks[at] = banks[k]
         free[each] = at + np.uint64(1)
     return starts
 
@@ -107,15 +117,23 @@ def _sort_piles(
 ) -> None:
     width = 1.0 / (starts.size - 1)
     for pile in range(first, end):
-        a, z = starts[pile], starts[pile + 1]
+        a = starts[pile]
+        z = starts[pile + 1]
         numbers, loans, banks = own = into[0][a:z], into[1][a:z], into[2][a:z]
         _deal((dealt[0][a:z], dealt[1][a:z], dealt[2][a:z]), pile * width, width, z - a + 1, own)
         for k in range(1, z - a):  # each is now within a few places of its own
-            at, number, loan, bank = k, numbers[k], loans[k], banks[k]
+            at = k
+            number = numbers[k]
+            loan = loans[k]
+            bank = banks[k]
             while at > 0 and numbers[at - 1] > number:
-                numbers[at], loans[at], banks[at] = numbers[at - 1], loans[at - 1], banks[at - 1]
+                numbers[at] = numbers[at - 1]
+                loans[at] = loans[at - 1]
+                banks[at] = banks[at - 1]
                 at -= 1
-            numbers[at], loans[at], banks[at] = number, loan, bank
+            numbers[at] = number
+            loans[at] = loan
+            banks[at] = bank
 
 
 def in_queue_order(numbers: Floats, loans: Floats, last_bank: Integers) -> Queue:
@@ -135,7 +153,8 @@ def _latest_starts(loans: Floats, moving: Flags, allowed: Floats) -> tuple[Integ
     Return the place from which each bank and those after it can hold all who move, and the loans
     that no bank can hold.
     """
-    starts, place = np.zeros(allowed.size, np.int64), loans.size
+    starts = np.zeros(allowed.size, np.int64)
+    place = loans.size
     for bank in range(allowed.size - 1, -1, -1):
         room = allowed[bank]
         while place > 0 and loans[place - 1] * moving[place - 1] <= room:
@@ -154,14 +173,19 @@ def cut_offs(
     Loans are whole, so a bank may pass its offer by one loan, but never its ceiling. If the
     ceilings cannot hold everyone, something is left over and the cut-offs must not be used.
     """
-    keeps, takes, room = np.zeros(offers.size), np.zeros(offers.size), offers.copy()
+    keeps = np.zeros(offers.size)
+    takes = np.zeros(offers.size)
+    room = offers.copy()
     allowed = ceilings.copy()
-    full, moving = offers <= 0.0, np.ones(numbers.size, np.bool_)
+    full = offers <= 0.0
+    moving = np.ones(numbers.size, np.bool_)
     for k, bank in enumerate(last_bank):
         if bank >= 0 and not full[bank]:
             if 0.5 * loans[k] <= room[bank] and loans[k] <= allowed[bank]:
                 allowed[bank] -= loans[k]
-                keeps[bank], room[bank], moving[k] = numbers[k], room[bank] - loans[k], False
+                keeps[bank] = numbers[k]
+                room[bank] = room[bank] - loans[k]
+                moving[k] = False
             else:
                 full[bank] = True
     ends = np.cumsum(np.maximum(room, 0.0))
@@ -170,7 +194,8 @@ def cut_offs(
             ends = np.cumsum(offers)
         ends *= (loans * moving).sum() / ends[-1]
     starts, left_over = _latest_starts(loans, moving, allowed)
-    placed, bank = 0.0, 0
+    placed = 0.0
+    bank = 0
     for k in range(numbers.size):
         if moving[k]:
             while bank < offers.size - 1 and (
@@ -179,7 +204,8 @@ def cut_offs(
             ):
                 bank += 1
             allowed[bank] -= loans[k]
-            takes[bank], placed = numbers[k], placed + loans[k]
+            takes[bank] = numbers[k]
+            placed = placed + loans[k]
     for bank in range(1, offers.size):
         takes[bank] = max(takes[bank], takes[bank - 1])
     return keeps, takes, left_over
@@ -189,20 +215,20 @@ def cut_offs(
 def _projects(rows: Integers, last_id: Banks, terms: Terms, lending: Lending) -> Integers:
     """Return the bank, grade and outcome of the borrowers in some rows of the population."""
     keys = [stream_key(terms.seed, terms.period, stream) for stream in (_QUEUE, _GRADE, _OUTCOME)]
-    keeps, takes, edges, chances = (
-        lending.keeps,
-        lending.takes,
-        lending.grade_edges,
-        lending.default_chances,
-    )
+    keeps = lending.keeps
+    takes = lending.takes
+    edges = lending.grade_edges
+    chances = lending.default_chances
     found = np.empty((rows.size, 3), np.int64)
     for k, row in enumerate(rows):
-        number, bank = uniform(keys[0], row + 1), last_id[k] - lending.first_bank
+        number = uniform(keys[0], row + 1)
+        bank = last_id[k] - lending.first_bank
         if bank < 0 or number > keeps[bank]:
             bank = min(np.searchsorted(takes, number), takes.size - 1)
         drawn = uniform(keys[1], row + 1)
         grade = int(drawn >= edges[0]) + int(drawn >= edges[1])
-        luck, failing = uniform(keys[2], row + 1), chances[bank, grade]
+        luck = uniform(keys[2], row + 1)
+        failing = chances[bank, grade]
         outcome = (
             FAILED
             if luck < failing
@@ -210,7 +236,9 @@ def _projects(rows: Integers, last_id: Banks, terms: Terms, lending: Lending) ->
             if 1.0 - luck < terms.top_chance * (1.0 - failing)
             else MIDDLE
         )
-        found[k, 0], found[k, 1], found[k, 2] = bank, grade, outcome
+        found[k, 0] = bank
+        found[k, 1] = grade
+        found[k, 2] = outcome
     return found
 
 
@@ -236,7 +264,8 @@ def books(
     rows: Integers, loans: Floats, last_id: Banks, terms: Terms, lending: Lending
 ) -> tuple[Floats, Floats]:
     """Return the loans and the number of borrowers, by bank, grade and outcome."""
-    cells, shape = np.empty(rows.size, np.int64), (lending.keeps.size, GRADES, 3)
+    cells = np.empty(rows.size, np.int64)
+    shape = (lending.keeps.size, GRADES, 3)
     over_blocks(_file_projects, rows.size, 0, rows, last_id, terms, lending, cells)
     lent, borrowers = (
         np.bincount(cells, weights, math.prod(shape)).astype(float).reshape(shape)
@@ -272,29 +301,34 @@ def live(
     """
     size = opening.net_worth.size
     scratch = np.empty((3, min(size, BLOCK)))
-    score, cash, estates = scratch[0], scratch[1], scratch[2]
+    score = scratch[0]
+    cash = scratch[1]
+    estates = scratch[2]
     for block in range(first, end):
         start, stop = block_rows(block, size)
-        before, after = plain.rows(opening, start, stop), plain.rows(closing, start, stop)
-        old_bank, bank, grade = own[0][start:stop], own[1][start:stop], own[2][start:stop]
+        before = plain.rows(opening, start, stop)
+        after = plain.rows(closing, start, stop)
+        old_bank = own[0][start:stop]
+        bank = own[1][start:stop]
+        grade = own[2][start:stop]
         row = first_row + start
         plain.score_applicants(row, before.net_worth, before.retired, terms, score)
         plain.take_roles(row, before, after, terms, score)
         _earn(after, terms, cash)
         for i in range(bank.size):
-            bank[i], grade[i] = old_bank[i] * (before.events[i] & _BORN == 0), 0
+            bank[i] = old_bank[i] * (before.events[i] & _BORN == 0)
+            grade[i] = 0
         borrowers = np.flatnonzero(after.role == ENTREPRENEUR)
         found = _projects(row + borrowers, old_bank[borrowers], terms, lending)
         for k in range(borrowers.size):
             i = borrowers[k]
-            bank[i], grade[i], outcome = (
-                lending.first_bank + found[k, 0],
-                found[k, 1] + 1,
-                found[k, 2],
-            )
+            bank[i] = lending.first_bank + found[k, 0]
+            grade[i] = found[k, 1] + 1
+            outcome = found[k, 2]
             cash[i] += lending.left_per_stake[found[k, 1], outcome] * after.stake[i]
             if outcome == FAILED:
-                cash[i], after.bankrupt[i] = terms.minimum_consumption, True
+                cash[i] = terms.minimum_consumption
+                after.bankrupt[i] = True
             after.events[i] |= _BANKRUPT * (outcome == FAILED) + _TOP_RETURN * (outcome == TOP)
             after.events[i] |= _CHANGED_BANK * (0 < old_bank[i] != bank[i])
         plain.add_savings(after, terms, cash)

@@ -33,8 +33,11 @@ class Setting:
     """Arrays run over the state in which loans are made, unless they say otherwise."""
 
     def __init__(self, p: SystemParameters) -> None:
-        self.p, self.regime, self.transition = p, p.regime, p.transition
-        self.bond_rate, self.grade_shares = np.array(p.bond_rates), np.array(p.grade_shares)
+        self.p = p
+        self.regime = p.regime
+        self.transition = p.transition
+        self.bond_rate = np.array(p.bond_rates)
+        self.grade_shares = np.array(p.grade_shares)
         self.state_weights = np.linalg.matrix_power(0.5 * (self.transition + np.eye(4)), 2**20)[0]
         self.funding_rate = self.bond_rate - p.deposit_spread + p.insurance_premium
         self._regulate()
@@ -49,7 +52,8 @@ class Setting:
         self.cash = table_nodes(most_cash, _CASH_NODES_PER_WEALTH_NODE * p.grid_points)
 
     def _regulate(self) -> None:
-        p, regime = self.p, self.regime
+        p = self.p
+        regime = self.regime
         self.risk_weights = np.vectorize(regime.risk_weight)(p.expected_default_chances)
         if p.regulation == "custom":
             self.risk_weights = np.reshape(p.risk_weights, self.risk_weights.shape)
@@ -103,13 +107,15 @@ class Setting:
         self.securities_returns = (1.0 + lasting * price) / price[:, None] - 1.0
 
     def _size_banks(self) -> None:
-        p, sizes = self.p, []
+        p = self.p
+        sizes = []
         for count, total in ((p.merchant_banks, 1.0), (p.deposit_banks, p.deposit_bank_scale)):
             size = np.exp(-p.size_dispersion * ndtri((np.arange(count) + 0.5) / max(count, 1)))
             sizes.append(total * size / (size.sum() or 1.0))
         self.size = np.concatenate(sizes)
         self.kind: Integers = np.repeat([MERCHANT, DEPOSIT], [p.merchant_banks, p.deposit_banks])
-        self.merchants, self.lenders = slice(p.merchant_banks), slice(p.merchant_banks, None)
+        self.merchants = slice(p.merchant_banks)
+        self.lenders = slice(p.merchant_banks, None)
         self.region = np.arange(p.merchant_banks) % p.regions
         self.securities = np.array([p.merchant_securities, p.deposit_bank_securities])[self.kind]
         self.operating_cost = np.array([p.operating_cost, p.deposit_bank_operating_cost])[self.kind]
@@ -150,7 +156,8 @@ class Setting:
 
     def left_per_stake(self, outcome: int, rates: Floats) -> Floats:
         """Return what a failed, a usual and a top project of each grade leaves its owner."""
-        p, left = self.p, np.zeros((rates.size, 3))
+        p = self.p
+        left = np.zeros((rates.size, 3))
         debt = p.leverage * (1.0 + rates)
         left[:, 1] = p.project_scale * (1.0 + self.middle_returns[outcome]) - debt
         left[:, 2] = p.project_scale * (1.0 + p.top_return) - debt

@@ -14,9 +14,14 @@ from abm.scenarios.banking_system.rules.setting import DEPOSIT, FREE, MERCHANT, 
 from abm.scenarios.banking_system.solver.forecasts import SCORES, Forecasts
 
 EQUITY_NODES = 66
-_BOOKS, _FINE_BOOKS = np.linspace(0.2, 2.2, 11), np.linspace(0.2, 2.2, 401)
-_RATIO_STEPS, _FIRST_STEP, _WIDEST, _MOST_EQUITY = 34, 0.0025, 0.2, 0.26
-_SETTLED, _MOST_ROUNDS = 1e-6, 2000
+_BOOKS = np.linspace(0.2, 2.2, 11)
+_FINE_BOOKS = np.linspace(0.2, 2.2, 401)
+_RATIO_STEPS = 34
+_FIRST_STEP = 0.0025
+_WIDEST = 0.2
+_MOST_EQUITY = 0.26
+_SETTLED = 1e-6
+_MOST_ROUNDS = 2000
 
 
 class BankRules(NamedTuple):
@@ -34,7 +39,8 @@ def solve_banks(setting: Setting, forecasts: Forecasts, start: BankRules | None)
     """Return both kinds' rules, starting from earlier ones if there are any."""
     problems = [_problem(setting, forecasts, kind) for kind in (MERCHANT, DEPOSIT)]
     states, margins = problems[0].returns.shape[:2]
-    tables, residual = np.zeros((3, 2, states, margins, EQUITY_NODES)), 0.0
+    tables = np.zeros((3, 2, states, margins, EQUITY_NODES))
+    residual = 0.0
     for kind, problem in enumerate(problems[: 1 + bool(setting.p.deposit_banks)]):
         equity = problem.equity_step * np.arange(EQUITY_NODES)
         tables[0, kind] = start.value[:, kind] if start else equity
@@ -47,7 +53,9 @@ def solve_banks(setting: Setting, forecasts: Forecasts, start: BankRules | None)
 def _solve(
     setting: Setting, problem: Problem, kind: int, value: Floats, capital: Floats, book: Floats
 ) -> float:
-    p, floor, top = setting.p, setting.floor[kind], setting.buffer_top[kind]
+    p = setting.p
+    floor = setting.floor[kind]
+    top = setting.buffer_top[kind]
     ahead = setting.transition[:, None, None, None, :]
     survives = ahead * (1.0 - chances_below(problem, 0.0 * floor))
     stigma = p.breach_stigma * chances_below(problem, floor)
@@ -56,7 +64,9 @@ def _solve(
             p.buffer_stigma * (top > floor)[:, None, None, None, None] * chances_below(problem, top)
         )
     stigma = (ahead * stigma).sum(axis=-1) * _BOOKS
-    outcomes, node, share = np.arange(floor.size), problem.next_node, problem.next_share
+    outcomes = np.arange(floor.size)
+    node = problem.next_node
+    share = problem.next_share
 
     def update(later: Floats) -> Floats:
         licence = (1.0 - share) * later[outcomes, node, 0] + share * later[outcomes, node + 1, 0]
@@ -79,8 +89,11 @@ def _spline() -> Floats:
 
 
 def _problem(setting: Setting, forecasts: Forecasts, kind: int) -> Problem:
-    p, floor, top = setting.p, setting.floor[kind], setting.buffer_top[kind]
-    scale, steps = (1.0 if kind == MERCHANT else 0.5), np.arange(_RATIO_STEPS + 1)
+    p = setting.p
+    floor = setting.floor[kind]
+    top = setting.buffer_top[kind]
+    scale = 1.0 if kind == MERCHANT else 0.5
+    steps = np.arange(_RATIO_STEPS + 1)
     above = (
         _FIRST_STEP * steps + (_WIDEST - _FIRST_STEP * _RATIO_STEPS) * (steps / _RATIO_STEPS) ** 4
     )
@@ -113,7 +126,8 @@ def _problem(setting: Setting, forecasts: Forecasts, kind: int) -> Problem:
 
 
 def _merchant_returns(setting: Setting, forecasts: Forecasts) -> Floats:
-    p, states = setting.p, np.arange(setting.bond_rate.size)
+    p = setting.p
+    states = np.arange(setting.bond_rate.size)
     rates = setting.grade_rates(states[:, None], setting.margins[:, None])
     common = np.sqrt(p.regional_correlation + p.local_correlation) * SCORES
     chances = np.array([setting.chances_given(outcome, common) for outcome in states.tolist()])
@@ -127,7 +141,8 @@ def _merchant_returns(setting: Setting, forecasts: Forecasts) -> Floats:
 
 
 def _lender_returns(setting: Setting, forecasts: Forecasts) -> Floats:
-    p, rate = setting.p, setting.bond_rate
+    p = setting.p
+    rate = setting.bond_rate
     spread = (
         rate + forecasts.interbank_income - setting.funding_rate - p.deposit_bank_operating_cost
     )

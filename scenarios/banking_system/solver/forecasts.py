@@ -33,7 +33,9 @@ class Forecasts(NamedTuple):
     @classmethod
     def first(cls, setting: Setting) -> Self:
         """Return the forecasts of an economy in which no bank ever fails."""
-        p, states, rule = setting.p, np.ones(len(STATES)), np.zeros((_MOVES + 1, len(FORECAST)))
+        p = setting.p
+        states = np.ones(len(STATES))
+        rule = np.zeros((_MOVES + 1, len(FORECAST)))
         rule[:_MOVES, 0] = setting.usual_margin
         rule[:_MOVES, 1] = np.repeat(setting.bond_rate, len(STATES))
         premium = p.interbank_spread if p.deposit_banks else p.penalty_spread

@@ -17,7 +17,8 @@ from abm.kernels.households.saving import best_savings
 from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.solver.forecasts import Forecasts
 
-_SWEEPS, _MOST_MAXIMISATIONS = 25, 400
+_SWEEPS = 25
+_MOST_MAXIMISATIONS = 400
 
 
 class HouseholdRules(NamedTuple):
@@ -31,7 +32,8 @@ class HouseholdRules(NamedTuple):
 def outcomes_of(setting: Setting, chances: Floats, left: Floats, levy: float) -> Floats:
     """Return the rows that `wealth_histogram.advance` takes, given each grade's `chances`."""
     p = setting.p
-    wage, benefit = (1.0 - levy) * p.labour_income, (1.0 - levy) * p.benefit
+    wage = (1.0 - levy) * p.labour_income
+    benefit = (1.0 - levy) * p.benefit
     rows = [
         (ACTIVE, 0, 1.0 - p.unemployment_probability, 0.0, wage),
         (ACTIVE, 0, p.unemployment_probability, 0.0, benefit),
@@ -50,7 +52,9 @@ def solve_households(
     setting: Setting, forecasts: Forecasts, start: HouseholdRules | None, tolerance: float
 ) -> HouseholdRules:
     """Return households' values and saving rules by policy iteration, to a relative tolerance."""
-    wealth, cash, liking = setting.wealth, setting.cash, setting.p.preferences
+    wealth = setting.wealth
+    cash = setting.cash
+    liking = setting.p.preferences
     shape = setting.bond_rate.size, setting.margins.size, 2
     expected = _expectation(setting, forecasts)
     value = start.value if start else np.zeros((*shape, wealth.size))
@@ -76,7 +80,8 @@ def solve_households(
             break
         below = (first + node).ravel()
         share = ((saving - wealth[node]) / np.diff(wealth)[node]).ravel()
-        value, before = improved, later
+        value = improved
+        before = later
         for _ in range(_SWEEPS):
             gain = (saved(value) - before).ravel()
             gained = gain[below] + share * (gain[below + 1] - gain[below])
@@ -91,8 +96,13 @@ def solve_households(
 
 def _expectation(setting: Setting, forecasts: Forecasts) -> sparse.csr_array:
     """Return the matrix that takes the value of cash to the value of wealth a year before."""
-    wealth, cash, margins = setting.wealth, setting.cash, setting.margins
-    rows, columns, weights, noise = [], [], [], setting.p.screening_noise
+    wealth = setting.wealth
+    cash = setting.cash
+    margins = setting.margins
+    rows = []
+    columns = []
+    weights = []
+    noise = setting.p.screening_noise
     for s, t in zip(*np.nonzero(setting.transition), strict=True):
         approved = approval(setting.log_wealth, forecasts.log_threshold[s], noise)
         for x, (margin, earned, levy) in enumerate(forecasts.ahead(setting, s, t, margins)):

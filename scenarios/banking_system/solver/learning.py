@@ -20,11 +20,18 @@ from abm.scenarios.banking_system.solver.household_rules import (
 )
 from abm.scenarios.banking_system.solver.simulation import Continuum, Opening, simulate
 
-_RAREST_MOVE, _STEP = 0.02, 0.6
-_ROUNDS_ALONE, _SHORT_ROUNDS, _FEWEST_ROUNDS, _MOST_ROUNDS = 5, 2, 5, 25
+_RAREST_MOVE = 0.02
+_STEP = 0.6
+_ROUNDS_ALONE = 5
+_SHORT_ROUNDS = 2
+_FEWEST_ROUNDS = 5
+_MOST_ROUNDS = 25
 # The mean revisions at which to stop: of the three rates, and of the log threshold
-_RATES_SETTLED, _THRESHOLD_SETTLED = 1e-4, 0.01
-_ROUGH, _EXACT, _MOST_AT_TOP = 1e-5, 1e-7, 0.01
+_RATES_SETTLED = 1e-4
+_THRESHOLD_SETTLED = 0.01
+_ROUGH = 1e-5
+_EXACT = 1e-7
+_MOST_AT_TOP = 0.01
 _ADVICE = "try values nearer the defaults, a larger screening_noise or more learning_periods"
 
 
@@ -43,7 +50,8 @@ class _Threshold:
     """Saving reacts so strongly to the threshold that its step must shrink when it overshoots."""
 
     def __init__(self) -> None:
-        self._step, self._gap = _STEP, 0.0
+        self._step = _STEP
+        self._gap = 0.0
 
     def revised(self, old: Floats, new: Floats, weights: Floats) -> Floats:
         gap = float(weights @ (new - old))
@@ -54,7 +62,9 @@ class _Threshold:
 
 def learn(setting: Setting, progress: Callable[[str], None]) -> Solution:
     """Return the solution, or raise `SolveError`."""
-    p, threshold, weights = setting.p, _Threshold(), setting.state_weights
+    p = setting.p
+    threshold = _Threshold()
+    weights = setting.state_weights
     _check_bankruptcy(setting)
     outcomes = _learning_path(setting)
     forecasts, households, opening = _households_alone(setting, outcomes, threshold)
@@ -102,12 +112,16 @@ def _households_alone(
     setting: Setting, outcomes: list[Outcome], threshold: _Threshold
 ) -> tuple[Forecasts, HouseholdRules, Opening]:
     """Find a first threshold and histogram, with banks that lend all that is wanted."""
-    forecasts, rules, margin = Forecasts.first(setting), None, setting.usual_margin
+    forecasts = Forecasts.first(setting)
+    rules = None
+    margin = setting.usual_margin
     mass = np.zeros((2, setting.wealth.size))
     mass[ACTIVE, np.searchsorted(setting.wealth, 0.5)] = 1.0
     for _ in range(_ROUNDS_ALONE):
         rules = solve_households(setting, forecasts, rules, _ROUGH)
-        households, state, seen = Continuum(setting, forecasts, rules.saving, mass), NORMAL, []
+        households = Continuum(setting, forecasts, rules.saving, mass)
+        state = NORMAL
+        seen = []
         for outcome, *_ in outcomes[:BURN_IN]:
             rates = setting.grade_rates(state, margin)
             loans = households.apply(
@@ -124,7 +138,8 @@ def _households_alone(
                 f"no equilibrium: active households save a residual {households.net_worth:.0e}, so "
                 "none can borrow; raise discount_factor or lower replacement_rate"
             )
-        old, mass = forecasts.log_threshold, households.mass
+        old = forecasts.log_threshold
+        mass = households.mass
         revised = threshold.revised(old, np.full(old.size, found), setting.state_weights)
         forecasts = forecasts._replace(log_threshold=revised)
     assert rules is not None

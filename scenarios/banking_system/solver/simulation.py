@@ -49,8 +49,12 @@ class Continuum:
     def __init__(
         self, setting: Setting, forecasts: Forecasts, saving: Floats, mass: Floats
     ) -> None:
-        self.setting, self.forecasts, self.saving, self.mass = setting, forecasts, saving, mass
-        self.log_threshold, self._ageing = 0.0, setting.p.preferences.ageing
+        self.setting = setting
+        self.forecasts = forecasts
+        self.saving = saving
+        self.mass = mass
+        self.log_threshold = 0.0
+        self._ageing = setting.p.preferences.ageing
         self._requests = setting.p.leverage * setting.stake
         states = np.arange(len(setting.transition))
         # Each move's forecast of the margin, at the usual one
@@ -65,7 +69,8 @@ class Continuum:
 
     def apply(self, volume: float) -> float:
         """Screen the applicants, and return how much of `volume` they take."""
-        setting, active = self.setting, self.mass[ACTIVE]
+        setting = self.setting
+        active = self.mass[ACTIVE]
         self.log_threshold, self._approved = wealth_histogram.screen(
             active,
             setting.log_wealth,

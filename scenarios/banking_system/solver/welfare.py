@@ -127,7 +127,8 @@ def welfare(rules: SystemEquilibrium, base: SystemEquilibrium) -> pd.DataFrame:
     Households are compared at equal wealth in a normal year, and weighted as in `base`. Rows are
     deciles of wealth, then all; a group that a decile lacks is NaN.
     """
-    wealth, liking = base.setting.wealth, base.parameters.preferences
+    wealth = base.setting.wealth
+    liking = base.parameters.preferences
     own, other = (_normal_value(each, wealth) for each in (rules, base))
     if liking.power:
         gain = (own / other) ** (1.0 / liking.power) - 1.0
@@ -136,14 +137,16 @@ def welfare(rules: SystemEquilibrium, base: SystemEquilibrium) -> pd.DataFrame:
             np.eye(2) - liking.discount_factor * liking.ageing, liking.weights
         )
         gain = np.expm1((own - other) / lifetime[:, None])
-    mass, threshold = np.maximum(base.opening.histogram, 0.0), base.forecasts.log_threshold[NORMAL]
+    mass = np.maximum(base.opening.histogram, 0.0)
+    threshold = base.forecasts.log_threshold[NORMAL]
     approved = approval(base.setting.log_wealth, threshold, base.parameters.screening_noise)
     weights = np.array([mass[ACTIVE] * (1.0 - approved), mass[ACTIVE] * approved, mass[RETIRED]])
     # A node that straddles two deciles is shared between them.
     reached = np.append(0.0, mass.sum(axis=0).cumsum()) / mass.sum()
     within = np.diff(np.clip(10.0 * reached - np.arange(10)[:, None], 0.0, 1.0))
     within = np.vstack([within / np.maximum(10.0 * np.diff(reached), 1e-300), np.ones(wealth.size)])
-    total, people = within @ (weights * gain[[ACTIVE, ACTIVE, RETIRED]]).T, within @ weights.T
+    total = within @ (weights * gain[[ACTIVE, ACTIVE, RETIRED]]).T
+    people = within @ weights.T
     total, people = (np.column_stack([each, each.sum(axis=1)]) for each in (total, people))
     means = np.divide(total, people, out=np.full(total.shape, np.nan), where=people > 1e-9)
     return pd.DataFrame(
@@ -162,7 +165,8 @@ def _normal_value(rules: SystemEquilibrium, wealth: Floats) -> Floats:
 def by_behaviour(economy: BankSector) -> pd.DataFrame:
     """Compare the banks that follow the behaviour with the rest, since it or they last changed."""
     state = economy.current_state()
-    since, rows = state.tape.conduct[-1].period, {}
+    since = state.tape.conduct[-1].period
+    rows = {}
     if since >= economy.period:
         raise InputError("the behaviour has not been in force yet; step the economy first")
     records = {group: state.records[group.account].arrays() for group in economy.all_banks.groups}
@@ -185,7 +189,8 @@ def by_behaviour(economy: BankSector) -> pd.DataFrame:
             ("optimal", past["follows"][-1] == 0.0),
         ):
             if chosen.any():
-                capital, capacity = past["equity"][:, chosen], past["capacity"][-1]
+                capital = past["equity"][:, chosen]
+                capacity = past["capacity"][-1]
                 left = np.maximum(past["closing_equity"][:, chosen], 0.0)
                 rows[group.account, name] = {
                     "banks": int(chosen.sum()),

@@ -47,7 +47,8 @@ class Continuum:
         p = self.parameters
         stake = np.minimum(wealth, p.largest_stake)
         saver, borrower = (1.0 + prices.fund_return) * np.array([wealth, wealth - stake])
-        pay, benefit = p.labour_income - p.account_fee, p.benefit - p.account_fee
+        pay = p.labour_income - p.account_fee
+        benefit = p.benefit - p.account_fee
         _, middle, top = self.left_per_stake(state, prices.loan_rate)
         return np.array(
             [
@@ -68,7 +69,8 @@ class Continuum:
     def lottery(self, states: Sequence[int], prices: Sequence[Prices]) -> Lottery:
         """Return what can happen to a household in each of `states`."""
         jobless = self.parameters.unemployment_probability
-        cash, chance = [], []
+        cash = []
+        chance = []
         for state, price in zip(states, prices, strict=True):
             approved = self.approval(price.log_threshold)
             refused = [(1.0 - approved) * (1.0 - jobless), (1.0 - approved) * jobless]
@@ -112,7 +114,8 @@ class Continuum:
     def priced(self, state: int, book: Book, log_threshold: float) -> Prices:
         """Return the break-even loan rate for a balance sheet, and what savers then get."""
         p = self.parameters
-        bank, terms = BankRule(p, state), solved_funding(p, state)
+        bank = BankRule(p, state)
+        terms = solved_funding(p, state)
         rate = bank.loan_rate(book, terms)
         if p.savers_earn == "deposit_rate":
             return Prices(log_threshold, rate, terms.deposit_rate)
@@ -142,7 +145,8 @@ class Continuum:
     ) -> dict[str, float]:
         """Return the year's aggregates. `lottery` and `choices` hold this state alone."""
         p = self.parameters
-        bank, terms = BankRule(p, state), solved_funding(p, state)
+        bank = BankRule(p, state)
+        terms = solved_funding(p, state)
         book = self.book(state, histogram, prices.log_threshold)
         mass = lottery.chance[0] * histogram[_KIND]
         returns, chances = np.array(p.projects(state))

@@ -51,7 +51,8 @@ def as_prices(table: Floats) -> list[Prices]:
 
 def respond(continuum: Continuum, prices: Floats, last: Round, slack: float) -> Round:
     """Solve the households' problem at `prices`, with tolerances that `slack` widens."""
-    p, preferences = continuum.parameters, continuum.preferences
+    p = continuum.parameters
+    preferences = continuum.preferences
     for state, price in enumerate(as_prices(prices)):
         if continuum.left_per_stake(state, price.loan_rate)[1] < 0.0:
             continuum.check_bankruptcy(state, price.loan_rate)

@@ -43,8 +43,10 @@ def find_equilibrium(continuum: Continuum, progress: Callable[[str], None]) -> R
 def _iterate(continuum: Continuum, progress: Callable[[str], None]) -> Round:
     """Iterate on prices with a step that shrinks whenever a threshold changes direction."""
     latest = best = _first_guess(continuum)
-    step, direction = np.full(len(STATES), 0.5), np.zeros(len(STATES))
-    prices, stalled = latest.prices, 0
+    step = np.full(len(STATES), 0.5)
+    direction = np.zeros(len(STATES))
+    prices = latest.prices
+    stalled = 0
     for number in range(1, _MOST_ROUNDS + 1):
         latest = respond(continuum, prices, latest, slack=min(latest.gap, 1.0) / _AIM)
         progress(f"Solving: round {number}, residual {latest.gap:.1e}")
@@ -65,7 +67,8 @@ def _first_guess(continuum: Continuum) -> Round:
     p = continuum.parameters
     guesses = []
     for state in EVERY_STATE:
-        bank, terms = BankRule(p, state), solved_funding(p, state)
+        bank = BankRule(p, state)
+        terms = solved_funding(p, state)
         if terms.deposit_rate < -0.5:
             raise SolveError(
                 f"no equilibrium: deposit insurance costs so much that the deposit rate is "

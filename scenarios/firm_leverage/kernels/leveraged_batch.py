@@ -41,7 +41,9 @@ BATCH = 128
     _LOW, _HIGH, _END,
 ) = range(0, 33 * BATCH, BATCH)  # fmt: skip
 
-_NEWTON_STEPS, _MOST_STEPS, _CONTRACT_STEPS = 8, 200, 3
+_NEWTON_STEPS = 8
+_MOST_STEPS = 200
+_CONTRACT_STEPS = 3
 
 
 @inlined
@@ -59,7 +61,9 @@ def _supply(batch: Floats, count: int, setting: Setting) -> None:
     for i in range(count):
         batch[_BEND + i] = exp((elasticity - 1.0) * batch[_LOG_PRICE + i])
     for i in range(count):
-        price, held, stake = batch[PRICE + i], batch[HELD + i], batch[STAKE + i]
+        price = batch[PRICE + i]
+        held = batch[HELD + i]
+        stake = batch[STAKE + i]
         kept = batch[LUCK + i] * (1.0 - setting.depreciation) * held
         made = batch[LUCK + i] * batch[FULL_OUTPUT + i]
         owed = min(batch[DEBT + i], made + kept * batch[EXPECTED_PRICE + i])
@@ -68,18 +72,21 @@ def _supply(batch: Floats, count: int, setting: Setting) -> None:
         own = stake * (value - repaid) + batch[SAVINGS + i]
         net_worth = setting.retention_rate * (own + setting.endowment)
 
-        log_price, bend = batch[_LOG_PRICE + i], batch[_BEND + i]
+        log_price = batch[_LOG_PRICE + i]
+        bend = batch[_BEND + i]
         invested = log_price if elasticity == 1.0 else (1.0 - bend) / (1.0 - elasticity)
         growth = 1.0 + setting.depreciation * elasticity * invested
 
-        batch[CAPITAL + i], batch[NET_WORTH + i] = held * growth, net_worth
+        batch[CAPITAL + i] = held * growth
+        batch[NET_WORTH + i] = net_worth
         batch[REPAID + i] = repaid
         batch[_ROW_SLOPE + i] = setting.depreciation * elasticity * bend / (price * growth)
         kept_more = setting.retention_rate * stake * kept if value > owed else 0.0
         batch[_COLUMN_SLOPE + i] = kept_more / (net_worth * setting.log_worth_step)
     for i in range(count):
         row, column, rows_per_log = place(batch[CAPITAL + i], batch[NET_WORTH + i], setting)
-        batch[ROW + i], batch[COLUMN + i] = row, column
+        batch[ROW + i] = row
+        batch[COLUMN + i] = column
         batch[_ROW_SLOPE + i] *= rows_per_log
 
 
@@ -112,7 +119,8 @@ def trade(
                     nearer = price * (1.02 if bid > price else 0.98)
             nearer = nearer if step < _MOST_STEPS - 1 and batch[CAPITAL + i] > 0.0 else np.nan
             far = (abs(bid - price) >= tolerance) | (not batch[CAPITAL + i] > 0.0)
-            batch[NEARER_PRICE + i], batch[PRICE + i] = nearer, nearer if far else price
+            batch[NEARER_PRICE + i] = nearer
+            batch[PRICE + i] = nearer if far else price
             searching += far
         if not searching:
             return
@@ -120,20 +128,24 @@ def trade(
 
 @inlined
 def _score(batch: Floats, i: int) -> Score:
-    z, height, default = batch[_Z + i], batch[_HEIGHT + i], batch[_DEFAULT + i]
+    z = batch[_Z + i]
+    height = batch[_HEIGHT + i]
+    default = batch[_DEFAULT + i]
     return Score(z, height, default, batch[_SOLVENT + i], batch[_SEIZED + i], batch[_SPARED + i])
 
 
 @kernel
 def negotiate(batch: Floats, count: int, funding: Funding, setting: Setting) -> None:
     """Take a few Newton steps towards each firm's default threshold; `contract` finishes."""
-    sd, cost = setting.sd, setting.monitoring_cost
+    sd = setting.sd
+    cost = setting.monitoring_cost
     for i in range(count):
         batch[NEXT_OUTPUT + i] = full_output(funding.next_productivity, batch[CAPITAL + i], setting)
     for i in range(count):
         assets = batch[PRICE + i] * batch[CAPITAL + i]
         asked = apply_for(assets, batch[NET_WORTH + i], batch[NEXT_OUTPUT + i], funding, setting)
-        batch[_PRICED + i], batch[_EXTRA + i] = asked.priced, asked.extra
+        batch[_PRICED + i] = asked.priced
+        batch[_EXTRA + i] = asked.extra
     for _ in range(_CONTRACT_STEPS):
         for i in range(count):
             last = batch[THRESHOLD + i]
@@ -147,10 +159,12 @@ def negotiate(batch: Floats, count: int, funding: Funding, setting: Setting) -> 
             lower = batch[_HEIGHT + i] * batch[THRESHOLD + i]
             batch[_SEIZED + i], batch[_SPARED + i] = tails(batch[_Z + i] - sd, lower)
         for i in range(count):
-            start, score = batch[THRESHOLD + i], _score(batch, i)
+            start = batch[THRESHOLD + i]
+            score = _score(batch, i)
             step = newton_step(start, score, batch[_PRICED + i], 1.0, batch[_EXTRA + i], sd, cost)
             batch[THRESHOLD + i] = start + step.move if step.rising else 0.0
-            batch[_PREMIUM + i], batch[_MOVE + i] = step.premium, step.move
+            batch[_PREMIUM + i] = step.premium
+            batch[_MOVE + i] = step.move
 
 
 @inlined
@@ -158,7 +172,8 @@ def found_terms(batch: Floats, i: int) -> tuple[float, float, float, float, floa
     """Return what `contract` needs of one firm."""
     threshold = batch[THRESHOLD + i]
     settled = abs(batch[_MOVE + i]) < LAST_STEP * threshold
-    assets, premium = batch[PRICE + i] * batch[CAPITAL + i], batch[_PREMIUM + i]
+    assets = batch[PRICE + i] * batch[CAPITAL + i]
+    premium = batch[_PREMIUM + i]
     return assets, batch[NET_WORTH + i], batch[NEXT_OUTPUT + i], threshold, premium, 1.0 * settled
 
 

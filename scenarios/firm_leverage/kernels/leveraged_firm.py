@@ -101,7 +101,8 @@ def granted(
     asked: Application, threshold: float, premium: float, value: float, setting: Setting
 ) -> Contract:
     """Return the contract, given the best threshold at the priced debt share and its premium."""
-    premium, cost = max(premium - setting.counted_twice * asked.rent, 1.0), setting.monitoring_cost
+    premium = max(premium - setting.counted_twice * asked.rent, 1.0)
+    cost = setting.monitoring_cost
     if setting.break_even and asked.debt_share > asked.priced:
         pledged = min(asked.debt_share / (premium + asked.rent), _MOST_PLEDGED * (1.0 - cost))
         threshold = best_threshold(pledged, 0.0, 1.0, setting.sd, cost, threshold)[0]
@@ -122,7 +123,8 @@ def sign(
     if assets <= net_worth:
         return Contract(0.0, funding.deposit_return, 0.0, 1.0, 0.0)
     asked = apply_for(assets, net_worth, output, funding, setting)
-    sd, cost = setting.sd, setting.monitoring_cost
+    sd = setting.sd
+    cost = setting.monitoring_cost
     threshold, premium = best_threshold(asked.priced, 1.0, asked.extra, sd, cost, start)
     return granted(asked, threshold, premium, output + resale, setting)
 
@@ -146,9 +148,13 @@ def read(table: Floats, row: float, column: float) -> tuple[float, float, float]
     row += 0.5 * (rows - 1)
     down = min(row, rows - 1.0) if row > 0.0 else 0.0
     across = min(column, columns - 1.0) if column > 0.0 else 0.0
-    i, j = min(int(down), rows - 2), min(int(across), columns - 2)
+    i = min(int(down), rows - 2)
+    j = min(int(across), columns - 2)
     # Unsigned, which spares a check on every index.
-    top, bottom, left, right = np.uint64(i), np.uint64(i + 1), np.uint64(j), np.uint64(j + 1)
+    top = np.uint64(i)
+    bottom = np.uint64(i + 1)
+    left = np.uint64(j)
+    right = np.uint64(j + 1)
     upper_slope = table[top, right] - table[top, left]
     lower_slope = table[bottom, right] - table[bottom, left]
     upper = table[top, left] + (across - j) * upper_slope

@@ -19,7 +19,8 @@ from abm.scenarios.firm_leverage.kernels.leveraged_firm import (
 )
 
 JUST_BORROWING = 1.0 + 1e-13  # the leverage of the least borrower
-_SETTLED, _MOST_STEPS = 1e-12, 200
+_SETTLED = 1e-12
+_MOST_STEPS = 200
 
 
 class Signed(NamedTuple):
@@ -61,7 +62,8 @@ def _bid(
     output = full_output(funding.next_productivity, capital, setting)
     resale = (1.0 - setting.depreciation) * expected_price * capital
     payoff = (setting.returns_to_scale * output + resale) / capital
-    low, high = net_worth / capital, 2.0 * payoff / funding.deposit_return
+    low = net_worth / capital
+    high = 2.0 * payoff / funding.deposit_return
     cheapest_loan = bank_terms(JUST_BORROWING, funding, setting)[1]
     if payoff / cheapest_loan <= low:
         unborrowed = Contract(0.0, funding.deposit_return, 0.0, 1.0, 0.0)
@@ -79,7 +81,9 @@ def _bid(
             return low, sign(low * capital, net_worth, output, resale, threshold, funding, setting)
         low, high = (price, high) if gap < 0.0 else (low, price)
         move = gap * (price - last_price) / (gap - last_gap) if step else gap
-        last_price, last_gap, threshold = price, gap, contract.threshold
+        last_price = price
+        last_gap = gap
+        threshold = contract.threshold
         price = price - move if step < 10 else low
     return price, contract
 
@@ -102,7 +106,8 @@ def bid_everywhere(
             )
             signed.risk_weight[i, j] = contract.risk_weight
             signed.required_return[i, j] = contract.required_return
-            signed.threshold[i, j], signed.premium[i, j] = contract.threshold, contract.premium
+            signed.threshold[i, j] = contract.threshold
+            signed.premium[i, j] = contract.premium
             signed.debt[i, j] = contract.debt
 
 
@@ -124,29 +129,34 @@ def trade_everywhere(
     `nodes` holds the grids of capital, its output at a draw of 1, net worth and the draw.
     """
     capital, output, net_worth, draws = nodes
-    batch, price = firms.new_batch(), into.price.ravel()
-    new_capital, new_worth, repaid = (
-        into.capital.ravel(),
-        into.net_worth.ravel(),
-        into.repaid.ravel(),
-    )
+    batch = firms.new_batch()
+    price = into.price.ravel()
+    new_capital = into.capital.ravel()
+    new_worth = into.net_worth.ravel()
+    repaid = into.repaid.ravel()
     for start, count in batches(first, end, price.size, firms.BATCH):
         node, s = divmod(start, draws.size)
         i, j = divmod(node, net_worth.size)
         for k in range(count):
             deposit = max(net_worth[j] - signed.price[i, j] * capital[i], 0.0)
-            batch[firms.HELD + k], batch[firms.FULL_OUTPUT + k] = capital[i], output[i]
+            batch[firms.HELD + k] = capital[i]
+            batch[firms.FULL_OUTPUT + k] = output[i]
             batch[firms.EXPECTED_PRICE + k] = signed.expected_price[i, j]
-            batch[firms.DEBT + k], batch[firms.LUCK + k] = signed.debt[i, j], draws[s]
-            batch[firms.SAVINGS + k], batch[firms.STAKE + k] = deposit_return * deposit, 1.0
-            batch[firms.PRICE + k], s = price[start + k], s + 1
+            batch[firms.DEBT + k] = signed.debt[i, j]
+            batch[firms.LUCK + k] = draws[s]
+            batch[firms.SAVINGS + k] = deposit_return * deposit
+            batch[firms.STAKE + k] = 1.0
+            batch[firms.PRICE + k] = price[start + k]
+            s = s + 1
             if s == draws.size:
                 i, j, s = (i, j + 1, 0) if j + 1 < net_worth.size else (i + 1, 0, 0)
         firms.trade(batch, count, prices, 0.0, tolerance, setting)
         for k in range(count):
             at = start + k
-            price[at], new_capital[at] = batch[firms.NEARER_PRICE + k], batch[firms.CAPITAL + k]
-            new_worth[at], repaid[at] = batch[firms.NET_WORTH + k], batch[firms.REPAID + k]
+            price[at] = batch[firms.NEARER_PRICE + k]
+            new_capital[at] = batch[firms.CAPITAL + k]
+            new_worth[at] = batch[firms.NET_WORTH + k]
+            repaid[at] = batch[firms.REPAID + k]
 
 
 @kernel
@@ -154,24 +164,30 @@ def sign_everywhere(
     first: int, end: int, _: Floats, into: Outcomes, funding: Funding, setting: Setting
 ) -> None:
     """Fill in the new contracts of traded outcomes, starting from their old thresholds."""
-    prices, capital, net_worth = into.price.ravel(), into.capital.ravel(), into.net_worth.ravel()
-    weights, returns = into.risk_weight.ravel(), into.required_return.ravel()
-    thresholds, premiums = into.threshold.ravel(), into.premium.ravel()
+    prices = into.price.ravel()
+    capital = into.capital.ravel()
+    net_worth = into.net_worth.ravel()
+    weights = into.risk_weight.ravel()
+    returns = into.required_return.ravel()
+    thresholds = into.threshold.ravel()
+    premiums = into.premium.ravel()
     batch = firms.new_batch()
     for start, count in batches(first, end, prices.size, firms.BATCH):
         for k in range(count):
             at = start + k
-            batch[firms.PRICE + k], batch[firms.CAPITAL + k] = prices[at], capital[at]
-            batch[firms.NET_WORTH + k], batch[firms.THRESHOLD + k] = net_worth[at], thresholds[at]
+            batch[firms.PRICE + k] = prices[at]
+            batch[firms.CAPITAL + k] = capital[at]
+            batch[firms.NET_WORTH + k] = net_worth[at]
+            batch[firms.THRESHOLD + k] = thresholds[at]
         firms.negotiate(batch, count, funding, setting)
         for k in range(count):
             # The resale value matters only to the debt, which is not wanted here.
-            contract, at = (
-                firms.contract(firms.found_terms(batch, k), 0.0, funding, setting),
-                start + k,
-            )
-            weights[at], returns[at] = contract.risk_weight, contract.required_return
-            thresholds[at], premiums[at] = contract.threshold, contract.premium
+            contract = firms.contract(firms.found_terms(batch, k), 0.0, funding, setting)
+            at = start + k
+            weights[at] = contract.risk_weight
+            returns[at] = contract.required_return
+            thresholds[at] = contract.threshold
+            premiums[at] = contract.premium
 
 
 @kernel
@@ -189,7 +205,8 @@ def split(
         row, down = bracket(capital, ends.capital[i, j, s], row)
         column, across = bracket(net_worth, ends.net_worth[i, j, s], column)
         for k in range(4):
-            lower, right = k >> 1, k & 1
+            lower = k >> 1
+            right = k & 1
             share = (down if lower else 1.0 - down) * (across if right else 1.0 - across)
             to[i, j, s, k] = (row + lower) * net_worth.size + column + right
             shares[i, j, s, k] = chances[s] * share
@@ -205,7 +222,8 @@ def share_above(values: Floats, reached: Floats, level: float) -> Floats:
     for i, j in np.ndindex(found.shape):
         share = (values[i, j, 0] > level) * reached[0]
         for s in range(1, reached.size):
-            one, other = values[i, j, s - 1] - level, values[i, j, s] - level
+            one = values[i, j, s - 1] - level
+            other = values[i, j, s] - level
             if one > 0.0 or other > 0.0:
                 part = 1.0 if min(one, other) >= 0.0 else max(one, other) / abs(one - other)
                 share += part * (reached[s] - reached[s - 1])

@@ -27,7 +27,10 @@ from abm.scenarios.firm_leverage.kernels.leveraged_firm import (
 # Bit k of the events column stands for EVENTS[k].
 EVENTS = ("defaulted", "sold capital too cheaply to repay", "self-financed", "credit cut")
 
-_LUCK, _OPENING_WORTH, _OPENING_SPREAD, _OPENING_CAPITAL = 1, 2, 3, 4
+_LUCK = 1
+_OPENING_WORTH = 2
+_OPENING_SPREAD = 3
+_OPENING_CAPITAL = 4
 _SETTLED = 1e-9
 
 
@@ -121,10 +124,14 @@ def _draw(
     funding: Funding,
     setting: Setting,
 ) -> None:
-    prices, expected_prices, thresholds = tables[0], tables[1], tables[2]
-    reached, step = np.cumsum(opening[0]), setting.log_worth_step
+    prices = tables[0]
+    expected_prices = tables[1]
+    thresholds = tables[2]
+    reached = np.cumsum(opening[0])
+    step = setting.log_worth_step
     keys = [stream_key(seed, 0, s) for s in (_OPENING_WORTH, _OPENING_SPREAD)]
-    begin, stop = first * BLOCK, min(end * BLOCK, columns.capital.size)
+    begin = first * BLOCK
+    stop = min(end * BLOCK, columns.capital.size)
     draws = normals(seed, 0, _OPENING_CAPITAL, first_row + begin + 1, stop - begin)
     for i in range(begin, stop):
         agent = first_row + i + 1
@@ -134,22 +141,24 @@ def _draw(
         net_worth = exp(setting.lowest_log_worth + step * node) * (1.0 + spread)
         capital = exp(opening[1, node] + opening[2, node] * draws[i - begin])
         row, column, _ = place(capital, net_worth, setting)
-        price, expected = read(prices, row, column)[0], read(expected_prices, row, column)[0]
+        price = read(prices, row, column)[0]
+        expected = read(expected_prices, row, column)[0]
         start = read(thresholds, row, column)[0]
-        assets, resale = price * capital, (1.0 - setting.depreciation) * expected * capital
+        assets = price * capital
+        resale = (1.0 - setting.depreciation) * expected * capital
         output = full_output(funding.next_productivity, capital, setting)
         contract = sign(assets, net_worth, output, resale, start, funding, setting)
-        columns.capital[i], columns.net_worth[i], columns.assets[i] = capital, net_worth, assets
-        columns.loan[i], columns.deposit[i] = (
-            max(assets - net_worth, 0.0),
-            max(net_worth - assets, 0.0),
-        )
-        columns.capital_price[i], columns.expected_price[i] = price, expected
-        columns.debt[i], columns.leverage[i] = contract.debt, assets / net_worth
-        columns.default_threshold[i], columns.finance_premium[i] = (
-            contract.threshold,
-            contract.premium,
-        )
+        columns.capital[i] = capital
+        columns.net_worth[i] = net_worth
+        columns.assets[i] = assets
+        columns.loan[i] = max(assets - net_worth, 0.0)
+        columns.deposit[i] = max(net_worth - assets, 0.0)
+        columns.capital_price[i] = price
+        columns.expected_price[i] = expected
+        columns.debt[i] = contract.debt
+        columns.leverage[i] = assets / net_worth
+        columns.default_threshold[i] = contract.threshold
+        columns.finance_premium[i] = contract.premium
         columns.loan_rate[i] = contract.required_return - 1.0
         columns.risk_weight[i] = contract.risk_weight
 
@@ -171,18 +180,23 @@ def live(
 
     `tables` holds the price, the expected price, and thresholds from which to start a search.
     """
-    prices, expected_prices, thresholds = tables[0], tables[1], tables[2]
-    key, sd = stream_key(terms.seed, terms.period, _LUCK), setting.sd
+    prices = tables[0]
+    expected_prices = tables[1]
+    thresholds = tables[2]
+    key = stream_key(terms.seed, terms.period, _LUCK)
+    sd = setting.sd
     markup = funding.spread / (funding.deposit_return + funding.spread)
     rows, columns = prices.shape
-    batch, refusals = firms.new_batch(), np.empty(firms.BATCH)
+    batch = firms.new_batch()
+    refusals = np.empty(firms.BATCH)
     for start, count in batches(first, end, opening.capital.size, firms.BATCH):
         for k in range(count):
             i = np.uint64(start + k)  # unsigned, which spares a check on every index
             invested = opening.assets[i] + opening.deposit[i] - opening.loan[i]
             stake, cash = stake_and_cash(opening.net_worth[i], invested)
             batch[firms.SAVINGS + k] = stake * terms.last_deposit_return * opening.deposit[i] + cash
-            batch[firms.HELD + k], batch[firms.STAKE + k] = opening.capital[i], stake
+            batch[firms.HELD + k] = opening.capital[i]
+            batch[firms.STAKE + k] = stake
             batch[firms.EXPECTED_PRICE + k] = batch[firms.PRICE + k] = opening.expected_price[i]
             batch[firms.DEBT + k] = opening.debt[i]
         fill_polar_normals(key, first_row + start + 1, batch[firms.LUCK : firms.LUCK + count])
@@ -193,9 +207,11 @@ def live(
 
         firms.trade(batch, count, prices, markup, _SETTLED, setting)
         for k in range(count):
-            price, capital = batch[firms.PRICE + k], batch[firms.CAPITAL + k]
+            price = batch[firms.PRICE + k]
+            capital = batch[firms.CAPITAL + k]
             net_worth = batch[firms.NET_WORTH + k]
-            row, column = batch[firms.ROW + k], batch[firms.COLUMN + k]
+            row = batch[firms.ROW + k]
+            column = batch[firms.COLUMN + k]
             refusals[k] = (1.0 - terms.served) * max(price * capital - net_worth, 0.0)
             if refusals[k] > 0.0:
                 batch[firms.CAPITAL + k] = capital = capital - refusals[k] / price
@@ -206,29 +222,47 @@ def live(
 
         into = sums[start // BLOCK]
         for k in range(count):
-            i, luck, refused = np.uint64(start + k), batch[firms.LUCK + k], refusals[k]
-            price, capital = batch[firms.PRICE + k], batch[firms.CAPITAL + k]
-            net_worth, repaid = batch[firms.NET_WORTH + k], batch[firms.REPAID + k]
-            row, column = batch[firms.ROW + k], batch[firms.COLUMN + k]
+            i = np.uint64(start + k)
+            luck = batch[firms.LUCK + k]
+            refused = refusals[k]
+            price = batch[firms.PRICE + k]
+            capital = batch[firms.CAPITAL + k]
+            net_worth = batch[firms.NET_WORTH + k]
+            repaid = batch[firms.REPAID + k]
+            row = batch[firms.ROW + k]
+            column = batch[firms.COLUMN + k]
             kept = luck * (1.0 - setting.depreciation) * opening.capital[i]
-            production, resale = luck * batch[firms.FULL_OUTPUT + k], kept * price
-            appraised, debt = production + kept * opening.expected_price[i], opening.debt[i]
-            defaulted, assets = appraised < debt, price * capital
+            production = luck * batch[firms.FULL_OUTPUT + k]
+            resale = kept * price
+            appraised = production + kept * opening.expected_price[i]
+            debt = opening.debt[i]
+            defaulted = appraised < debt
+            assets = price * capital
             gift = batch[firms.SAVINGS + k] - terms.last_deposit_return * opening.deposit[i]
             gift += (batch[firms.STAKE + k] - 1.0) * (production + resale - repaid)
 
             expected = (1.0 - setting.depreciation) * closing.expected_price[i] * capital
             contract = firms.contract(firms.found_terms(batch, k), expected, funding, setting)
-            loan, deposit = max(assets - net_worth, 0.0), max(net_worth - assets, 0.0)
-            leverage, rate = assets / net_worth, contract.required_return - 1.0
+            loan = max(assets - net_worth, 0.0)
+            deposit = max(net_worth - assets, 0.0)
+            leverage = assets / net_worth
+            rate = contract.required_return - 1.0
 
-            closing.capital[i], closing.net_worth[i], closing.assets[i] = capital, net_worth, assets
-            closing.loan[i], closing.deposit[i], closing.debt[i] = loan, deposit, contract.debt
+            closing.capital[i] = capital
+            closing.net_worth[i] = net_worth
+            closing.assets[i] = assets
+            closing.loan[i] = loan
+            closing.deposit[i] = deposit
+            closing.debt[i] = contract.debt
             closing.capital_price[i] = price
-            closing.leverage[i], closing.default_threshold[i] = leverage, contract.threshold
-            closing.finance_premium[i], closing.loan_rate[i] = contract.premium, rate
-            closing.risk_weight[i], closing.luck[i] = contract.risk_weight, luck
-            closing.production[i], closing.repaid[i] = production, repaid
+            closing.leverage[i] = leverage
+            closing.default_threshold[i] = contract.threshold
+            closing.finance_premium[i] = contract.premium
+            closing.loan_rate[i] = rate
+            closing.risk_weight[i] = contract.risk_weight
+            closing.luck[i] = luck
+            closing.production[i] = production
+            closing.repaid[i] = repaid
             closing.events[i] = (
                 defaulted
                 | ((repaid < debt) & (not defaulted)) << 1

@@ -52,7 +52,8 @@ def at_rest(to: Integers, chances: Floats) -> Floats:
 
     The first two axes of both arrays are the node from which a firm moves.
     """
-    shape, size = to.shape[:2], to.shape[0] * to.shape[1]
+    shape = to.shape[:2]
+    size = to.shape[0] * to.shape[1]
     starts = np.arange(size + 1) * (to.size // size)
     moves = sparse.csc_array((chances.ravel(), to.ravel(), starts), (size, size)).tocsr()
     moves.sum_duplicates()
@@ -86,13 +87,16 @@ def path(
             by_node = node_means(bidding.grid, last, now.times, ends)
             moves = Moves(bidding.grid, ends)
         yield aggregates(bidding.grid, mass, now.times, by_node)
-        mass, before, last = moves.applied(mass), last, now
+        mass = moves.applied(mass)
+        before = last
+        last = now
 
 
 def node_means(grid: Grid, last: Quarter, times: Times, ends: Outcomes) -> dict[str, Floats]:
     """Return the closing capital, loans and so on of each node's firms, averaged over draws."""
     assets = ends.price * ends.capital
-    loans, leverage = np.maximum(assets - ends.net_worth, 0.0), assets / ends.net_worth
+    loans = np.maximum(assets - ends.net_worth, 0.0)
+    leverage = assets / ends.net_worth
     # What is added to the least borrower's terms has no jump for the nodes to miss.
     least_weight, least_return = _least_terms(grid, times)
     outcomes = {
@@ -142,7 +146,10 @@ def _old_loans(grid: Grid, last: Quarter, times: Times, ends: Outcomes) -> dict[
 
     Defaults use the exact distribution of draws, not its bins.
     """
-    p, signed, capital, sd = grid.p, last.signed, grid.capital[:, None], grid.p.idiosyncratic_sd
+    p = grid.p
+    signed = last.signed
+    capital = grid.capital[:, None]
+    sd = grid.p.idiosyncratic_sd
     output = times.productivity * capital**p.returns_to_scale
     value = output + (1.0 - p.depreciation) * signed.expected_price * capital
     with np.errstate(divide="ignore"):  # a firm with no debt is infinitely far from default
@@ -158,10 +165,12 @@ def opening_draws(grid: Grid, mass: Floats, ends: Outcomes) -> Floats:
     Capital moves far less in a quarter than its nodes are apart, so `mass` is too wide in that
     direction. Quadratic weights on the three middle nodes keep its variance as well as its mean.
     """
-    logs, width = np.log(grid.capital), grid.net_worth.size
+    logs = np.log(grid.capital)
+    width = grid.net_worth.size
     middle = int(np.clip(round(mass.sum(axis=1) @ np.arange(logs.size)), 1, logs.size - 2))
     rows = slice(middle - 1, middle + 2)
-    x, nodes = np.log(ends.capital[rows]) - logs[middle], logs[rows] - logs[middle]
+    x = np.log(ends.capital[rows]) - logs[middle]
+    nodes = logs[rows] - logs[middle]
     column, across = between(grid.net_worth, ends.net_worth[rows])
     parabolas = [np.polyval(each, x) for each in np.linalg.inv(np.vander(nodes)).T]
     to = [row * width + column + up for row in range(3) for up in range(2)]

@@ -17,7 +17,8 @@ class CrossSection:
 
     def __init__(self, rules: FirmLeverageEquilibrium, experiment: str | None = None) -> None:
         """Take a normal quarter, or the first of an experiment."""
-        bidding, now = Bidding(rules.grid), rules.normal
+        bidding = Bidding(rules.grid)
+        now = rules.normal
         if experiment:
             (deviations,) = deviations_through(rules.parameters, SHOCKS.histories[experiment][:1])
             now = rules.quarter(bidding, deviations)

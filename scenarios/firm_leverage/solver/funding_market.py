@@ -179,7 +179,8 @@ def _roomier(kind: Pass, mass: Floats) -> Pass:
 
 def _at_rest(bidding: Bidding, deposit_return: float, expected_price: Floats) -> Rest:
     """Solve firms' rule and stationary distribution at a deposit return, cleared or not."""
-    grid, p = bidding.grid, bidding.grid.p
+    grid = bidding.grid
+    p = bidding.grid.p
     times = Times.at(p, deposit_return, CALM)
     quarter = Quarter(times, bidding.settle(times.funding, expected_price))
     ends = continuum.live(bidding, quarter, quarter)
@@ -188,7 +189,8 @@ def _at_rest(bidding: Bidding, deposit_return: float, expected_price: Floats) ->
     found = continuum.aggregates(
         grid, mass, times, continuum.node_means(grid, quarter, times, ends)
     )
-    deposits, equity = found["deposits"], found["bank_equity"]
+    deposits = found["deposits"]
+    equity = found["bank_equity"]
     funders = deposit_return * (found["loans"] - equity) + times.equity_return * equity
     found["bank_profit"] = found.pop("promised") - funders
     income = found["deposit_rate"] * deposits + found["equity_return"] * equity

@@ -12,8 +12,10 @@ from abm.policy.capital import LeverageWeight
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import Setting
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 
-_LOWEST_SCORE, _HIGHEST_SCORE = -3.0, 4.0
-_TOP_OVER_FLOOR, _TOP_OVER_CAPITAL = 60.0, 12.0
+_LOWEST_SCORE = -3.0
+_HIGHEST_SCORE = 4.0
+_TOP_OVER_FLOOR = 60.0
+_TOP_OVER_CAPITAL = 12.0
 
 
 @dataclass(frozen=True)

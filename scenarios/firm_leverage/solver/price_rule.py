@@ -15,7 +15,8 @@ from abm.scenarios.firm_leverage.kernels.price_rule import (
 )
 from abm.scenarios.firm_leverage.solver.grid import Grid
 
-SETTLED, _MOST_SWEEPS = 1e-9, 600
+SETTLED = 1e-9
+_MOST_SWEEPS = 600
 _LAST_STEP = 1e-7  # the search takes one more, which leaves an error far below `SETTLED`
 
 
@@ -40,7 +41,8 @@ class Bidding:
         self, signed: Signed, deposit_return: float, productivity: float, prices: Floats
     ) -> Outcomes:
         """Take the firms that signed last quarter through one with some productivity and prices."""
-        grid, into = self.grid, self.outcomes
+        grid = self.grid
+        into = self.outcomes
         output = productivity * grid.capital**grid.p.returns_to_scale
         nodes = grid.capital, output, grid.net_worth, grid.draws
         arguments = nodes, signed, deposit_return, np.array(prices), _LAST_STEP, into, grid.setting

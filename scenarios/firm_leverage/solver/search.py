@@ -40,8 +40,10 @@ def shifts(rest: Rest) -> Floats:
 
     Firms expect a deviation to fade by `shock_persistence`, so each node needs those nearer zero.
     """
-    bidding, (times, steady) = rest.bidding, rest.quarter
-    p, normal = bidding.grid.p, np.array(steady[:2])
+    bidding = rest.bidding
+    (times, steady) = rest.quarter
+    p = bidding.grid.p
+    normal = np.array(steady[:2])
     found = np.zeros((*DEVIATIONS.shape, *normal.shape))
     for shock, nodes in enumerate(DEVIATIONS):
         if shock == 2 and not p.regulated:

@@ -3,7 +3,9 @@
 from abm.core.display import MarketSeries, Panel, Quantity
 from abm.core.graph import NETWORK_SERIES
 
-_GOODS, _RATE, _RATIO = "goods per firm", "% a quarter", "% of weighted assets"
+_GOODS = "goods per firm"
+_RATE = "% a quarter"
+_RATIO = "% of weighted assets"
 
 SERIES = {
     "productivity_shock": Quantity("Productivity shock", "standard deviations"),

@@ -11,7 +11,8 @@ from abm.core.ledger import CASH, BalanceSheet, Holdings
 from abm.markets.interbank import INTERBANK_LOANS
 
 MARKET_BOOK = "market book"
-_RATIO, _RATE = "% of weighted assets", "% a quarter"
+_RATIO = "% of weighted assets"
+_RATE = "% a quarter"
 
 _BANK = bank_quantities(_RATIO, "% of claims") | {
     "equity": Quantity("Own funds", "goods"),

@@ -79,16 +79,21 @@ def _look(
     first_row: int, start: int, count: int, firms: Firms, terms: Terms, schedule: Schedule
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Return a batch's luck, productivity, features per unit of size, and steady-market choices."""
-    luck, productivity = np.empty(count), np.empty(count)
-    features, own = np.empty((FEATURES, count)), np.empty((3, count))
+    luck = np.empty(count)
+    productivity = np.empty(count)
+    features = np.empty((FEATURES, count))
+    own = np.empty((3, count))
     fill_polar_normals(stream_key(terms.seed, terms.period, _LUCK), first_row + start + 1, luck)
     variance = terms.luck_sd * terms.luck_sd / (1.0 - terms.persistence * terms.persistence)
-    last, size, rest = firms.luck[start:], firms.size[start:], schedule.steady_features
+    last = firms.luck[start:]
+    size = firms.size[start:]
+    rest = schedule.steady_features
     for i in range(count):
         luck[i] = terms.persistence * last[i] + terms.luck_sd * luck[i]
         productivity[i] = exp(terms.log_productivity + luck[i] - 0.5 * variance)
     for k, column in enumerate((firms.capital, firms.loan, firms.unpaid)):
-        held, steady = column[start:], rest[k]
+        held = column[start:]
+        steady = rest[k]
         for i in range(count):
             features[k, i] = held[i] * (1.0 / size[i]) - steady
     for i in range(count):
@@ -111,7 +116,9 @@ def plan(
     """Fill `own` with each firm's choices in a steady market, and sum its size times features."""
     for start, count in batches(first, end, firms.size.size, _BATCH):
         _, _, features, choices = _look(0, start, count, firms, terms, schedule)
-        size, planned, into = firms.size[start:], own[start:], sums[start // BLOCK]
+        size = firms.size[start:]
+        planned = own[start:]
+        into = sums[start // BLOCK]
         for i in range(count):
             for k in range(3):
                 planned[i, k] = choices[k, i]
@@ -124,14 +131,18 @@ def _respond(choices: Floats, terms: Terms, schedule: Schedule) -> None:
     """Move a batch's choices with the market, and hold them within their limits."""
     free = np.ones(choices.shape[1], np.bool_)
     for k, shift in enumerate((terms.hours_shift, terms.loan_shift, terms.repayment_shift)):
-        low, high = schedule.low[k], schedule.high[k]
+        low = schedule.low[k]
+        high = schedule.high[k]
         for i in range(free.size):
             choices[k, i] += shift
             free[i] &= within(choices[k, i], low, high)
-    chosen, wanted, targets = np.empty(3), np.empty(3), np.empty(3)
+    chosen = np.empty(3)
+    wanted = np.empty(3)
+    targets = np.empty(3)
     for firm in np.flatnonzero(~free):
         for k in range(3):
-            wanted[k], targets[k] = choices[k, firm], np.nan
+            wanted[k] = choices[k, firm]
+            targets[k] = np.nan
         pin(wanted, targets, schedule, chosen)
         for k in range(3):
             choices[k, firm] = chosen[k]
@@ -152,11 +163,13 @@ def live(
 
     Choices are read off the schedule. All else follows exactly from them and the prices.
     """
-    capitals, per_hour = np.empty(_BATCH), np.empty(_BATCH)
+    capitals = np.empty(_BATCH)
+    per_hour = np.empty(_BATCH)
     for start, count in batches(first, end, opening.size.size, _BATCH):
         luck, productivity, _, chosen = _look(first_row, start, count, opening, terms, schedule)
         _respond(chosen, terms, schedule)
-        sizes, held = opening.size[start:], opening.capital[start:]
+        sizes = opening.size[start:]
+        held = opening.capital[start:]
         for k in range(count):
             bought = sizes[k] * chosen[LOAN, k] / (1.0 + terms.loan_rate)
             capitals[k] = (1.0 - terms.depreciation) * held[k] + bought
@@ -168,18 +181,27 @@ def live(
         into = sums[start // BLOCK]
         for k in range(count):
             i = np.uint64(start + k)  # unsigned, which spares a check on every index
-            size, due, repayment = sizes[k], opening.loan[i], chosen[REPAYMENT, k]
-            hours, loan, capital = size * chosen[HOURS, k], size * chosen[LOAN, k], capitals[k]
+            size = sizes[k]
+            due = opening.loan[i]
+            repayment = chosen[REPAYMENT, k]
+            hours = size * chosen[HOURS, k]
+            loan = size * chosen[LOAN, k]
+            capital = capitals[k]
             works = hours > 0.0 and capital > 0.0
             production = productivity[k] * hours * per_hour[k] if works else 0.0
             search_cost = 0.5 * terms.default_cost * opening.unpaid[i] * opening.unpaid[i] / size
             profit = production - terms.wage * hours - repayment * due - search_cost
             unpaid = (1.0 - repayment) * due
 
-            closing.size[i], closing.luck[i] = size, luck[k]
-            closing.capital[i], closing.loan[i], closing.hours[i] = capital, loan, hours
-            closing.repayment[i], closing.unpaid[i] = repayment, unpaid
-            closing.productivity[i], closing.production[i] = productivity[k], production
+            closing.size[i] = size
+            closing.luck[i] = luck[k]
+            closing.capital[i] = capital
+            closing.loan[i] = loan
+            closing.hours[i] = hours
+            closing.repayment[i] = repayment
+            closing.unpaid[i] = unpaid
+            closing.productivity[i] = productivity[k]
+            closing.production[i] = production
             closing.profit[i] = profit
             closing.events[i] = (
                 (profit < 0.0)

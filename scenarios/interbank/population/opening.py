@@ -46,7 +46,8 @@ def draw(
 def _draws(
     kind: str, first_row: int, count: int, seed: int, rules: InterbankEquilibrium
 ) -> tuple[Floats, Floats]:
-    spread, stream = rules.schedules[kind].spread, _FIRST_STREAM[kind]
+    spread = rules.schedules[kind].spread
+    stream = _FIRST_STREAM[kind]
     dispersion = rules.parameters.size_dispersion
     sizes = exponentials(dispersion * normals(seed, 0, stream, first_row + 1, count))
     distances = np.zeros((len(spread), count))

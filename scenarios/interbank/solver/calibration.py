@@ -40,10 +40,12 @@ def calibrate(**other: float) -> Calibration:
     """Solve the steady-state conditions for the parameters that hit the targets."""
     t = SimpleNamespace(**(PRINTED | TARGETS | other))
     beta = 1 / (1 + t.deposit_rate)
-    loan_price, interbank_price = 1 / (1 + t.loan_rate), 1 / (1 + t.interbank_rate)
+    loan_price = 1 / (1 + t.loan_rate)
+    interbank_price = 1 / (1 + t.interbank_rate)
 
     capital = t.hours * t.capital_over_production ** (1 / (1 - t.capital_share))
-    production, loans = capital / t.capital_over_production, t.depreciation * capital / loan_price
+    production = capital / t.capital_over_production
+    loans = t.depreciation * capital / loan_price
     wage = (1 - t.capital_share) * production / t.hours
     capital_value = t.capital_share / t.capital_over_production / (1 - beta * (1 - t.depreciation))
     firm_unpaid = (1 - t.firm_repayment) * loans
@@ -54,8 +56,10 @@ def calibrate(**other: float) -> Calibration:
     firm_profit = production - wage * t.hours - t.firm_repayment * loans
     firm_profit -= firm_default_cost / 2 * firm_unpaid**2
 
-    interbank, deposits = t.interbank_over_loans * loans, t.deposits_over_loans * loans
-    book, bank_unpaid = t.book_over_loans * loans, (1 - t.bank_repayment) * interbank
+    interbank = t.interbank_over_loans * loans
+    deposits = t.deposits_over_loans * loans
+    book = t.book_over_loans * loans
+    bank_unpaid = (1 - t.bank_repayment) * interbank
     marginal_search = (interbank_price / beta - t.bank_repayment) / (1 - t.bank_repayment)
     bank_default_cost = marginal_search / (beta * bank_unpaid)
 
@@ -118,10 +122,13 @@ def calibrate(**other: float) -> Calibration:
         ("merchant", merchant),
         ("deposit_bank", lender),
     ):
-        derived[f"{kind}_buffer_utility"], derived[f"{kind}_book"] = utility, book
+        derived[f"{kind}_buffer_utility"] = utility
+        derived[f"{kind}_book"] = book
         derived[f"{kind}_insurance_premium"] = premium
-        steady[f"{kind}_profit"], steady[f"{kind}_equity"] = profit, equity
-        steady[f"{kind}_cash_value"], steady[f"{kind}_later_value"] = value, beta * value
+        steady[f"{kind}_profit"] = profit
+        steady[f"{kind}_equity"] = equity
+        steady[f"{kind}_cash_value"] = value
+        steady[f"{kind}_later_value"] = beta * value
         steady[f"{kind}_book_return"] = t.mean_book_return
     return Calibration(derived, steady)
 

@@ -38,7 +38,8 @@ def firm(
     own: Values,
 ) -> Residuals:
     """Return a firm's conditions for hiring, borrowing to invest, and how much to repay."""
-    discount, price = _discount(p, market, expected), 1 / (1 + market.loan_rate)
+    discount = _discount(p, market, expected)
+    price = 1 / (1 + market.loan_rate)
     search_cost = p.firm_default_cost / 2 * last.firm_unpaid**2
     outlay = market.wage * now.hours + now.firm_repayment * last.loans + search_cost
     cost_of_debt = ahead.firm_repayment + (1 - ahead.firm_repayment) * ahead.cost_of_default
@@ -81,8 +82,10 @@ def merchant_bank(
     own: Values,
 ) -> Residuals:
     """Return a merchant bank's conditions for borrowing from banks, lending and repaying."""
-    discount, value = _discount(p, market, expected), now.merchant_cash_value
-    loan_price, debt_price = 1 / (1 + market.loan_rate), 1 / (1 + market.interbank_rate)
+    discount = _discount(p, market, expected)
+    value = now.merchant_cash_value
+    loan_price = 1 / (1 + market.loan_rate)
+    debt_price = 1 / (1 + market.interbank_rate)
     recovery = market.firm_repayment + own.recovery_gap
     profit = (
         recovery * last.loan_supply
@@ -144,8 +147,10 @@ def deposit_bank(
     own: Values,
 ) -> Residuals:
     """Return a deposit bank's conditions for taking deposits and lending to merchant banks."""
-    discount, value = _discount(p, market, expected), now.deposit_bank_cash_value
-    loan_price, deposit_price = 1 / (1 + market.interbank_rate), 1 / (1 + market.deposit_rate)
+    discount = _discount(p, market, expected)
+    value = now.deposit_bank_cash_value
+    loan_price = 1 / (1 + market.interbank_rate)
+    deposit_price = 1 / (1 + market.deposit_rate)
     recovery = market.bank_repayment + own.recovery_gap
     profit = (
         recovery * last.interbank_loans

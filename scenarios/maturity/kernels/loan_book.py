@@ -89,8 +89,10 @@ def turnover(
     projects: Projects, nodes: Floats, margin: float, thresholds: Floats
 ) -> tuple[Floats, Floats]:
     """Return, by node, the share of producers who keep their loans and of ideas taken up."""
-    survival, entry = np.empty(nodes.size), np.empty(nodes.size)
-    covenant, cells = covenant_threshold(projects, margin), nodes.size - 1
+    survival = np.empty(nodes.size)
+    entry = np.empty(nodes.size)
+    covenant = covenant_threshold(projects, margin)
+    cells = nodes.size - 1
     for j in range(nodes.size):
         stays, in_breach = _kept(nodes[j], thresholds[EXIT], covenant, cells)
         survival[j] = stays - projects.monitoring_intensity * in_breach
@@ -106,7 +108,8 @@ def _thin_out(
     producers = returns = defaults = seized = stayers = breaches = 0.0
     cells = nodes.size - 1
     for j in range(nodes.size):
-        held, earned = mass[j], project_return(projects, nodes[j])
+        held = mass[j]
+        earned = project_return(projects, nodes[j])
         failed = held * (1.0 - share_above(nodes[j], default, cells))
         stays, in_breach = _kept(nodes[j], exit_, covenant, cells)
         producers += held
@@ -157,17 +160,23 @@ def live_through(
 
     Returns each period's `Flows` as a row, and its closing gap. `book` is left as it ends.
     """
-    flows, closing_gaps = np.zeros((path.size, _FLOWS)), np.empty(path.size)
-    nodes, midway, gap = process.nodes, np.empty(process.leaving.first.size), 0.0
+    flows = np.zeros((path.size, _FLOWS))
+    closing_gaps = np.empty(path.size)
+    nodes = process.nodes
+    midway = np.empty(process.leaving.first.size)
+    gap = 0.0
     in_use = np.array([book[cohort].any() for cohort in range(len(book))])
     for period, shock in enumerate(path):
-        size, table, sums = schedule.shocks[shock], schedule.thresholds[shock], flows[period]
+        size = schedule.shocks[shock]
+        table = schedule.thresholds[shock]
+        sums = flows[period]
         node, up = neighbours(schedule.gaps, gap)
         for cohort in range(len(book)):
             if not in_use[cohort]:
                 continue
             rate = schedule.rates[cohort] + schedule.repricing[shock]
-            low, high = table[node, cohort], table[node + 1, cohort]
+            low = table[node, cohort]
+            high = table[node + 1, cohort]
             default = low[DEFAULT] + up * (high[DEFAULT] - low[DEFAULT])
             exit_ = low[EXIT] + up * (high[EXIT] - low[EXIT])
             covenant = covenant_threshold(projects, size - rate)
@@ -195,7 +204,8 @@ def live_through(
                 sums[at] += added[at]
 
         # Between two nodes that offer different rates, entrants are split between them.
-        offers, inventors = schedule.offered[shock], 1.0 - sums[_PRODUCERS]
+        offers = schedule.offered[shock]
+        inventors = 1.0 - sums[_PRODUCERS]
         entry = (1.0 - up) * table[node, offers[node], ENTRY]
         entry += up * table[node + 1, offers[node + 1], ENTRY]
         for cohort, weight in ((offers[node], 1.0 - up), (offers[node + 1], up)):

@@ -112,16 +112,19 @@ def draw_members(
 
     They take the contract `rates` in turn.
     """
-    node_key, cell_key = stream_key(seed, 0, _START), stream_key(seed, 0, _WITHIN_CELL)
+    node_key = stream_key(seed, 0, _START)
+    cell_key = stream_key(seed, 0, _WITHIN_CELL)
     for i in range(members.role.size):
         row = first_row + i
         members.vintage[i] = BEFORE_THE_RUN
         if row % 2:
-            members.role[i], members.deposit[i] = INVENTOR, 1.0
+            members.role[i] = INVENTOR
+            members.deposit[i] = 1.0
             continue
         node = np.searchsorted(cumulative, uniform(node_key, row + 1) * cumulative[-1])
         place = (node + uniform(cell_key, row + 1) - 0.5) / (cumulative.size - 1)
-        members.role[i], members.loan[i] = ENTREPRENEUR, 1.0
+        members.role[i] = ENTREPRENEUR
+        members.loan[i] = 1.0
         members.profitability[i] = _in_range(place)
         members.contract_rate[i] = rates[row // 2 % rates.size]
 
@@ -205,13 +208,16 @@ def produce(
     repricing = terms.shock if terms.floating else 0.0
     entrepreneurs = np.empty(min(ideas.size, BLOCK), np.uint64)
     for block in range(first, end):
-        rows, producers = unsigned_rows(block, ideas.size), 0
+        rows = unsigned_rows(block, ideas.size)
+        producers = 0
         _draw_luck(rows, first_row, opening, closing, terms, projects)
         # Everyone closes as an inventor, unless the loop over entrepreneurs says otherwise.
         for i in range(*rows):
             agent = first_row + int(np.int64(i)) + 1
             ideas[i] = _as_judged(closing.profitability[i], indifference, agent, terms.cell)
-            closing.role[i], closing.vintage[i], closing.events[i] = INVENTOR, BEFORE_THE_RUN, 0
+            closing.role[i] = INVENTOR
+            closing.vintage[i] = BEFORE_THE_RUN
+            closing.events[i] = 0
             closing.loan[i] = closing.contract_rate[i] = closing.spread[i] = 0.0
             closing.income[i] = closing.cost_due[i] = 0.0
             entrepreneurs[producers] = i
@@ -220,7 +226,8 @@ def produce(
         output = interest = seized = 0.0
         defaults = repaid = inspections = recalls = beyond_rules = 0
         for i in entrepreneurs[:producers]:
-            judged, ideas[i] = ideas[i], -np.inf
+            judged = ideas[i]
+            ideas[i] = -np.inf
             floated = terms.posted_rate + opening.spread[i]
             rate = floated if terms.floating else opening.contract_rate[i]
             below, weight = _place(rates, rate - repricing)
@@ -229,12 +236,16 @@ def produce(
             earned = project_return(projects, closing.profitability[i]) + terms.shock
             output += earned
             if judged < _between(table, below, weight, DEFAULT):
-                closing.events[i], closing.cost_due[i] = _DEFAULTED, projects.bankruptcy_cost
-                defaults, seized = defaults + 1, seized + earned
+                closing.events[i] = _DEFAULTED
+                closing.cost_due[i] = projects.bankruptcy_cost
+                defaults = defaults + 1
+                seized = seized + earned
                 continue
-            closing.income[i], interest = earned - rate, interest + rate
+            closing.income[i] = earned - rate
+            interest = interest + rate
             if judged < closing.threshold[i]:
-                closing.events[i], closing.cost_due[i] = _REPAID, projects.liquidation_cost
+                closing.events[i] = _REPAID
+                closing.cost_due[i] = projects.liquidation_cost
                 repaid += 1
                 continue
             in_breach = judged < covenant_threshold(projects, terms.shock - rate)
@@ -244,14 +255,25 @@ def produce(
             inspections += inspected
             if in_breach & inspected:
                 closing.events[i] |= _RECALLED
-                closing.cost_due[i], recalls = projects.liquidation_cost, recalls + 1
+                closing.cost_due[i] = projects.liquidation_cost
+                recalls = recalls + 1
                 continue
-            closing.role[i], closing.loan[i], closing.contract_rate[i] = ENTREPRENEUR, 1.0, rate
-            closing.spread[i], closing.vintage[i] = opening.spread[i], opening.vintage[i]
+            closing.role[i] = ENTREPRENEUR
+            closing.loan[i] = 1.0
+            closing.contract_rate[i] = rate
+            closing.spread[i] = opening.spread[i]
+            closing.vintage[i] = opening.vintage[i]
 
         into = sums[block]
-        into[0], into[1], into[2], into[3], into[4] = producers, output, interest, defaults, seized
-        into[5], into[6], into[7], into[8] = repaid, inspections, recalls, beyond_rules
+        into[0] = producers
+        into[1] = output
+        into[2] = interest
+        into[3] = defaults
+        into[4] = seized
+        into[5] = repaid
+        into[6] = inspections
+        into[7] = recalls
+        into[8] = beyond_rules
 
 
 @kernel
@@ -269,19 +291,24 @@ def enter_and_save(
     """Start the projects that get a loan, deposit the rest, settle in cash, and sum `Holdings`."""
     for block in range(first, end):
         start, stop = rows = unsigned_rows(block, ideas.size)
-        entrants_return, refused = 0.0, 0
+        entrants_return = 0.0
+        refused = 0
         for i in range(*rows):
             if ideas[i] < terms.entry_threshold:
                 continue
             row = first_row + int(np.int64(i))
             if is_served(ideas[i], row, terms.cutoff_score, terms.cutoff_row):
-                closing.role[i], closing.loan[i], closing.events[i] = ENTREPRENEUR, 1.0, _GRANTED
+                closing.role[i] = ENTREPRENEUR
+                closing.loan[i] = 1.0
+                closing.events[i] = _GRANTED
                 closing.contract_rate[i] = terms.posted_rate + terms.spread
-                closing.spread[i], closing.vintage[i] = terms.spread, terms.period
+                closing.spread[i] = terms.spread
+                closing.vintage[i] = terms.period
                 closing.cost_due[i] = projects.entry_cost
                 entrants_return += project_return(projects, closing.profitability[i])
             else:
-                closing.events[i], refused = _REFUSED, refused + 1
+                closing.events[i] = _REFUSED
+                refused = refused + 1
         for i in range(*rows):
             invented = opening.role[i] == INVENTOR
             closing.threshold[i] = terms.entry_threshold if invented else closing.threshold[i]
@@ -293,7 +320,10 @@ def enter_and_save(
             closing.cash[i] = opening.cash[i] + (closing.income[i] - opening.cost_due[i] - saved)
 
         into = sums[block]
-        into[0], into[1] = total(closing.loan[start:stop]), total(closing.deposit[start:stop])
-        into[2], into[3] = total(closing.cost_due[start:stop]), total(closing.cash[start:stop])
+        into[0] = total(closing.loan[start:stop])
+        into[1] = total(closing.deposit[start:stop])
+        into[2] = total(closing.cost_due[start:stop])
+        into[3] = total(closing.cash[start:stop])
         into[4] = total(closing.contract_rate[start:stop])
-        into[5], into[6] = entrants_return, refused
+        into[5] = entrants_return
+        into[6] = refused

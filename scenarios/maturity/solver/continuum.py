@@ -23,8 +23,11 @@ from abm.scenarios.maturity.parameters import MaturityParameters
 
 BALANCED_LOANS = 0.5
 
-_BELLMAN_TOLERANCE, _BALANCE_TOLERANCE = 1e-10, 1e-7
-_FIRST_RATE, _FIRST_WIDTH, _FARTHEST_RATE = 0.06, 0.005, 1e4
+_BELLMAN_TOLERANCE = 1e-10
+_BALANCE_TOLERANCE = 1e-7
+_FIRST_RATE = 0.06
+_FIRST_WIDTH = 0.005
+_FARTHEST_RATE = 1e4
 _LEAST_TURNOVER = 1e-7  # below this share of loans a year, the book's size is lost in rounding
 
 
@@ -118,7 +121,8 @@ class Continuum:
         rate = near.loan_rate if near else _FIRST_RATE
         step = math.copysign(_FIRST_WIDTH, excess_loans(rate))  # loans fall as the rate rises
         while excess_loans(rate + step) * step > 0.0 and abs(rate) < _FARTHEST_RATE:
-            rate, step = rate + step, 2.0 * step
+            rate = rate + step
+            step = 2.0 * step
         if excess_loans(rate) * excess_loans(rate + step) <= 0.0:
             rate = brentq(excess_loans, rate, rate + step, xtol=1e-12, disp=False)
         self._check(excess_loans(rate), tried[rate])

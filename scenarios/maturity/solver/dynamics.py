@@ -56,7 +56,9 @@ class Dynamics:
     """The continuum under one rate rule, starting from the steady state's book."""
 
     def __init__(self, continuum: Continuum, steady_book: Floats, rule: RateRule) -> None:
-        self.continuum, self.steady_book, self.rule = continuum, steady_book, rule
+        self.continuum = continuum
+        self.steady_book = steady_book
+        self.rule = rule
         self.parameters = continuum.parameters
         self.gaps = gap_nodes(self.parameters)
         self.saving = saving_rule(continuum, steady_book)
@@ -68,8 +70,10 @@ class Dynamics:
 
     def outlook(self, rates: Floats, forecast: Floats) -> Outlook:
         """Return what agents expect in the states (High, Low) x gap node, under a forecast rule."""
-        p, nodes = self.parameters, self.gaps.size
-        signs, gaps = np.repeat(SIGNS[HIGH:], nodes), np.tile(self.gaps, 2)
+        p = self.parameters
+        nodes = self.gaps.size
+        signs = np.repeat(SIGNS[HIGH:], nodes)
+        gaps = np.tile(self.gaps, 2)
         transition = np.zeros((2 * nodes, 2, nodes))
         for state, (sign, gap) in enumerate(zip(signs, gaps, strict=True)):
             below, up = neighbours(self.gaps, forecast[0, 0] * sign + forecast[1, 0] * gap)
@@ -98,9 +102,11 @@ class Dynamics:
 
         That book is split between the rates that High and Low offer when the gap is zero.
         """
-        continuum, shocks = self.continuum, self.parameters.shock_size * SIGNS
+        continuum = self.continuum
+        shocks = self.parameters.shock_size * SIGNS
         offered = np.minimum(np.searchsorted(rates, self.offers), rates.size - 1)
-        book, (below, up) = np.zeros((rates.size, continuum.nodes.size)), neighbours(self.gaps, 0.0)
+        book = np.zeros((rates.size, continuum.nodes.size))
+        (below, up) = neighbours(self.gaps, 0.0)
         for shock in (HIGH, LOW):
             book[offered[shock, below]] += 0.5 * (1.0 - up) * self.steady_book
             book[offered[shock, below + 1]] += 0.5 * up * self.steady_book
@@ -119,8 +125,11 @@ class Dynamics:
 
     def series(self, states: Integers, path: Path) -> dict[str, Floats]:
         """Return a path's years under the names of the aggregates."""
-        p, flows, signs = self.parameters, path.flows, SIGNS[states]
-        shock, opening_gaps = p.shock_size * signs, np.concatenate(([0.0], path.gaps[:-1]))
+        p = self.parameters
+        flows = path.flows
+        signs = SIGNS[states]
+        shock = p.shock_size * signs
+        opening_gaps = np.concatenate(([0.0], path.gaps[:-1]))
         on_grid = np.clip(opening_gaps, -p.gap_limit, p.gap_limit)
         deposit_rate = self.rule.on_deposits(signs, opening_gaps)
         extra_saving = self.saving.response * (flows.output - self.saving.steady_output) + 0.0
@@ -162,7 +171,8 @@ def learn(
     tolerance: float = 1e-5,
 ) -> Beliefs:
     """Find the forecasts of the gap that come true on average, or raise `SolveError`."""
-    p, cohorts = dynamics.parameters, dynamics.cohorts
+    p = dynamics.parameters
+    cohorts = dynamics.cohorts
     values = near.values if near and len(near.values.midway) == cohorts.size else steady.values
     unused = np.full((1, cohorts.size, 3), np.nan)  # the learning path has no calm year
 

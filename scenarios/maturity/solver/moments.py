@@ -26,7 +26,9 @@ def moments(
     accuracy = forecasting(parameters).accuracy(forecast, series["gap"][:, None])
     signs = SIGNS[parameters.learning_path[parameters.learning_burn_in :]]
     kept = {name: values[parameters.learning_burn_in :] for name, values in series.items()}
-    gap, defaults, endogenous = kept["gap"], kept["default_rate"], kept["endogenous_productivity"]
+    gap = kept["gap"]
+    defaults = kept["default_rate"]
+    endogenous = kept["endogenous_productivity"]
     found = {
         "forecast_shock": forecast[0, 0],
         "forecast_gap": forecast[1, 0],

@@ -18,7 +18,8 @@ SEARCH_GRID_POINTS = 251  # moves the mean gap by about 1%, and is several times
 
 _INTENSITIES = np.linspace(0.0, 1.0, 6)
 _NO_STEADY_STATE = 1e12  # a loss worse than any, but finite for the minimiser's arithmetic
-_MOST_RULES_TRIED, _GAP_TOLERANCE = 400, 1e-5
+_MOST_RULES_TRIED = 400
+_GAP_TOLERANCE = 1e-5
 
 
 def best_monitoring(parameters: MaturityParameters, progress: Callable[[str], None]) -> float:
@@ -85,7 +86,8 @@ def best_responses(
             bounds=[(-1.0, 1.0)] * best.size,
             options=options | {"initial_simplex": simplex},
         )
-        gain, best = mean_gap(best) - found.fun, found.x
+        gain = mean_gap(best) - found.fun
+        best = found.x
         if found.success and gain <= _GAP_TOLERANCE:
             return dict(zip(SEARCHED, (best * limits).tolist(), strict=True))
         if not found.success or len(tried) > _MOST_RULES_TRIED:
