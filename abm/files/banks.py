@@ -77,6 +77,8 @@ class Banks:
         self.by_totals = self._form(with_exposures, required) == TOTAL
         self._doubt_equity()
         self.table.check_width()
+        if 2 * len(self.table.labels(key := self.columns.place("bank"))[1]) <= len(self.table):
+            checked_names(self.table, key)  # several dates are a likelier fault than their totals
         self.columns.drop_totals("bank", _AMOUNTS, by_figures=True)
         names = checked_names(self.table, self.columns.place("bank"))
         self.rows: Integers = np.argsort(np.array(names, object), kind="stable")

@@ -119,7 +119,11 @@ class Columns:
 
         Where each name has one row, a sum can also be told `by_figures`, whatever it is called.
         """
-        headings = headings_for(amounts, self.mapping, self.known)
+        names = list(amounts)
+        headings = headings_for(
+            (name for name in names if name not in self.mapping), {}, self.known
+        )
+        headings += named_by(self.mapping[name] for name in names if name in self.mapping)
         used = {at for each in headings if (at := self.table.find(each)) is not None}
         self.table = self.table.without_totals(self.place(key), sorted(used))
         if by_figures:

@@ -10,6 +10,8 @@ import numpy as np
 
 from abm.errors import InputError
 from abm.files.cells import bare_heading, heading, is_figure, is_missing
+from abm.files.date_spellings import is_date
+from abm.files.dates import is_run_of_dates
 from abm.files.formats.delimited import DELIMITERS, SPACES, text_grid, text_rows
 from abm.files.formats.grid import ROWS_SEARCHED, Row
 from abm.files.headers import layout_of
@@ -38,15 +40,10 @@ def from_text(text: str, blank: Table, kind: TableKind) -> Table:
     top = text if len(text) <= _TEXT_SEARCHED else text[:_TEXT_SEARCHED].rpartition("\n")[0]
     layouts = {each: layout_of(_rows(top, each, blank), kind) for each in DELIMITERS}
     # Split at its spaces, a title such as "GDP by year and quarter" would pass for a header.
-    delimited = any(
-        layouts[each].worded or (layouts[each].width > 3 and each != ",")
-        for each in DELIMITERS
-        if each not in SPACES
-    ) or _has_figures(top, ",", blank)
+    delimited = any(layouts[each].worded for each in DELIMITERS if each not in SPACES)
     fitting = (d for d in DELIMITERS if d not in SPACES or (layouts[d].width > 1 and not delimited))
-    delimiter = max(fitting, key=lambda each: layouts[each].merit)
-    if layouts["\t"].regularity == 1.0 and "\\" in top.partition("\t")[0]:
-        delimiter = "\t"  # Eurostat's first column holds several codes, with commas between them
+    across = {d: kind.dated and _has_dates_across(top, d, blank) for d in DELIMITERS[:4]}
+    delimiter = max(fitting, key=lambda each: (across.get(each, False), layouts[each].merit))
     delimiter = SEPARATORS.get(blank.options.separator or "", delimiter)
     header_line = layouts[delimiter].header_line
     if (lines := text.count("\n") + 1 - header_line) > kind.most_rows:
@@ -79,13 +76,10 @@ def _rows(text: str, delimiter: str, blank: Table) -> Iterator[Row]:
                 yield row
 
 
-def _has_figures(top: str, delimiter: str, blank: Table) -> bool:
-    """Say whether some row is words, and then two or more cells that each hold just a number."""
-    for _, cells in islice(_rows(top, delimiter, blank), ROWS_SEARCHED):
-        figures = [cell for cell in cells[1:] if is_figure(cell) and " " not in str(cell)]
-        if len(figures) > 2 and not re.search(r"\d$", str(cells[0])):
-            return True
-    return False
+def _has_dates_across(top: str, delimiter: str, blank: Table) -> bool:
+    rows = islice(_rows(top, delimiter, blank), ROWS_SEARCHED)
+    dates = ([str(cell) for cell in cells[:ROWS_SEARCHED] if is_date(cell)] for _, cells in rows)
+    return any(map(is_run_of_dates, dates))
 
 
 def _over_row_names(table: Table, top: str) -> Table:

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.cell.rich_text import CellRichText
 
 from abm.errors import InputError
 from abm.files.formats.grid import MOST_CELLS, Row, check_cells
@@ -18,6 +17,9 @@ from abm.files.formats.workbook import FOOTNOTE, LAST_ROW, Hidden, as_shown, dam
 _ROW = re.compile(rb"<(?:\w{1,20}:)?row\b([^<>]*)>")
 _NUMBER = re.compile(rb"""\br=["'](\d{1,9})""")
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
+_HOLDS_TEXT = re.compile("(?i)sharedstrings|worksheets/")
+_RAISED = re.compile(rb"""(superscript["'](?:[^<]*<(?!(?:\w+:)?t\b)){0,30}[^<]*<[^>]*>)[^<]*""")
+_MARK = rb"\g<1>" + FOOTNOTE.encode()
 _FILTER = re.compile(rb"autoFilter|filterMode|tablePart")
 
 
@@ -25,7 +27,10 @@ class Xlsx:
     """An xlsx file's visible sheets."""
 
     def __init__(self, content: bytes, file: Path) -> None:
-        self._content = content
+        try:
+            self._content = _with_footnotes_marked(content)
+        except Exception as error:
+            raise damaged(file, "xlsx workbook", error) from None
         self._file = file
         self._books: dict[bool, Any] = {}
         sheets = self._book(results=False).worksheets
@@ -75,7 +80,7 @@ class Xlsx:
 
     def _book(self, results: bool) -> Any:
         if results not in self._books:
-            settings = {"data_only": results, "keep_links": False, "rich_text": True}
+            settings = {"data_only": results, "keep_links": False}
             try:
                 with warnings.catch_warnings(action="ignore"):  # of styles that it cannot keep
                     book = openpyxl.load_workbook(io.BytesIO(self._content), True, **settings)
@@ -87,12 +92,20 @@ class Xlsx:
 
 def _value(cell: Any) -> object:
     value = cell.value
-    if isinstance(value, CellRichText):
-        return "".join(FOOTNOTE if _is_raised(run) else str(run) for run in value).strip()
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     return as_shown(value, cell.number_format or "")
 
 
-def _is_raised(run: Any) -> bool:
-    return not isinstance(run, str) and getattr(run.font, "vertAlign", "") == "superscript"
+def _with_footnotes_marked(content: bytes) -> bytes:
+    """Put a footnote's mark for each raised run of text, which openpyxl would join to the rest."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    names = [name for name in archive.namelist() if _HOLDS_TEXT.search(name)]
+    if not (raised := [name for name in names if b"superscript" in archive.read(name)]):
+        return content
+    marked = io.BytesIO()
+    with zipfile.ZipFile(marked, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            copy.writestr(name, _RAISED.sub(_MARK, part) if name in raised else part)
+    return marked.getvalue()
