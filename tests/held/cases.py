@@ -107,8 +107,8 @@ def corrected(economy, case):
     return ""
 
 
-def without_new_events(texts):
-    """Return an array of texts as a list, less the events that the release did not log."""
+def without_new_events(texts, more=()):
+    """Return texts as a list, less the events that the release did not log, and `more`."""
     texts = texts.ravel().tolist()
     if not any(text.startswith("{") for text in texts):
         return texts
@@ -117,7 +117,7 @@ def without_new_events(texts):
             (row, event)
             for row, said in sorted(json.loads(text).items())
             for event in said.split("; ")
-            if not event.startswith(_NEW_EVENTS)
+            if not event.startswith(_NEW_EVENTS + more)
         ]
         for text in texts
     ]

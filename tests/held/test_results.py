@@ -52,7 +52,7 @@ def test_every_stored_array_has_its_held_value(economy, case, monkeypatch):
     assert set(filter(values.is_held, arrays)) == set(held.index)
     moved = {}
     for name, expected in held.items():
-        found, size = values.summary(arrays[name])
+        found, size = values.summary(arrays[name], economy)
         if not abs(found - expected) <= RELATIVE * size + ABSOLUTE:
             moved[name] = f"{found:.12g} against {expected:.12g}"
     assert not moved
