@@ -44,6 +44,12 @@ _IDLE = {
 class SystemParameters(LifeCycle):
     """A period is a year. Lists by state run over `STATES`; those by grade from safe to risky."""
 
+    discount_factor: float = LifeCycle.narrowed("discount_factor", 0.7, 0.999)
+    replacement_rate: float = LifeCycle.narrowed("replacement_rate", 0.01, 0.6)
+    retirement_probability: float = LifeCycle.narrowed("retirement_probability", 0.01, 0.9)
+    project_scale: float = LifeCycle.narrowed("project_scale", 1.5, 5)
+    minimum_consumption: float = LifeCycle.narrowed("minimum_consumption", 0.01, 10)
+
     regulation: str = parameter(
         "basel3", "The capital regime; custom takes risk_weights and every parameter of Basel III",
         "chosen", choices=(*REGIMES, "custom"), instrument=True, plug_ins=installed_regulations)
@@ -103,7 +109,8 @@ class SystemParameters(LifeCycle):
         "chosen", 0, 5)
 
     lowest_return: float = parameter(
-        -0.7, "Return of a project that fails", "chosen", -1, 0)
+        -0.7, "Return of a project that fails",
+        "chosen", -1, -0.5, limits=(-1, 0))
     top_return: float = parameter(
         0.6, "Return of a very lucky project", "chosen", 0, 3)
     top_probability: float = parameter(
@@ -122,10 +129,11 @@ class SystemParameters(LifeCycle):
     loan_limit: float = parameter(
         7.2, "Largest loan", "chosen", 0.01, 1000)
     screening_noise: float = parameter(
-        0.75, "Error in the banks' reading of log net worth", "chosen", 0.02, 3)
+        0.75, "Error in the banks' reading of log net worth",
+        "chosen", 0.1, 3, limits=(0.02, 3))
     loan_share: float = parameter(
         0.33, "Demand for loans over households' net worth, at the reference rate",
-        "chosen", 0.01, 1)
+        "chosen", 0.01, 0.7, limits=(0.01, 1))
     reference_loan_rate: float = parameter(
         0.05, "The loan rate at which demand is that share", "chosen", 0, 0.3)
     demand_sensitivity: float = parameter(
@@ -153,7 +161,8 @@ class SystemParameters(LifeCycle):
     deposit_bank_operating_cost: float = parameter(
         0.004, "A deposit bank's cost per unit of assets", "chosen", 0, 0.05)
     equity_premium: float = parameter(
-        0.05, "What owners require above the bond rate", "chosen", 0.01, 0.3)
+        0.05, "What owners require above the bond rate",
+        "chosen", 0.01, 0.1, limits=(0.01, 0.3))
     breach_stigma: float = parameter(
         0.02, "Owners' dislike of ending a year below the floor, per unit of book",
         "chosen", 0, 0.5)
@@ -210,7 +219,8 @@ class SystemParameters(LifeCycle):
     grid_points: int = parameter(
         140, "Nodes of the households' wealth grid", "chosen", 40, 2000)
     grid_top: float = parameter(
-        60.0, "Top of that grid", "chosen", 5, 1000)
+        60.0, "Top of that grid",
+        "chosen", 20, 1000, limits=(5, 1000))
     learning_periods: int = parameter(
         3000, "Years simulated to learn the forecasts", "chosen", 300, 50_000)
     learning_seed: int = parameter(

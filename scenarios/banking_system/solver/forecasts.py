@@ -1,12 +1,12 @@
 """What households and banks expect of each other, and how it is learned from a simulation."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtr
 
-from abm.kernels.arrays import Floats
+from abm.kernels.arrays import Flags, Floats, Numeric
 from abm.kernels.solvers.forecasting import Forecasting
 from abm.scenarios.banking_system.parameters import STATES
 from abm.scenarios.banking_system.rules.setting import Setting
@@ -20,7 +20,11 @@ _MOVES = len(STATES) ** 2
 
 
 class Forecasts(NamedTuple):
-    """`rule` has a row for each move of the chain and one for the margin, over `FORECAST`."""
+    """What households and banks expect when they solve their problems.
+
+    `rule` holds regression coefficients, with a column for each of `FORECAST`. It has a row for
+    each move from one state to the next, and a last row for the response to this year's margin.
+    """
 
     rule: Floats
     log_threshold: Floats  # by state, as are the next two
@@ -47,7 +51,7 @@ class Forecasts(NamedTuple):
             rule, 0 * states, premium * states, income * states, 0 * states, luck, np.array([0.5])
         )
 
-    def ahead(self, setting: Setting, state: Any, outcome: Any, margin: Any) -> Floats:
+    def ahead(self, setting: Setting, state: Numeric, outcome: Numeric, margin: Numeric) -> Floats:
         """Return next year's margin, and this year's return of the fund and levy (last axis).
 
         A move that the chain forbids is taken as the move from normal to the same state.
@@ -57,10 +61,10 @@ class Forecasts(NamedTuple):
         return np.asarray(self.rule[state * len(STATES) + outcome] + gap * self.rule[-1])
 
     def toward(self, other: "Forecasts", share: float) -> "Forecasts":
-        """Return forecasts some of the way to others."""
+        """Return these forecasts moved `share` of the way to `other`."""
         return Forecasts(*(own + share * (new - own) for own, new in zip(self, other, strict=True)))
 
-    def learned_from(self, setting: Setting, lived: Mapping[str, Any]) -> "Forecasts":
+    def learned_from(self, setting: Setting, lived: Mapping[str, Numeric]) -> "Forecasts":
         """Return the forecasts that fit a simulation. What never happened in it is left alone."""
         regression, outcomes = regression_on(setting, lived)
         kept = {name: values[BURN_IN:] for name, values in lived.items()}
@@ -68,7 +72,7 @@ class Forecasts(NamedTuple):
             kept[name][:, None] == np.arange(len(STATES)) for name in ("state", "outcome")
         )
 
-        def means(name: str, within: Any) -> Floats:
+        def means(name: str, within: Flags) -> Floats:
             count = within.sum(axis=0)
             found = (kept[name][:, None] * within).sum(axis=0) / np.maximum(count, 1)
             return np.asarray(np.where(count > 0, found, getattr(self, name)))
@@ -92,7 +96,7 @@ class Forecasts(NamedTuple):
         )
 
 
-def regression_on(setting: Setting, lived: Mapping[str, Any]) -> tuple[Forecasting, Floats]:
+def regression_on(setting: Setting, lived: Mapping[str, Numeric]) -> tuple[Forecasting, Floats]:
     """Return the forecasting problem of a simulation, and its outcomes of `FORECAST`."""
 
     def regressors(moves: Floats, lagged: Floats) -> Floats:

@@ -30,7 +30,11 @@ class HouseholdRules(NamedTuple):
 
 
 def outcomes_of(setting: Setting, chances: Floats, left: Floats, levy: float) -> Floats:
-    """Return the rows that `wealth_histogram.advance` takes, given each grade's `chances`."""
+    """Return a row for each way a household's year can end, given each grade's default `chances`.
+
+    The columns are its kind, whether it borrows, the chance, what is left of a unit of stake, and
+    its income.
+    """
     p = setting.p
     wage = (1.0 - levy) * p.labour_income
     benefit = (1.0 - levy) * p.benefit

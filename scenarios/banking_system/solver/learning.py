@@ -1,13 +1,13 @@
 """Solve, simulate and revise the forecasts, until they describe what they bring about."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
 from abm.errors import InputError, RunError, SolveError, in_digits
-from abm.kernels.arrays import Floats
+from abm.kernels.arrays import Floats, Numeric
 from abm.scenarios.banking_system.parameters import STATES
 from abm.scenarios.banking_system.rules.setting import Setting
 from abm.scenarios.banking_system.shocks import NORMAL, Outcome, random_history
@@ -42,12 +42,15 @@ class Solution(NamedTuple):
     households: HouseholdRules
     banks: BankRules
     opening: Opening
-    lived: dict[str, Any]
+    lived: dict[str, Numeric]
     revisions: tuple[float, float]
 
 
 class _Threshold:
-    """Saving reacts so strongly to the threshold that its step must shrink when it overshoots."""
+    """Revises the forecast of the loan threshold.
+
+    Saving reacts strongly to the threshold, so the step halves whenever it overshoots.
+    """
 
     def __init__(self) -> None:
         self._step = _STEP

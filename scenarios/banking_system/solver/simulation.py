@@ -64,7 +64,7 @@ class Continuum:
 
     @property
     def net_worth(self) -> float:
-        """The mean."""
+        """Households' mean net worth."""
         return float((self.mass @ self.setting.wealth).sum())
 
     def apply(self, volume: float) -> float:
@@ -83,7 +83,7 @@ class Continuum:
         return float((active * self._approved) @ self._requests)
 
     def incomes(self, default_rate: float) -> tuple[float, float]:
-        """Return wages and benefits."""
+        """Return the year's wages and its benefits, per household and before the levy."""
         p = self.setting.p
         jobless = p.unemployment_probability * (float(self.mass[ACTIVE].sum()) - self.borrowers)
         jobless += 1.0 - float(self.mass[ACTIVE].sum())
@@ -177,7 +177,7 @@ def _live(
 
 
 def _lessons(lived: LivedYear) -> dict[str, Numeric]:
-    """Return what the banks learn from, beyond the aggregates."""
+    """Return the interbank costs, income and losses from which banks' forecasts are learned."""
     year, _, held, results, end, _ = lived
     interbank = held.interbank
     borrowed = float(interbank.borrowed.sum())
