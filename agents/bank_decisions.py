@@ -62,7 +62,7 @@ class DecidingBank(RowAgent):
         return dividend
 
     def _report_change(self, verb: str, chosen: float, planned: float, what: str) -> None:
-        size = f"{abs(chosen / planned - 1.0):.1%} " if planned > 0.0 else ""
+        size = f"{abs(chosen / planned - 1.0):.1%} " if planned > 1e-9 * abs(chosen) else ""
         if size != "0.0% ":
             way = "more" if chosen > planned else "less"
             self.report(f"{verb} {size}{way} {what} than its rule")
