@@ -167,6 +167,10 @@ class Columns:
         elif name in self.mapping:
             self.amounts(name)
 
+    def unit_factor(self, name: str) -> float:
+        """Return what brings the column with one of our names to the banks' unit."""
+        return self._money.factor(name, self.place(name), is_money=True)
+
     def _in_percent(self, column: int) -> bool:
         captions = self.table.described(column)[1:]
         return any(re.fullmatch(r"(?i)\W*(in )?(%|per ?cent|pct)( of .*|\W*)", c) for c in captions)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.files.cells import as_name, bare_heading, heading, is_figure, is_missing
+from abm.files.date_spellings import is_date
 from abm.files.formats.grid import MOST_COLUMNS, ROWS_SEARCHED, Row
 from abm.files.readings import counted
 from abm.files.table import Table
@@ -18,6 +19,7 @@ from abm.files.units import stated_unit
 
 _MOST_CAPTIONS = 3
 _FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte)\b.*[:. ]|\*|\(\w\) |[¹²³⁴-⁹]")
+_UNIT_LABEL = re.compile(r"(?i)(units?|scale|currency|einheit|in)\b.{0,15}")
 _UNIT = re.compile(
     r"(?i)[-:=]*|[(\[].*[)\]]|units?|text|name|.*(%|percent|[$€£¥]|\b(eur|usd|gbp|chf|jpy|mn?|bn|mio)\b"
     r"|illions?\b|thousands?\b).*"
@@ -136,20 +138,21 @@ def _is_caption(rows: Table, header: tuple[str, ...], row: int) -> bool:
     cells = [cell[:100] for cell in _names(rows.cells[row])]
     if all(_is_unit(cell) for cell in cells):
         return True
-    if any(is_figure(cell) and not _is_unit(cell) for cell in cells):
+    if any((is_figure(cell) or is_date(cell)) and not _is_unit(cell) for cell in cells):
         return False
     below = rows.cells[row + 1 :][:_MOST_CAPTIONS]
     numeric = [at for at, cell in enumerate(cells) if cell and any(map(is_figure, below[:, at]))]
     over = [cells[at] for at in numeric]
     if not over or any(is_missing(cell) or cell[0] in "#=" for cell in over):
         return False
-    if all(map(stated_unit, over)):
+    if all(stated_unit(cell) or _is_unit(cell) or _UNIT_LABEL.fullmatch(cell) for cell in cells):
         return True
     # A record with words for its figures still has a name, and seldom finds different words.
     unnamed = not cells[0] or 0 in numeric or heading(cells[0]) == heading(header[0])
     titled = re.search(r"(?i)\b(names?|id|code|label|description|date|period)\b", cells[0])
-    worded = len(set(over)) == len(over) > 1 and all(len(cell) > 5 for cell in over)
-    return bool(unnamed or titled) or (worded and any(" " in cell for cell in over))
+    worded = len(over) > 1 and all(len(cell) > 5 for cell in over) and " " in "".join(over)
+    distinct = len(set(over)) == len(over)
+    return bool(unnamed or titled or worded) if distinct else bool(titled)
 
 
 def _is_unit(cell: str) -> bool:

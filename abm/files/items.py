@@ -16,6 +16,8 @@ from abm.files.table import Table, listed
 from abm.files.table_kind import TableKind
 from abm.files.units import UNIT_HEADINGS
 
+LONG_HEADINGS = ("item", "label", "indicator", "variable", "amount", "value")
+
 _VALUES = ("value", "amount", "obs_value", "wert", "betrag", "valeur", "montant")
 _COLUMNS_SEARCHED = 40
 _ROWS_SEARCHED = 2000
@@ -28,14 +30,14 @@ def with_names_down(rows: Table, kind: TableKind) -> Table | None:
     counts = [known_among(column, wanted) for column in top.T]
     column = int(np.argmax(counts))
     known = [row for row, cell in enumerate(top[:, column]) if known_among([cell], wanted)]
-    header = rows.cells[np.searchsorted(rows.lines, rows.header_line), :MOST_COLUMNS]
+    header = rows.cells[rows.lines == rows.header_line][:1, :MOST_COLUMNS].ravel()
     if rows.options.across != "yes":
         beyond = [cell for at, cell in enumerate(header) if at != column]
         if counts[column] < 2 or len(known) > counts[column] or known_among(beyond, wanted):
             return None
         if known_among(beyond, kind.keys) and known_among(beyond, _VALUES):  # one bank's items
             return None
-    first = known[0] if known else 1
+    first = known[0] if known else min(1, len(rows) - 1)
     figures = [at for at, cell in enumerate(rows.cells[first]) if at > column and cell != ""]
     # The names are in the last row above that has a different word over each column of figures.
     over = [[as_name(cell) for cell in row] for row in rows.cells[:first, figures]]
@@ -83,7 +85,7 @@ def one_row_each(table: Table, kind: TableKind) -> Table:
     if (key := table.find(*kind.keys)) is None:
         raise InputError(
             f"{table.name} has a row for each {table.title(item)}, but no column that names the "
-            f"banks ({table.headings}); name yours with --column bank=HEADING"
+            f"banks ({table.headings}); name yours, as in {flag('bank', table.title(0), 'column')}"
         )
     table.check_width()
     codes, labels = table.labels(item)

@@ -104,6 +104,8 @@ def _square(table: Table, banks: Banks) -> tuple[Table, list[str], bool]:
         # A word such as Borrower may stand over the row of names.
         heads = [table.header, *table.captions]
         named = max(heads, key=lambda row: (banks.numbers(row) >= 0).sum())
+        if any(is_entry(title) for title in table.header[1:] if title):
+            named = table.header
         if named != table.header:
             others = [title for title in table.header[1:] if title not in named]
             table = replace(table, titles=(*table.titles, *(f"{w} (columns)" for w in others)))

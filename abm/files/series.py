@@ -1,5 +1,6 @@
 """A dated series such as real GDP: its dates, its figures, and what they measure."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from abm.kernels.arrays import Floats, Integers
 
 _LARGEST_FIGURE = 1e100
 _COLUMNS_SEARCHED = 60
+_NOT_ABOUT = re.compile("(?i)note|geo|country|location|area|iso")  # GR is Greece, not growth
 _ADJECTIVES = {1: "monthly", 3: "quarterly", 12: "yearly"}
 _IN_WORDS = {
     "level": "a {} level",
@@ -92,8 +94,8 @@ class DatedSeries:
     def between(self, first_month: int, last_month: int) -> Self:
         """Return the part from one month to another, both included."""
         kept = (first_month <= self.months) & (self.months <= last_month)
-        part = {"months": self.months[kept], "values": self.values[kept]}
-        return replace(self, table=self.table.rows(kept), whole=self.whole or self, **part)  # type: ignore[arg-type]
+        part = replace(self, months=self.months[kept], values=self.values[kept])
+        return replace(part, table=self.table.rows(kept), whole=self.whole or self)
 
 
 def dated_series(
@@ -194,9 +196,10 @@ def _figures(table: Table, column: int) -> Floats:
 
 def _about(table: Table, column: int, dates: list[int]) -> list[str]:
     """Return the table's words on a series: its captions, what all its rows say, and the titles."""
-    about = table.described(column)[1:]
+    captions = (row for row in table.captions if not _NOT_ABOUT.search(row[0]))
+    about = [row[column] for row in captions if column < len(row) and row[column]]
     for at, title in enumerate(table.header[:_COLUMNS_SEARCHED]):
-        if at != column and at not in dates and "note" not in title.lower():
+        if at != column and at not in dates and not _NOT_ABOUT.search(title):
             label, *others = table.labels(at)[1]
             about += [label] * (not (others or is_figure(label) or is_missing(label)))
     return [*about, *table.titles]

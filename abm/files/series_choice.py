@@ -115,8 +115,7 @@ def of_one_series(
     table: Table, dates: Sequence[int], column: int, headings: Sequence[str]
 ) -> Table:
     """Where each date has several rows, keep those of the series meant, or ask which that is."""
-    wanted = table.options.series if table.find(table.options.series or "") != column else None
-    if table.options.series and wanted:
+    if (wanted := table.options.series) and table.find(wanted) != column:
         for at in range(len(table.header)):
             codes, labels = table.labels(at)
             if (named := np.array([each.casefold() == wanted.casefold() for each in labels])).any():

@@ -27,7 +27,7 @@ def _words(pattern: str, anywhere: str = "(?!)") -> re.Pattern[str]:
 
 _PERCENT = _words("pch|pca|pc1|pc|zg|rpch|pcht", r"(%|per ?cent(?!age)|percentage|pct)(?! of)")
 _GROWTH = _words(
-    r"pch|pca|pc1|cch|cca|chg|chgp[py]|rpch|pcht|zg|gr|g[1y]|g[py]sa|diff|difference|delta|return"
+    r"pch|pca|pc1|cch|cca|chg|chgp[py]|rpch|pcht|zg|(?<=_)gr|g[1y]|g[py]sa|diff|difference|delta|return"
     r"|^rate$|^[dg][ _.]\w+|dgdp|(?P<span>[qy])[-/ ]?(on?)?[-/ ]?(?P=span)|m([-/]|[-/ ]?on?[-/ ]?)m"
     r"|(?P<long>month|quarter|year)[- ](on|over)[- ](?P=long)|[qy]tq",
     r"growth|(?<!ex)change|(%|per ?cent(?!age)|percentage|pct)(?! of)|Δ|∆|wachstum|veränderung"
@@ -46,6 +46,7 @@ _ANNUALISED = _words(r"pca|cca|saar|ar", r"annuali[sz]ed|annual rate|年率|RL1Q
 _ON_THE_LAST = re.compile(
     r"(?i)(previous|preceding|prior) (\w+ )?(year|quarter|month|period) ?= ?100"
 )
+_INDEX = _words("level|index|idx", r"= ?100|(%|percent) of")
 _LEVEL = _words(r"level|index|volumes?|chained|constant|clv\w*|idx", r"= ?100|(%|percent) of")
 
 
@@ -69,7 +70,7 @@ def form_of(
     words = " | ".join([title, *about])[:5000]
     name = table.options.form or usual or _guess(table, title, about, values, signed)
     if name is None:
-        _check_level(table, title, values, step, bool(_LEVEL.search(words) or unit_in(words)))
+        _check_level(table, title, values, step, bool(_INDEX.search(words) or unit_in(words)))
         return Form("level")
     if name == "growth" and not table.options.form:
         name = _kind_of_rate(table, title, about, step)
@@ -147,7 +148,8 @@ def _check_level(table: Table, title: str, levels: Floats, step: int, worded: bo
         raise table.fault(jumps, f"the level doubles or halves in one step; {way_out}")
     steps = steps[1:]
     if levels.size >= _FEWEST_TO_JUDGE and np.median(levels) < _LARGEST_RATE and not worded:
-        if np.median(np.abs(steps - np.median(steps))) > _RESTLESS[step]:
+        swing = np.median(np.abs(steps - np.median(steps)))
+        if max(swing, abs(np.median(steps)) / (2.0 if step == 12 else 1.0)) > _RESTLESS[step]:
             raise _either(table, title, "is small and restless, like a rate of growth")
         if (steps <= 0.0).mean() >= 0.4 and steps.any():
             error = _either(table, title, "is small and seldom rises, like a rate of growth")

@@ -15,13 +15,13 @@ from abm.files.formats.archives import unpacked, workbook_in
 from abm.files.formats.frames import from_dataset, from_frame
 from abm.files.formats.grid import MOST_COLUMNS
 from abm.files.headers import headed, with_first_row_as_header, without_footnotes
-from abm.files.items import one_row_each, with_names_down
+from abm.files.items import LONG_HEADINGS, one_row_each, with_names_down
 from abm.files.readings import ROWS_SHOWN, begin_reading, counted
 from abm.files.selection import selected, without_skipped
 from abm.files.sheets import from_workbook
 from abm.files.source import Source, as_source
 from abm.files.table import Table
-from abm.files.table_kind import TableKind
+from abm.files.table_kind import MOST_ROWS_TO_CHOOSE_FROM, TableKind
 from abm.files.text_files import as_text, read_bytes
 from abm.files.text_tables import from_text, split_again
 
@@ -29,7 +29,6 @@ __all__ = ["TableKind", "TableSpec", "read_table", "with_first_row_as_header"]
 
 TableSpec: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series | Source
 
-_MOST_ROWS_TO_CHOOSE_FROM = 2_000_000
 _COLUMNS_SHOWN = 8
 _FOR_SERIES = ("series", "form", "date", "dates", "frequency", "since", "until", "against")
 _FOR_TEXT = ("encoding", "separator", "row_names")
@@ -49,8 +48,9 @@ def read_table(source: TableSpec, kind: TableKind) -> Table:
     named = (*options.where, *options.without, options.items, options.values, options.series)
     sought = replace(kind, headings=(*kind.headings, *filter(None, (*named, options.date))))
     if options.where or options.items:
-        sought = replace(sought, most_rows=max(kind.most_rows, _MOST_ROWS_TO_CHOOSE_FROM))
-    rows = without_skipped(_all_rows(options, sought))
+        sought = replace(sought, most_rows=max(kind.most_rows, MOST_ROWS_TO_CHOOSE_FROM))
+    marking = (*sought.headings, *LONG_HEADINGS * bool(kind.keys))
+    rows = without_skipped(_all_rows(options, replace(sought, headings=marking)))
     table = _turned(rows, sought)
     if table is None:
         table = _under_header(rows, kind)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from abm.errors import InputError
 
+MOST_ROWS_TO_CHOOSE_FROM = 2_000_000
+
 
 @dataclass(frozen=True)
 class TableKind:
@@ -25,4 +27,8 @@ class TableKind:
     def check_length(self, name: str, rows: int) -> None:
         """Refuse a table that is too long."""
         if rows > self.most_rows:
-            raise InputError(f"{name} is over the limit of {self.most_rows:,} rows of {self.name}")
+            way_out = "; if only some are meant, choose them with --read where.HEADING=VALUE"
+            raise InputError(
+                f"{name} is over the limit of {self.most_rows:,} rows of {self.name}"
+                + way_out * (rows <= MOST_ROWS_TO_CHOOSE_FROM)
+            )

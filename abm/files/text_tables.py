@@ -91,7 +91,7 @@ def _over_row_names(table: Table, top: str) -> Table:
         return table
     (line, header), *data = rows
     if told is None:
-        if any(len(cells) != len(header) + 1 or cells[-1] == "" for _, cells in data[:-1] or data):
+        if any(len(cells) != len(header) + 1 or cells[-1] == "" for _, cells in data):
             return table
         if any(map(is_figure, header)) or "" in header or not _has_row_names(table, top, rows):
             return table
@@ -110,7 +110,9 @@ def _has_row_names(table: Table, top: str, rows: list[Row]) -> bool:
     texts = top.split("\n")
     quoted = all(texts[number - 1].startswith('"') for number, _ in rows)
     counting = all(map(str.isdecimal, firsts))
-    if len(set(firsts)) < len(firsts) or not (counting or any(map(is_figure, data[0][1]))):
+    if min(len(cells) for _, cells in data) < 2 or len(set(firsts)) < len(firsts):
+        return False
+    if not (counting or any(map(is_figure, data[0][1]))):
         return False
     last_is_note = not any(is_figure(cells[-1]) or is_missing(cells[-1]) for _, cells in data)
     second_is_word = not any(is_figure(cells[1]) for _, cells in data)

@@ -99,9 +99,9 @@ def test_figures_that_could_be_either_are_refused_until_the_user_says(shocks):
         shocks(table)
     assert shocks(table, form="growth") == standardised(STEADY)
     assert shocks(table, form="level") == standardised(np.diff(np.log(STEADY)))
-    with pytest.raises(abm.InputError, match="headed like a rate.*form=level"):
+    with pytest.raises(abm.InputError, match=r"headed like a rate.*form=level"):
         shocks(down("date,GDP growth", DATES, LEVELS))
-    with pytest.raises(abm.InputError, match="headed like a logarithm.*form=log-growth"):
+    with pytest.raises(abm.InputError, match=r"headed like a logarithm.*form=log-growth"):
         shocks(down("date,log_gdp", DATES[1:], CHANGES))
 
 
@@ -221,7 +221,7 @@ def test_a_block_of_metadata_and_several_frequencies(shocks, publisher, name):
 
 @pytest.mark.parametrize("header", ["date,gdp", "when,x"])
 def test_a_mistyped_first_date_is_no_metadata(shocks, header):
-    with pytest.raises(abm.InputError, match="199OQ1|no dates"):
+    with pytest.raises(abm.InputError, match=r"199OQ1|no dates"):
         shocks(down(header, ["199OQ1", *DATES[1:]], LEVELS))
 
 

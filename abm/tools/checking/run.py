@@ -10,6 +10,7 @@ import pandas as pd
 
 from abm.core.plan import find_scenario, prepare
 from abm.core.plugins import economy_type, registered
+from abm.core.scenario import warn_of_late_changes
 from abm.core.shocks.files import read_shock_table
 from abm.core.shocks.kinds import Innovations
 from abm.errors import InputError
@@ -106,7 +107,8 @@ def _attempt(read: Callable[[], None], findings: Findings) -> list[InputError]:
 def _read_alone(job: Settings, economy: str | None) -> None:
     ((role, source),) = job.files.items()
     if role == "toml":
-        prepare(find_scenario(str(source.file)), {})
+        plan = prepare(find_scenario(str(source.file)), {})
+        warn_of_late_changes(plan.scenario.changes, plan.periods, "raise periods, or move it")
         return
     declaration = economy_type(economy or _economy_for(source)).declaration
     with recording() as readings:

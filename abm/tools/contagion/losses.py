@@ -72,7 +72,8 @@ def _from_table(columns: Columns, banks: Banks, assets: Floats) -> tuple[Floats,
         [] if column is None else [t.endswith("%") for t in table.texts(column)], bool
     )
     if column is not None and shares.any():
-        amounts = table.numbers(column, percent=True) * np.where(shares, assets[struck], 1.0)
+        unit = 1.0 if shares.all() else columns.unit_factor("loss")
+        amounts = table.numbers(column, percent=True) * np.where(shares, assets[struck], unit)
     else:
         amounts = columns.amounts("loss")
     for wrong, cause in (
