@@ -13,7 +13,8 @@ from abm.core.plugins import registered
 from abm.core.scenario import whole_number
 from abm.errors import InputError
 from abm.files.result_files import STRESS_MANIFEST
-from abm.tools.contagion.picture import Picture, read_picture
+from abm.tools.contagion.picture import Picture
+from abm.tools.contagion.rerun import open_stress_test
 from abm.tools.runs import open_run
 from abm.viz import server
 
@@ -41,7 +42,8 @@ def _stress_test(options: Namespace) -> Callable[[], Picture] | None:
     flags = ("banks", "agents", "seed", "shocks", "behaviour", "set")
     if given := [name for name in flags if vars(options)[name] not in (None, [])]:
         raise InputError(f"--{given[0]} cannot change a stored stress test; run it again instead")
-    picture = read_picture(Path(options.scenario))
+    with working():
+        picture = open_stress_test(Path(options.scenario))
     return lambda: picture
 
 

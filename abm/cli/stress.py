@@ -2,16 +2,22 @@
 
 import textwrap
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from abm.cli.terminal import print_json, print_table, working
+from abm.files.holdings import MOST_ASSETS
 from abm.files.output_folder import check_output
+from abm.tools.contagion import sections
+from abm.tools.contagion.findings import details, headline
+from abm.tools.contagion.full_cascade import FullCascade
 from abm.tools.contagion.request import Request
 from abm.tools.contagion.result import StressResult
 from abm.tools.contagion.run import answer
-from abm.tools.contagion.summary import bank_rows, findings, ranking_rows
+from abm.tools.contagion.summary import Rows, bank_rows, findings, ranking_rows
 
-_BANKS_SHOWN, _WIDTH = 60, 100
+_BANKS_SHOWN, _FIRST_FEW, _WIDTH = 60, 10, 100
+_WORDED = ("Passed on by", "Outcome")
 
 
 def main(options: Namespace) -> None:
@@ -58,11 +64,38 @@ def request_of(options: Namespace) -> Request:
 
 def _print_summary(result: StressResult) -> None:
     print(textwrap.fill(" ".join(result.assumptions), _WIDTH))
-    for rows in filter(None, (ranking_rows(result, _BANKS_SHOWN), bank_rows(result, _BANKS_SHOWN))):
+    _print_banks(ranking_rows(result, _BANKS_SHOWN), len(result.banks))
+    if isinstance(cascade := result.cascade, FullCascade):
+        _print_sections(result, cascade)
+        paragraphs = [headline(result, cascade), details(result, cascade)]
+    else:
+        _print_banks(bank_rows(result, _BANKS_SHOWN), len(result.banks))
+        paragraphs = [findings(result)]
+    for sentences in filter(None, paragraphs):
+        print("\n" + textwrap.fill(" ".join(sentences), _WIDTH))
+
+
+def _print_banks(rows: Rows, count: int) -> None:
+    if rows:
         print()
-        print_table(
-            rows, right=[at for at, name in enumerate(rows[0]) if at and name != "Passed on by"]
-        )
-        if (more := len(result.banks) - _BANKS_SHOWN) > 0:
-            print(f"  and {more:,} more")
-    print("\n" + textwrap.fill(" ".join(findings(result)), _WIDTH))
+        _print_rows(rows)
+        if count > _BANKS_SHOWN:
+            print(f"  and {count - _BANKS_SHOWN:,} more")
+
+
+def _print_sections(result: StressResult, cascade: FullCascade) -> None:
+    for section in (
+        sections.equation_section(result),
+        sections.direction_section(result, _FIRST_FEW),
+        sections.path_section(result),
+        sections.bank_section(result, _BANKS_SHOWN),
+        sections.price_section(result, cascade, MOST_ASSETS),
+        sections.harm_section(result, _FIRST_FEW),
+    ):
+        if section:
+            print(f"\n{section.title}. {section.note}".rstrip(". "))
+            _print_rows([section.header, *section.rows])
+
+
+def _print_rows(rows: Sequence[Sequence[str]]) -> None:
+    print_table(rows, right=[at for at, name in enumerate(rows[0]) if at and name not in _WORDED])

@@ -13,9 +13,10 @@ from abm.files.keyed_table import (
     ASSET_HEADINGS,
     asset_names,
     folded,
+    in_percent,
     open_table,
+    refuse_repeats,
     refuse_rows,
-    repeats,
     shares_in,
 )
 from abm.files.table import listed
@@ -43,6 +44,8 @@ _KNOWN: Vocabulary = {
     "asset": ASSET_HEADINGS,
     "valued_at": (),
     **dict.fromkeys(AssetTerms._fields[1:], ()),
+    "volatility": in_percent("volatility"),
+    "haircut": in_percent("haircut"),
 }
 
 
@@ -58,12 +61,12 @@ def read_assets(source: TableSpec | None, holdings: Holdings, saleable: bool) ->
         terms.sale_order[:] = 1.0
     if source is None:
         return terms
-    columns = open_table(source, "assets", _KNOWN, _MOST_ROWS)
+    columns = open_table(source, "assets", _KNOWN, _MOST_ROWS, money=["depth", "daily_volume"])
     table = columns.table
     codes, spellings = asset_names(columns)
     names = [spellings[code] for code in codes]
-    twice = repeats(np.unique([folded(name) for name in names], return_inverse=True)[1])
-    refuse_rows(table, twice, lambda row: f"{names[row]} is listed twice; keep one row")
+    keys = np.unique([folded(name) for name in names], return_inverse=True)[1]
+    refuse_repeats(table, keys, map(columns.plain, _KNOWN), names.__getitem__)
     stated = _stated_terms(columns, names.__getitem__)
     asset = holdings.numbers(names)
     if strangers := [name for name, number in zip(names, asset, strict=True) if number < 0]:

@@ -1,5 +1,6 @@
 """Read what each bank owns, from a list or from a table with a column for each asset."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,9 +23,12 @@ from abm.files.keyed_table import (
     repeats,
     require,
 )
+from abm.files.problems import report
+from abm.files.readings import counted
 from abm.files.table import Table, listed
 from abm.files.table_files import TableSpec
 from abm.files.totals import is_total
+from abm.files.units import unit_in
 from abm.kernels.arrays import Floats, Integers
 
 MOST_ASSETS = 1_000
@@ -81,7 +85,9 @@ class Holdings:
 
 def read_holdings(source: TableSpec, banks: Banks) -> Holdings:
     """Return the holdings. Repeated rows are added up, with a warning."""
-    columns = open_table(source, "holdings", _KNOWN, MOST_ROWS, banks.columns.mapping)
+    columns = open_table(
+        source, "holdings", _KNOWN, MOST_ROWS, banks=banks, money=["unrealised_loss"]
+    )
     require(columns, "bank")
     listing = "asset" in columns or "amount" in columns
     rows, names, amount, unrealised = (
@@ -95,7 +101,7 @@ def read_holdings(source: TableSpec, banks: Banks) -> Holdings:
             holding = (
                 f"{banks.names[rows.bank[at]]} holds {amount[at]:.10g} of {names[rows.asset[at]]}"
             )
-            raise rows.table.fault(marked, f"{holding}{cause.format(unrealised[at])}")
+            report(rows.table.fault(marked, f"{holding}{cause.format(unrealised[at])}"))
 
     refuse(amount < 0.0, ", but an amount cannot be negative; correct it")
     refuse(unrealised > amount, ", less than its unrealised_loss of {:.10g}; correct them")
@@ -109,6 +115,9 @@ def read_holdings(source: TableSpec, banks: Banks) -> Holdings:
             some = [f"{names[rows.asset[at]]} at {banks.names[rows.bank[at]]}" for at in places[:5]]
             words = f"in {rows.table.name}, {doubt}: {listed(some, places.size)}"
             warnings.warn(words, stacklevel=1)
+
+    holders = counted(np.unique(rows.bank).size, "bank")
+    rows.table.reading.summary = f"holdings of {counted(len(names), 'asset')} at {holders}"
 
     def summed(values: Floats) -> Floats:
         totals = np.bincount(pair, values, len(banks) * len(names)).astype(float, copy=False)
@@ -183,13 +192,19 @@ def _wide(columns: Columns, banks: Banks) -> _Found:
     for title in titles:
         if fault := name_fault(title):
             raise InputError(f"in the header of {table.name}, {fault}")
-    names, numbers = _assets(titles, table, banks)
+    names, numbers = _assets([_without_unit(title) for title in titles], table, banks)
     bank = banks.named_in(table, key, "bank")
-    by_asset = Columns(table, {}, dict.fromkeys(titles, ()))
+    by_asset = Columns(table, {}, dict.fromkeys(titles, ()), money=titles)
     amount = np.nan_to_num(np.concatenate([by_asset.optional(title) for title in titles]))
     row = np.tile(np.arange(len(table)), len(places))
     rows = Rows(table, row, bank[row], np.repeat(numbers, len(table)))
     return rows, names, amount, np.zeros(amount.size)
+
+
+def _without_unit(title: str) -> str:
+    """The asset under "loans (EUR m)" is loans."""
+    found = re.fullmatch(r"(.+?) ?([(\[][^()\[\]]*[)\]])", title)
+    return found[1] if found and unit_in(found[2]) else title
 
 
 def _holds_words(table: Table, column: int) -> bool:

@@ -10,8 +10,8 @@ from abm.files.bank_details import BankDetails
 from abm.files.banks import Banks
 from abm.files.columns import HEADINGS, Vocabulary
 from abm.files.holdings import MOST_ROWS
-from abm.files.keyed_table import open_table, refuse_rows, repeats, require
-from abm.files.periods import PERIOD_HEADINGS, Period, check_frequency, periods_in
+from abm.files.keyed_table import open_table, refuse_repeats, refuse_rows, require
+from abm.files.periods import PERIOD_HEADINGS, Period, check_frequency, period_columns, periods_in
 from abm.files.table_files import TableSpec
 from abm.kernels.arrays import Floats
 
@@ -38,10 +38,10 @@ _KNOWN: Vocabulary = {
 
 def read_income(source: TableSpec, banks: Banks, start: Period, usual: Flows) -> Flows:
     """Return the `usual` flows, with each figure that the table gives put in their place."""
-    columns = open_table(source, "income", _KNOWN, MOST_ROWS, banks.columns.mapping)
+    columns = open_table(source, "income", _KNOWN, MOST_ROWS, banks=banks, money=Flows._fields)
     table = columns.table
     bank = banks.named_in(table, require(columns, "bank"), "bank")
-    numbers, per_year = periods_in(columns, gaps_allowed=True)
+    numbers, per_year = periods_in(table, period_columns(columns), gaps_allowed=True)
     check_frequency(table.name, per_year, "the projection", start.per_year)
     if not any(name in columns for name in Flows._fields):
         raise InputError(
@@ -52,8 +52,7 @@ def read_income(source: TableSpec, banks: Banks, start: Period, usual: Flows) ->
     def subject(row: int) -> str:
         return f"{banks.names[bank[row]]} in {Period(int(numbers[row]), per_year)}"
 
-    twice = repeats(numbers * len(banks) + bank)
-    refuse_rows(table, twice, lambda row: f"{subject(row)} is given twice; keep one row")
+    refuse_repeats(table, numbers * len(banks) + bank, map(columns.plain, _KNOWN), subject)
     stated = Flows(*(columns.optional(name) for name in Flows._fields))
     negative = stated.dividends < 0.0
     refuse_rows(table, negative, lambda row: f"the dividends of {subject(row)} are negative")

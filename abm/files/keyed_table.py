@@ -1,13 +1,17 @@
 """What the readers of holdings, assets, loss rates, income and macro series have in common."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from numbers import Real
 
 import numpy as np
 
 from abm.errors import InputError
+from abm.files.banks import Banks
+from abm.files.cells import is_share
 from abm.files.columns import Columns, Vocabulary, headings_for
+from abm.files.problems import report
+from abm.files.selection import choice_of_rows, telling_apart
 from abm.files.table import Table
 from abm.files.table_files import TableKind, TableSpec, read_table, with_first_row_as_header
 from abm.kernels.arrays import Flags, Floats, Integers
@@ -23,18 +27,27 @@ def open_table(
     kind: str,
     known: Vocabulary,
     most_rows: int,
-    banks_mapping: Mapping[str, str] | None = None,
+    *,
+    banks: Banks | None = None,
+    money: Iterable[str] = (),
+    dated: bool = False,
 ) -> Columns:
-    """Return a table's columns. The heading that `--column` gave to `bank` counts here too."""
-    mapping = {ours: theirs for ours, theirs in (banks_mapping or {}).items() if ours == "bank"}
+    """Return a table's columns. Those that hold `money` come in the banks' unit.
+
+    If its rows name `banks`, the heading that `--column` gave to `bank` counts here too.
+    """
+    given = {} if banks is None else banks.columns.mapping
+    mapping = {"bank": given["bank"]} if "bank" in given else {}
     largest_file = max(most_rows * _BYTES_IN_A_ROW, _SMALLEST_FILE_LIMIT)
     headings = headings_for(known, mapping, known)
-    table = read_table(source, TableKind(kind, headings, most_rows, largest_file))
+    table = read_table(source, TableKind(kind, headings, most_rows, largest_file, dated=dated))
     table = with_first_row_as_header(table)
     table.check_width()
     if mapping and table.find(mapping["bank"]) is None:
         mapping = {}
-    return Columns(table, mapping, known)
+    if banks is not None and (key := Columns(table, mapping, known).plain("bank")) is not None:
+        table = banks.known_rows(table, [key])
+    return Columns(table, mapping, known, money)
 
 
 def require(columns: Columns, name: str) -> int:
@@ -48,9 +61,24 @@ def require(columns: Columns, name: str) -> int:
 
 
 def refuse_rows(table: Table, wrong: Flags, cause: Callable[[int], str]) -> None:
-    """Raise an error if any row is marked. `cause` says what is wrong with the first."""
+    """Report an error if any row is marked. `cause` says what is wrong with the first."""
     if wrong.any():
-        raise table.fault(wrong, cause(int(np.argmax(wrong))))
+        report(table.fault(wrong, cause(int(np.argmax(wrong)))))
+
+
+def refuse_repeats(
+    table: Table, keys: Integers, used: Iterable[int | None], subject: Callable[[int], str]
+) -> None:
+    """Refuse rows with the same key. A column other than the `used` ones may tell them apart."""
+    if (twice := repeats(keys)).any():
+        groups = np.unique(keys, return_inverse=True)[1]
+        apart = telling_apart(table, groups, [column for column in used if column is not None])
+        way_out = (
+            f". There is a row for each {choice_of_rows(table, apart)}"
+            if apart
+            else "; keep one row"
+        )
+        refuse_rows(table, twice, lambda row: f"{subject(row)} is given twice{way_out}")
 
 
 def repeats(keys: Integers) -> Flags:
@@ -83,9 +111,27 @@ def folded(name: str) -> str:
     return name.removeprefix("'").casefold()
 
 
+def in_percent(name: str) -> tuple[str, ...]:
+    """Return the headings which say that a column of shares is in percent."""
+    return (
+        f"{name} (%)",
+        f"{name} [%]",
+        f"{name} %",
+        f"{name} in %",
+        f"{name} pct",
+        f"{name} percent",
+    )
+
+
 def shares_in(columns: Columns, name: str, subject: Callable[[int], str]) -> Floats:
     """Return a column of shares from 0 to 1, with NaN for a blank. `subject` names a row."""
-    values = columns.optional(name, percent=True)
+    table = columns.table
+    column = columns.plain(name)
+    if column is not None and is_share(table.header[column]):
+        signed = np.array([text.endswith("%") for text in table.texts(column)], bool)
+        values = table.numbers(column, percent=True, blanks=True) / np.where(signed, 1.0, 100.0)
+    else:
+        values = columns.optional(name, percent=True)
     refuse_rows(
         columns.table,
         (values < 0.0) | (values > 1.0),

@@ -17,13 +17,14 @@ from abm.files.keyed_table import (
     ASSET_HEADINGS,
     asset_names,
     folded,
+    in_percent,
     open_table,
     read_share,
+    refuse_repeats,
     refuse_rows,
-    repeats,
     shares_in,
 )
-from abm.files.periods import MOST_PERIODS, PERIOD_HEADINGS, Period, periods_in
+from abm.files.periods import MOST_PERIODS, PERIOD_HEADINGS, Period, period_columns, periods_in
 from abm.files.rates import LossRates, Rates
 from abm.files.table import listed
 from abm.files.table_files import TableSpec
@@ -36,8 +37,8 @@ _KNOWN: Vocabulary = {
     "bank": HEADINGS["bank"],
     "asset": ASSET_HEADINGS,
     "period": PERIOD_HEADINGS,
-    "loss_rate": ("loss_rates", "impairment_rate"),
-    "price_fall": (),
+    "loss_rate": ("loss_rates", "impairment_rate", *in_percent("loss_rate")),
+    "price_fall": in_percent("price_fall"),
 }
 
 
@@ -58,7 +59,7 @@ def read_loss_rates(given: RatesSpec, banks: Banks, holdings: Holdings) -> LossR
             f"--loss-rates {given:.40} names no asset; write ASSET={given:.40}, or use --losses "
             "for a share of all external assets"
         )
-    columns = open_table(given, "loss rates", _KNOWN, MOST_ROWS, banks.columns.mapping)
+    columns = open_table(given, "loss rates", _KNOWN, MOST_ROWS, banks=banks)
     return _from_table(columns, banks, holdings)
 
 
@@ -107,7 +108,7 @@ def _from_table(columns: Columns, banks: Banks, holdings: Holdings) -> LossRates
         refuse_rows(table, ~np.isnan(fall), lambda row: f"{subject(row)} {cause}")
     distinct = np.unique([folded(name) for name in names], return_inverse=True)[1][codes]
     key = (period * (len(banks) + 1) + bank + 1) * len(names) + distinct
-    refuse_rows(table, repeats(key), lambda row: f"{subject(row)} is given twice; keep one row")
+    refuse_repeats(table, key, map(columns.plain, _KNOWN), subject)
     numbers = holdings.numbers(names)
     if strangers := [name for name, number in zip(names, numbers, strict=True) if number < 0]:
         words = f"{table.name} has rates for assets that no bank holds: {listed(strangers)}"
@@ -144,7 +145,7 @@ def _periods_in(columns: Columns) -> tuple[Integers, Period | None]:
     column = columns.plain("period")
     if column is None or not any(table.labels(column)[1]):
         return np.zeros(len(table), np.int64), None
-    numbers, per_year = periods_in(columns)
+    numbers, per_year = periods_in(table, period_columns(columns))
     if (count := np.ptp(numbers) + 1) > MOST_PERIODS:
         raise InputError(f"{table.name} has {count:,} periods, over the limit of {MOST_PERIODS}")
     return numbers - numbers.min(), Period(int(numbers.min()), per_year)

@@ -4,11 +4,12 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from abm.errors import InputError
 from abm.files.columns import Columns
-from abm.files.dates import read_months
-from abm.files.keyed_table import refuse_rows, require
+from abm.files.dates import date_columns, read_months
+from abm.files.keyed_table import require
 from abm.files.table import Table
 from abm.kernels.arrays import Integers
 
@@ -42,22 +43,29 @@ def read_period(name: str, given: object) -> Period:
     return period
 
 
-def periods_in(columns: Columns, gaps_allowed: bool = False) -> tuple[Integers, int]:
-    """Return the number of each row's period, and how many periods make a year."""
-    table = columns.table
+def period_columns(columns: Columns) -> list[int]:
+    """Return the column of periods, or those of the year and of the quarter."""
     column = require(columns, "period")
+    dates = date_columns(columns.table)
+    return dates if len(dates) == 2 else [column]
+
+
+def periods_in(table: Table, dates: list[int], gaps_allowed: bool = False) -> tuple[Integers, int]:
+    """Return the number of each row's period, and how many periods make a year."""
     if not len(table):
         raise InputError(f"{table.name} has no rows; give one for each period")
-    codes, texts = table.labels(column)
-    blank = np.array([not text for text in texts])[codes]
-    refuse_rows(table, blank, lambda _: f"the period is empty; {_FORMS}")
-    periods = _periods(table, column, codes, texts)
+    codes, texts = table.labels(dates[0])
+    if dates[1:]:
+        pairs = zip(table.texts(dates[0]), table.texts(dates[1]), strict=True)
+        codes, joined = pd.factorize(np.array([f"{y}Q{q.lstrip('Qq')}" for y, q in pairs], object))
+        texts = joined.tolist()
+    if (blank := np.array([not text for text in texts])[codes]).any():
+        raise table.fault(blank, f"the period is empty; {_FORMS}")
+    periods = _periods(table, dates, codes, texts)
     frequency = np.array([period.per_year for period in periods])[codes]
-    refuse_rows(
-        table,
-        frequency != frequency[0],
-        lambda row: f"{texts[codes[row]]} and {texts[codes[0]]} mix years with quarters; use one",
-    )
+    if (mixed := frequency != frequency[0]).any():
+        pair = f"{texts[codes[np.argmax(mixed)]]} and {texts[codes[0]]}"
+        raise table.fault(mixed, f"{pair} mix years with quarters; use one or the other")
     numbers = np.array([period.number for period in periods])
     per_year = int(frequency[0])
     ordered = np.unique(numbers)
@@ -88,15 +96,15 @@ def _spelt(text: str) -> Period | None:
     return Period(4 * year + int(found[2]) - 1, 4) if found[2] else Period(year, 1)
 
 
-def _periods(table: Table, column: int, codes: Integers, texts: list[str]) -> list[Period]:
+def _periods(table: Table, dates: list[int], codes: Integers, texts: list[str]) -> list[Period]:
     """Read distinct periods. Other spellings, such as dates, must make a regular series."""
     spelt = [period for text in texts if (period := _spelt(text))]
     if len(spelt) == len(texts):
         return spelt
     if spelt or len(texts) == 1:  # one date alone does not say if it is a year or a quarter
         odd = np.array([_spelt(text) is None for text in texts])[codes]
-        refuse_rows(table, odd, lambda row: f"{texts[codes[row]]:.40} is not a period; {_FORMS}")
-    months, step = read_months(table.rows(np.unique(codes, return_index=True)[1]), [column])
+        raise table.fault(odd, f"{texts[codes[np.argmax(odd)]]:.40} is not a period; {_FORMS}")
+    months, step = read_months(table.rows(np.unique(codes, return_index=True)[1]), dates)
     if 12 // step not in FREQUENCIES:
         raise InputError(f"{table.name} is monthly; give years or quarters")
     return [Period(int(month) // step, 12 // step) for month in months]

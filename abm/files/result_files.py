@@ -5,6 +5,7 @@ from pathlib import Path
 
 MANIFEST = "run.json"
 STRESS_MANIFEST = "stress.json"
+STRESS_MODEL = "model.npz"
 SWEEP_MANIFEST = "sweep.json"
 COMPARISON_MANIFEST = "comparison.json"
 UNFINISHED = ".unfinished"  # notes a resume that stored only some of its periods
@@ -24,6 +25,16 @@ _FILES = {
 }
 MANIFESTS = tuple(_FILES)
 
+# The further files of a stress test, by the key that its manifest then has
+_STRESS_FILES = {
+    "ranking": ("ranking.csv",),
+    "draws": ("draws.csv",),
+    "prices": ("assets.csv", STRESS_MODEL),
+    "path": ("path.csv",),
+    "satellites": ("loss_rates.csv",),
+    "reverse": ("reverse.csv",),
+}
+
 
 def result_files(folder: Path) -> set[str]:
     """Return the names of the results that a folder holds, of whatever kind."""
@@ -37,8 +48,8 @@ def result_files(folder: Path) -> set[str]:
             continue
         names.update([manifest, *files])
         if manifest == STRESS_MANIFEST:
-            tables = ("ranking", "draws")
-            names.update(f"{name}.csv" for name in tables if f'\n  "{name}": ['.encode() in text)
+            for key, further in _STRESS_FILES.items():
+                names.update(further if f'\n  "{key}": '.encode() in text else ())
         if manifest == MANIFEST and b'"total_assets": [' in text:  # it holds a table of banks
             names.update(["banks.csv", "opening_banks.csv", "demand.csv"])
         if manifest == COMPARISON_MANIFEST and b'\n  "losers": true' in text:

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 from playwright.sync_api import expect
+from stress_cases import example
 
 import abm
 
@@ -37,4 +38,32 @@ def test_the_cascade_steps_round_by_round_and_names_stay_text(serve, browser, tm
     assert failed() == NAMES[:2]
     expect(page.locator("td b, td img")).to_have_count(0)
     press("Back", then="Round 1 of 2")
+    page.close()
+
+
+def test_the_sliders_run_a_full_test_again(serve, browser, tmp_path):
+    abm.stress(**example()).save(tmp_path / "out")
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(serve(tmp_path / "out"))
+
+    def shows(result):
+        tile = page.locator(".abm-figures > div", has_text="Fire sales").locator("b")
+        expect(tile).to_have_text(f"{result.totals['fire_sale_loss']:,.0f}")
+        expect(page.get_by_text(f"{len(result.defaulted)} of 10", exact=True)).to_be_visible()
+
+    def slide(name, key):
+        page.get_by_role("slider", name=name).press(key)
+
+    expect(page.get_by_text("Round 0 of 3", exact=True)).to_be_visible()
+    page.get_by_role("button", name="Step", exact=True).click()
+    row = page.get_by_role("row", name=re.compile("^Ferry"))
+    expect(row.get_by_role("cell").last).to_have_text("1, illiquid")
+    slide("Price impact", "End")
+    shows(abm.stress(**example(impact_scale=5)))
+    page.get_by_role("button", name="As stored", exact=True).click()
+    shows(abm.stress(**example()))
+    slide("Run share", "ArrowLeft")
+    shows(abm.stress(**example(run_share=0.55)))
+    slide("Shock", "Home")
+    expect(page.get_by_text(re.compile("stays at or above its opening 13.0%"))).to_be_visible()
     page.close()

@@ -59,10 +59,9 @@ def _projection(full: FullInputs, periods: list[str]) -> list[str]:
         "cascade starts from the period in which total equity is lowest."
     ]
     if model.flows.income.any():
-        sentences.append(
-            f"Profits are taxed at {percent(channels.tax_rate)}, and {percent(channels.payout)} of "
-            "the rest is paid out beyond any fixed dividends."
-        )
+        taxed = f"taxed at {percent(channels.tax_rate)}" if channels.tax_rate else "not taxed"
+        payout = f", and {percent(channels.payout)} of the rest is paid out" * bool(channels.payout)
+        sentences.append(f"Profits are {taxed}{payout}.")
     else:
         sentences.append("The banks have no income to set against their losses.")
     if channels.rwa_growth:
@@ -115,10 +114,12 @@ def _funding(model: Model) -> list[str]:
         if channels.run_trigger != EVERY_BANK:
             trigger = percent(float(channels.run_trigger))
             whom = f"A bank is run on once its equity at market prices is under {trigger} of assets"
-        sentences.append(
-            f"{whom}; it then loses {percent(channels.run_share)} of its uninsured deposits and "
-            f"{percent(channels.callable_share)} of its interbank debt."
-        )
+        taken = {
+            "uninsured deposits": channels.run_share,
+            "interbank debt": channels.callable_share,
+        }
+        lost = (f"{percent(share)} of its {name}" for name, share in taken.items() if share)
+        sentences.append(f"{whom}; it then loses {' and '.join(lost)}.")
     if channels.runs_possible or model.details.outflow.any():
         accepted = np.isfinite(model.terms.haircut)
         lending = channels.central_bank if accepted.any() else "off"

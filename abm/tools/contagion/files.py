@@ -7,35 +7,56 @@ from typing import Any
 import openpyxl
 import pandas as pd
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.utils import get_column_letter
 
 from abm.errors import InputError
 from abm.files.output_folder import claimed, staged
 from abm.files.result_files import STRESS_MANIFEST, result_files
-from abm.tools.contagion.picture import PICTURE, picture_of
+from abm.tools.contagion.full_cascade import FullCascade
+from abm.tools.contagion.full_report import full_report_html
+from abm.tools.contagion.picture import PICTURE
+from abm.tools.contagion.picturing import picture_of
 from abm.tools.contagion.report import report_html
+from abm.tools.contagion.stored_model import write_model
 from abm.tools.contagion.tables import Tables
 from abm.tools.markup import FORMULA_MARKS
 
 _TABLES = ("banks.csv", "exposures.csv", "ranking.csv", "draws.csv", "results.xlsx")
-_NAMES = ("bank", "lender", "borrower", "passed_on_by")
+_NAMES = ("bank", "lender", "borrower", "passed_on_by", "asset", "direction")
+_ROWS_IN_A_SHEET = 1_048_575
 
 
 def save(result: Tables, folder: Path, force: bool, inputs: list[Path]) -> None:
     """Write every file, or none. Not even `force` replaces one of the `inputs`."""
-    for file in inputs:
-        name = file.name.partition("#")[0].lower()
-        inside = file.parent.resolve() == folder.resolve()
-        if inside and (name in _TABLES or name in result_files(folder)):
-            raise InputError(f"the results would replace {file}; choose another output folder")
-    notes = [*result.assumptions, *(f"Warning: {each}." for each in result.warnings)]
-    picture = picture_of(result.cascade, list(map(str, result.labels)), result.title, notes)
-    found = {"banks": result.banks, "ranking": result.ranking, "draws": result.draws}
+    found = {
+        "banks": result.banks,
+        "ranking": result.ranking,
+        "draws": result.draws,
+        "assets": result.assets,
+        "path": result.path,
+        "loss_rates": result.loss_rates,
+        "reverse": result.directions,
+    }
     tables = {name: table.reset_index() for name, table in found.items() if table is not None}
+    replaced = {*_TABLES, *(f"{name}.csv" for name in tables), *result_files(folder)}
+    for file in inputs:
+        if file.parent.resolve() == folder.resolve() and file.name.lower() in replaced:
+            raise InputError(f"the results would replace {file}; choose another output folder")
+    cascade = result.cascade
+    names = list(map(str, result.labels))
+    notes = [*result.assumptions, *(f"Warning: {each}." for each in result.warnings)]
+    picture = picture_of(cascade, names, result.title, notes)
     with claimed(folder, force), staged(folder, force) as stage:
         for name, table in (tables | {"exposures": result.exposures}).items():
             _write_csv(table, stage / f"{name}.csv")
-        _write_workbook(tables, stage / "results.xlsx")
-        (stage / "report.html").write_bytes(report_html(result, picture).encode(errors="replace"))
+        sheets = {name: table for name, table in tables.items() if len(table) <= _ROWS_IN_A_SHEET}
+        _write_workbook(sheets, stage / "results.xlsx")
+        if isinstance(cascade, FullCascade):
+            write_model(cascade, names, stage)
+            report = full_report_html(result, cascade, picture)
+        else:
+            report = report_html(result, picture)
+        (stage / "report.html").write_bytes(report.encode(errors="replace"))
         (stage / PICTURE).write_bytes(picture.as_json().encode())
         (stage / STRESS_MANIFEST).write_bytes(json.dumps(result.to_dict(), indent=2).encode())
 
@@ -59,8 +80,8 @@ def _write_workbook(tables: dict[str, pd.DataFrame], file: Path) -> None:
     for title, table in tables.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "B2"
-        for letter in "ABCDEFGHIJKLMNOP"[: table.shape[1]]:
-            sheet.column_dimensions[letter].width = 18
+        for column in range(1, table.shape[1] + 1):
+            sheet.column_dimensions[get_column_letter(column)].width = 18
         sheet.append(list(table.columns))
         for row in table.astype(object).where(table.notna(), None).to_numpy().tolist():
             sheet.append([_text(sheet, each) if isinstance(each, str) else each for each in row])

@@ -80,7 +80,7 @@ class Model:
             max_leverage=most,
             target_leverage=most if target is None else np.full(assets.size, target),
             min_capital=channels.min_capital,
-            run_share=channels.run_share,
+            run_share=float(channels.run_share),
             run_trigger=trigger if channels.runs_possible else -np.inf,
             callable_share=channels.callable_share,
         )
@@ -105,6 +105,6 @@ class Model:
             lent_on_book=lent_on_book,
             depth=np.where(np.isnan(self.stated_depth), np.inf, self.stated_depth),
             impact=IMPACTS.index(self.channels.impact),
-            impact_scale=self.channels.impact_scale,
+            impact_scale=float(self.channels.impact_scale),
             price_floor=self.channels.price_floor,
         )

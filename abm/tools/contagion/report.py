@@ -1,4 +1,4 @@
-"""A stress test's report: one HTML file that needs nothing else."""
+"""The report of a test of defaults alone: one HTML file that needs nothing else."""
 
 import warnings
 from importlib.metadata import version
@@ -14,35 +14,51 @@ from abm.core.display import Chart, Curve
 from abm.tools.contagion.picture import CLAIM, FAILED, LOSS, SHADES, Picture
 from abm.tools.contagion.summary import Rows, bank_rows, findings, ranking_rows
 from abm.tools.contagion.tables import Tables
-from abm.tools.drawing import as_svg, figure_svg
+from abm.tools.drawing import figure_svg, figures
 from abm.tools.markup import document, table, tag
 
-_MOST_ROWS = 500
+MOST_ROWS = 500
 
 
 def report_html(result: Tables, picture: Picture) -> str:
     """Return the report."""
-    charts = picture.charts(len(picture.frames))
-    if (draws := result.draws) is not None:
-        links, defaults = (draws[name].to_numpy(float) for name in ("links", "defaults"))
-        points = (Curve("Networks", links, defaults, "point"),)
-        charts.append(Chart("Failures in each network", "Links", "banks", points))
-    figures = "".join(f"<figure>{tag('figcaption', c.title)}{as_svg(c)}</figure>" for c in charts)
     body = [
         tag("h1", picture.title),
         tag("p", " ".join(findings(result))),
-        tag("p", " ".join(result.assumptions), "muted"),
+        tag("p", " ".join([*result.assumptions, *result.readings]), "muted"),
         *(tag("p", f"Warning: {sentence}.", "warning") for sentence in result.warnings),
-        *_section("Whose failure does the most harm", ranking_rows(result, _MOST_ROWS), picture),
-        tag("h2", "The network after the cascade"),
-        tag("p", f"{picture.caption} A failed bank's number is its round.", "muted"),
-        f'<figure class="cascade">{_network_svg(picture)}</figure>',
+        *ranking_section(result, picture),
+        *network_section(picture),
         tag("h2", "Round by round"),
-        f'<div class="figures">{figures}</div>',
-        *_section("Bank by bank, the worst hit first", bank_rows(result, _MOST_ROWS), picture),
+        round_charts(result, picture),
+        *_section("Bank by bank, the worst hit first", bank_rows(result, MOST_ROWS), picture),
         tag("p", f"Written by banking-abm {version('banking-abm')}.", "muted"),
     ]
     return document(picture.title, body)
+
+
+def ranking_section(result: Tables, picture: Picture) -> list[str]:
+    """Return the ranking of failures, if each bank failed in turn."""
+    return _section("Whose failure does the most harm", ranking_rows(result, MOST_ROWS), picture)
+
+
+def network_section(picture: Picture) -> list[str]:
+    """Return the drawing of the network, under its heading."""
+    return [
+        tag("h2", "The network after the cascade"),
+        tag("p", f"{picture.caption} A failed bank's number is its round.", "muted"),
+        f'<figure class="cascade">{_network_svg(picture)}</figure>',
+    ]
+
+
+def round_charts(result: Tables, picture: Picture) -> str:
+    """Return the charts of failures and losses by round, and of failures by network."""
+    charts = picture.charts(len(picture.frames))
+    if (draws := result.draws) is not None:
+        links = draws["links"].to_numpy(float)
+        points = (Curve("Networks", links, draws["defaults"].to_numpy(float), "point"),)
+        charts.append(Chart("Failures in each network", "Links", "banks", points))
+    return figures(charts)
 
 
 def _section(title: str, rows: Rows, picture: Picture) -> list[str]:

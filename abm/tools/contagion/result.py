@@ -1,18 +1,22 @@
 """What `abm.stress` returns: the tables, made from a cascade, and the way to store them."""
 
 import os
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from abm.files.banks import Banks
+from abm.kernels.arrays import Integers
 from abm.tools.contagion import full_tables
 from abm.tools.contagion.accounts import Cascade
 from abm.tools.contagion.full_cascade import FullCascade
-from abm.tools.contagion.inputs import Inputs
 from abm.tools.contagion.repeats import Ranges
 from abm.tools.contagion.reverse import Reversal
+from abm.tools.contagion.satellites import Satellite
 from abm.tools.contagion.tables import Tables
 
 _SUMMED = ("direct_loss", "contagion_loss", "fire_sale_loss", "default_cost", "depositor_loss")
@@ -34,19 +38,35 @@ class StressResult(Tables):
         save(self, Path(folder), force, self.inputs)
 
 
+class Naming(NamedTuple):
+    """What a test and its banks are called. `listing` puts the `labels` in the user's order."""
+
+    title: str
+    labels: list[Hashable]
+    listing: Integers
+    unit: str = ""
+
+    @classmethod
+    def of(cls, banks: Banks) -> Self:
+        """Return the names that a table of banks gives."""
+        title = f"Stress test of {Path(banks.table.name).name}"
+        return cls(title, banks.labels, banks.listing, str(banks.table.reading.unit or ""))
+
+
 def result_of(
-    inputs: Inputs,
+    naming: Naming,
     cascade: Cascade,
-    ranges: Ranges | None,
-    ranking: pd.DataFrame | None,
-    reversal: Reversal | None,
+    ranges: Ranges | None = None,
+    ranking: pd.DataFrame | None = None,
+    reversal: Reversal | None = None,
+    equations: Sequence[Satellite] = (),
 ) -> StressResult:
     """Put a cascade's figures in tables, under the banks' own names."""
-    banks = inputs.banks
-    labels = np.array([*banks.labels, None], object)  # the last is for nobody
-    by_bank = _named(_by_bank(cascade, labels, ranges).iloc[banks.listing], labels)
+    labels = np.array([*naming.labels, None], object)  # the last is for nobody
+    by_bank = _named(_by_bank(cascade, labels, ranges).iloc[naming.listing], labels)
     result = StressResult(
-        title=f"Stress test of {Path(banks.table.name).name}",
+        title=naming.title,
+        unit=naming.unit,
         cascade=cascade,
         labels=labels[:-1].tolist(),
         banks=by_bank,
@@ -54,13 +74,13 @@ def result_of(
         ranking=None if ranking is None else _named(ranking, labels),
         draws=ranges.draws if ranges else None,
         reversal=reversal,
-        equations=inputs.full.satellites if inputs.full else [],
+        equations=list(equations),
     )
     if isinstance(cascade, FullCascade):
         result.totals |= full_tables.full_totals(cascade, by_bank)
         result.assets = full_tables.asset_table(cascade)
         if projection := cascade.struck.projection:
-            result.path = full_tables.bank_paths(projection, by_bank.index, banks.listing)
+            result.path = full_tables.bank_paths(projection, by_bank.index, naming.listing)
             result.system_path = full_tables.system_path(projection)
             result.trough = projection.periods[projection.trough]
             if result.equations:

@@ -24,7 +24,7 @@ from abm.tools.contagion.repeats import (
     wiped_out,
 )
 from abm.tools.contagion.request import Request
-from abm.tools.contagion.result import StressResult, result_of
+from abm.tools.contagion.result import Naming, StressResult, result_of
 
 
 def stress(
@@ -124,7 +124,8 @@ def run_inputs(inputs: Inputs, progress: Progress = lambda _: None) -> StressRes
     else:
         cascade, ranges = across_networks(strike, systems, inputs.loss, None, progress)
     _warn_of_insolvency(inputs, cascade)
-    result = result_of(inputs, cascade, ranges, ranking, reversal)
+    equations = full.satellites if full else []
+    result = result_of(Naming.of(inputs.banks), cascade, ranges, ranking, reversal, equations)
     sentences = [
         f"The method is {inputs.method}.",
         shock,

@@ -56,6 +56,16 @@ class Satellite:
         """The rates that came true in the projected periods, or NaN."""
         return self.observed[self.timeline.start :]
 
+    @property
+    def rmse(self) -> float:
+        """The root mean square of the equation's errors in a backtest."""
+        return _root_mean_square(self.loss_rates - self.actual)
+
+    @property
+    def rmse_no_change(self) -> float:
+        """The same for repeating the last rate observed."""
+        return _root_mean_square(self.last_observed - self.actual)
+
     def to_dict(self) -> dict[str, object]:
         """Return the equation, its rates and, in a backtest, its errors."""
         figures: dict[str, object] = {
@@ -69,8 +79,8 @@ class Satellite:
         }
         if self.backtest:
             figures["actual"] = float(self.actual.sum())
-            figures["rmse"] = _root_mean_square(self.loss_rates - self.actual)
-            figures["rmse_no_change"] = _root_mean_square(self.last_observed - self.actual)
+            figures["rmse"] = self.rmse
+            figures["rmse_no_change"] = self.rmse_no_change
         return figures
 
 

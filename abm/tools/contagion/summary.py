@@ -62,21 +62,38 @@ def findings(result: Tables) -> list[str]:
             f"Depositors and other outside creditors lose {amount(totals['depositor_loss'])}, and "
             f"default costs are {amount(totals['default_cost'])}."
         )
-    if (draws := result.draws) is not None:
-        sentences.append(
-            f"Across the networks, {draws['defaults'].min():,} to {draws['defaults'].max():,} "
-            "banks fail, and contagion and fire sales cost "
-            f"{amount(draws['indirect_loss'].min())} to {amount(draws['indirect_loss'].max())}."
-        )
+    return [*sentences, *range_of_draws(result)]
+
+
+def range_of_draws(result: Tables) -> list[str]:
+    """Say how results differ across an ensemble's networks, if there is one."""
+    if (draws := result.draws) is None:
+        return []
+    amount = amount_writer(result.banks["equity_before"])
+    sentences = [
+        f"Across the networks, {draws['defaults'].min():,} to {draws['defaults'].max():,} "
+        "banks fail, and contagion and fire sales cost "
+        f"{amount(draws['indirect_loss'].min())} to {amount(draws['indirect_loss'].max())}."
+    ]
+    for measure in ("scale", "size"):
+        if measure in draws and (found := draws[measure]).count():
+            missed = f", and {found.isna().sum():,} have none" * bool(found.isna().any())
+            span = f"{found.min():.3g} to {found.max():.3g}"
+            sentences.append(f"Their own smallest shocks have a {measure} of {span}{missed}.")
     return sentences
 
 
-def bank_rows(result: Tables, most: int) -> Rows:
-    """Return a header and the worst hit banks: the failed by round, then by equity lost."""
+def worst_hit(result: Tables, most: int) -> pd.DataFrame:
+    """Return the worst hit banks: the failed by round, then by the share of equity lost."""
     banks = result.banks
     kept = (banks["equity_after"] / banks["equity_before"].abs()).fillna(1.0)
     order = np.lexsort((kept, banks["round"].to_numpy(float, na_value=np.inf)))
-    worst = banks.iloc[order[:most]]
+    return banks.iloc[order[:most]]
+
+
+def bank_rows(result: Tables, most: int) -> Rows:
+    """Return a header and the worst hit banks."""
+    worst = worst_hit(result, most)
     causes = worst["passed_on_by"].mask(worst["channel"] == FIRE_SALES, FIRE_SALES)
     return _rows(result, worst.assign(passed_on_by=causes))
 

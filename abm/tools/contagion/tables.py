@@ -29,6 +29,7 @@ class Tables:
     """
 
     title: str
+    unit: str = ""  # of money, if the table of banks states one
     cascade: Cascade
     labels: list[Hashable]
     banks: pd.DataFrame

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import abm
-from abm.tools.contagion.picture import picture_of, read_picture
+from abm.tools.contagion.picturing import picture_of, read_picture
 
 NAMES = ["=1+1", "<b>x</b>", "$\\frac{$ 銀行"]
 

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import abm
-from abm.tools.contagion.picture import read_picture
+from abm.tools.contagion.picturing import read_picture
 
 CASES = tomllib.loads(Path(__file__).with_name("worked_cases.toml").read_text())
 EXAMPLES = Path(__file__).parents[3] / "examples"

@@ -1,0 +1,71 @@
+"""The cascade's network, as the options that ECharts draws."""
+
+from typing import Any
+
+from abm.tools.contagion.picture import CLAIM, FAILED, LOSS, SHADES, Frame, Picture
+
+
+def network_options(picture: Picture, frame: Frame) -> dict[str, Any]:
+    """Set the banks round a circle. One that has just failed is ringed."""
+    widest = min(34.0, 700.0 / len(picture.banks))
+    nodes = [
+        {
+            "id": str(place),
+            "name": bank.label,
+            "symbolSize": 8.0 + widest * bank.size**0.5,
+            "itemStyle": {"color": colour}
+            | ({"borderColor": LOSS, "borderWidth": 3} if bank.failed_in == frame.number else {}),
+        }
+        for place, (bank, colour) in enumerate(
+            zip(picture.banks, picture.colours(frame), strict=True)
+        )
+    ]
+    links = [
+        {
+            "source": borrower,
+            "target": lender,
+            "lineStyle": {
+                "width": 0.5 + 4 * share,
+                "color": LOSS if frame.unpaid[borrower] else CLAIM,
+                "curveness": 0.1 if lender < borrower else 0.25,  # or opposite claims would overlap
+            },
+        }
+        for lender, borrower, share in picture.links
+    ]
+    crowded = len(nodes) > 16
+    pieces = [("No loss", SHADES[0]), ("Most equity lost", SHADES[2]), ("Failed", FAILED)]
+    return {
+        "animation": False,
+        "legend": {
+            "data": [label for label, _ in pieces],
+            "bottom": 0,
+            "left": 0,
+            "orient": "vertical",
+            "selectedMode": False,
+            "icon": "circle",
+        },
+        "series": [
+            {
+                "type": "graph",
+                "layout": "circular",
+                "circular": {"rotateLabel": crowded},
+                **dict.fromkeys(("left", "right", "top", "bottom"), 115 if crowded else 80),
+                "data": nodes,
+                "links": links,
+                "categories": [{"name": label, "itemStyle": {"color": c}} for label, c in pieces],
+                "label": {
+                    "show": True,
+                    "position": "right",
+                    "fontSize": 10 if crowded else 12,
+                    "color": FAILED,
+                    "textBorderColor": "#fff",
+                    "textBorderWidth": 3,
+                },
+                "edgeSymbol": ["none", "arrow"],
+                "edgeSymbolSize": 8,
+                "lineStyle": {"opacity": 0.6},
+                "itemStyle": {"borderColor": FAILED, "borderWidth": 0.8},
+                "emphasis": {"focus": "adjacency"},
+            }
+        ],
+    }
