@@ -14,5 +14,5 @@ def main(options: Namespace) -> None:
     if options.out is None:
         print_text(as_graphml(economy, options.period))
         return
-    save_stress_tables(economy, options.period, options.out, options.force)
-    print(f"Stored banks.csv and exposures.csv in {options.out}.")
+    *files, last = save_stress_tables(economy, options.period, options.out, options.force)
+    print(f"Stored {', '.join(files)} and {last} in {options.out}.")
