@@ -82,7 +82,7 @@ def by_name(settings: list[tuple[str, str]], flag: str) -> dict[str, str]:
 
 def table_settings(options: argparse.Namespace) -> list[tuple[str, object]]:
     """Return the flags that give an economy its banks, as the parameters that they stand for."""
-    if options.command == "stress" or "banks" not in options:
+    if options.command in ("stress", "check") or "banks" not in options:
         return []
     given = {flag.replace("-", "_"): vars(options)[flag.replace("-", "_")] for flag in TABLE_FLAGS}
     given["columns"] = by_name(given.pop("column"), "--column") or None

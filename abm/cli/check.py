@@ -5,11 +5,10 @@ import re
 from argparse import Namespace
 from itertools import zip_longest
 
+from abm.cli.arguments import by_name
 from abm.cli.stress import request_of
 from abm.cli.terminal import print_json, print_table, print_wrapped
 from abm.errors import InputError
-from abm.files.bank_details import DETAILED_HEADINGS
-from abm.files.columns import checked_mapping
 from abm.files.readings import counted, read_so_far
 from abm.files.source import Source, as_source, file_of, flag
 from abm.tools.checking.remedies import Settings
@@ -23,7 +22,7 @@ _COLUMNS_SHOWN = 8
 
 def main(options: Namespace) -> None:
     """Check the files. If there is any problem, end as a command does on bad input."""
-    columns = checked_mapping(dict(options.column), DETAILED_HEADINGS)
+    columns = by_name(options.column, "--column")
     files = []
     for role in (*_ROLES, *_DATED_ROLES):
         given = getattr(options, role)

@@ -112,6 +112,7 @@ def under_metadata(rows: Table) -> Table | None:
     # A row with a mistyped date is no metadata, and is to be refused by its line.
     figures = np.array([any(map(is_figure, cells[column + 1 :])) for cells in top[:first]])
     numbered = np.array([bool(re.search(r"\d|^$", label)) for label in labels])
+    figures |= [is_date(label) for label in labels]
     if (figures & numbered)[header:].any() or (header < first - 1 and figures[header + 1 :].all()):
         return None
     table = headed(rows, header, first)

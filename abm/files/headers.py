@@ -19,6 +19,7 @@ from abm.files.units import stated_unit
 
 _MOST_CAPTIONS = 3
 _FOOTNOTE = re.compile(r"(?i)(sources?|notes?|quellen?|fuente|fonte)\b.*[:. ]|\*|\(\w\) |[¹²³⁴-⁹]")
+_TERM = re.compile(r"\d+[- ]?[^\W\d]+ [^\W\d]{3}")  # a heading such as 3-month rate
 _UNIT_LABEL = re.compile(r"(?i)(units?|scale|currency|einheit|in)\b.{0,15}")
 _UNIT = re.compile(
     r"(?i)[-:=]*|[(\[].*[)\]]|units?|text|name|.*(%|percent|[$€£¥]|\b(eur|usd|gbp|chf|jpy|mn?|bn|mio)\b"
@@ -60,7 +61,7 @@ def layout_of(rows: Iterable[Row], kind: TableKind) -> Layout:
     worded = False
     for at, (line, cells) in enumerate(top):
         texts = (cell for cell in cells[:MOST_COLUMNS] if isinstance(cell, str))
-        words = [text for text in texts if not text[:1].isdigit()]
+        words = [text for text in texts if not text[:1].isdigit() or _TERM.match(text)]
         worded |= len(words) == len(cells) == usual > 1
         if found := known_among(words, kind.headings):
             below = widths[at + 1 :]
@@ -82,7 +83,7 @@ def with_first_row_as_header(table: Table) -> Table:
     row = int(np.argmax(filled >= np.median(filled)))
     if row and filled[row - 1] == filled[row] - 1 and top[row - 1, 0] == "":  # above an index
         row -= any(map(is_figure, top[row]))
-    if not all(isinstance(cell, str) and not cell[:1].isdigit() for cell in top[row]):
+    if not all(isinstance(c, str) and (not c[:1].isdigit() or _TERM.match(c)) for c in top[row]):
         return table
     return headed(table, row)
 

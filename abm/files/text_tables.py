@@ -40,7 +40,8 @@ def from_text(text: str, blank: Table, kind: TableKind) -> Table:
     top = text if len(text) <= _TEXT_SEARCHED else text[:_TEXT_SEARCHED].rpartition("\n")[0]
     layouts = {each: layout_of(_rows(top, each, blank), kind) for each in DELIMITERS}
     # Split at its spaces, a title such as "GDP by year and quarter" would pass for a header.
-    delimited = any(layouts[each].worded for each in DELIMITERS if each not in SPACES)
+    separated = (layouts[each] for each in DELIMITERS if each not in SPACES)
+    delimited = any(each.worded or (each.headings and each.width > 2) for each in separated)
     fitting = (d for d in DELIMITERS if d not in SPACES or (layouts[d].width > 1 and not delimited))
     across = {d: kind.dated and _has_dates_across(top, d, blank) for d in DELIMITERS[:4]}
     delimiter = max(fitting, key=lambda each: (across.get(each, False), layouts[each].merit))

@@ -26,6 +26,12 @@ def test_a_title_wider_than_the_table(shocks):
     assert shocks("x,value,date,y\ndate,growth\n" + GROWTH) == clean
 
 
+def test_headings_of_several_words_are_not_split_at_their_spaces(shocks):
+    header = "Scenario,Date,Real GDP growth,3-month rate,year on year output growth index\n"
+    rows = "".join(f"Severely adverse,{row},1,2\n" for row in GROWTH.split())
+    assert shocks(header + rows) == shocks("date,growth\n" + GROWTH)
+
+
 def test_a_note_beside_one_row_is_no_sign_of_row_names(shocks):
     assert shocks("period;productivity\n0;1;guess\n1;-1\n") == [1, -1]
 

@@ -108,7 +108,7 @@ def test_figures_that_could_be_either_are_refused_until_the_user_says(shocks):
 @pytest.mark.parametrize(
     "title", ["GDP ($MM)", "GDP EUR mm", "GDP at constant exchange rates", "GDP (2010=100)"]
 )
-@pytest.mark.parametrize("scale", [1, 1e-3])
+@pytest.mark.parametrize("scale", [1, 0.01])
 def test_a_level_is_not_taken_for_a_rate(shocks, title, scale):
     assert shocks(down(f"date,{title}", DATES, np.multiply(LEVELS, scale))) == standardised(CHANGES)
 

@@ -62,7 +62,7 @@ def plainly_read(source: Source, mapping: Mapping[str, str], role: str = "data")
 def _by_content(table: Table, mapping: Mapping[str, str]) -> str | None:
     def has(*names: str) -> bool:
         spelt = [each for name in names for each in (name, *HEADINGS.get(name, ()))]
-        spelt += named_by(mapping[name] for name in names if name in mapping)
+        spelt += named_by(text for name, text in mapping.items() if known_among([name], names))
         return bool(
             known_among((*table.header, *(c for row in table.captions for c in row)), spelt)
         )

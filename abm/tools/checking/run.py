@@ -3,11 +3,13 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from abm.core.parameters import TABLES
 from abm.core.plan import find_scenario, prepare
 from abm.core.plugins import economy_type, registered
 from abm.core.scenario import warn_of_late_changes
@@ -49,6 +51,8 @@ def check_files(
     files: list[tuple[str, Source]], settings: Settings, request: Request, economy: str | None
 ) -> Findings:
     """Check files, each given with its role. `request` holds a stress test's other flags."""
+    if economy:
+        economy_type(economy)  # a wrong name is no problem of the files
     findings = Findings()
     together: dict[str, Source] = {}
     for role, source in files:
@@ -60,8 +64,9 @@ def check_files(
     for role, source in files:  # a second file in one role is a variant of the job
         if together.get(role, source) is not source:
             jobs.append({role: source} if role == "banks" else together | {role: source})
+    read = partial(_read_for, economy) if economy else partial(_read_together, request=request)
     for job in jobs:
-        _settle(settings.copy(dict(job)), lambda each: _read_together(each, request), findings)
+        _settle(settings.copy(dict(job)), read, findings)
     seen = " ".join(findings.readings)
     for role, source in files:
         if role != "toml" and str(file_of(source)) not in seen:
@@ -113,7 +118,8 @@ def _read_alone(job: Settings, economy: str | None) -> None:
     declaration = economy_type(economy or _economy_for(source)).declaration
     with recording() as readings:
         declaration.shocks.history(source, period=declaration.period)
-    readings[0].note(f"shown for the economy {declaration.name}")
+    for reading in readings[:1]:
+        reading.note(f"shown for the economy {declaration.name}")
 
 
 def _economy_for(source: Source) -> str:
@@ -136,6 +142,12 @@ def _economy_for(source: Source) -> str:
             merits[name] = (bool(listed) and not dated, known * (not dated), sized, quarterly)
         return max(merits, key=merits.__getitem__)
     return next(iter(declarations))
+
+
+def _read_for(economy: str, job: Settings) -> None:
+    """Read the tables that give an economy its banks."""
+    tables = {role: source for role, source in job.files.items() if role in TABLES}
+    prepare(find_scenario(economy), job.options | tables | {"columns": job.columns or None})
 
 
 def _read_together(job: Settings, request: Request) -> None:
