@@ -52,6 +52,11 @@ def announce_policy(economy: BankSector, gap: float) -> Year:
 def clear_loans(economy: BankSector, year: Year, schedules: Schedules, wealth: float) -> Plans:
     """Find the margin at households' mean `wealth`, and show each bank its planned sheet."""
     plans = plan_at_market(year, schedules, wealth)
+    _show_banks(economy, year, plans)
+    return plans
+
+
+def _show_banks(economy: BankSector, year: Year, plans: Plans) -> None:
     setting = year.setting
     size = economy.population.size
     loans = plans.book * (np.arange(plans.book.size) < year.p.merchant_banks)
@@ -66,7 +71,6 @@ def clear_loans(economy: BankSector, year: Year, schedules: Schedules, wealth: f
         loan_rate=plans.loan_rate,
         deposit_rate=year.stance.bond_rate - year.p.deposit_spread,
     )
-    return plans
 
 
 def intentions(year: Year, plans: Plans, size: int) -> Intentions:
@@ -102,7 +106,12 @@ def clear_again(
     schedules = plans.schedules._replace(
         books=np.minimum(wanted, allowed), capitals=capitals, ceilings=on_books
     )
-    plans = clear_loans(economy, year, schedules, plans.net_worth)
+    at_ceiling = plans.place.read(capitals)
+    plans = plan_at_market(year, schedules, plans.net_worth)
+    # A bank held by its ceiling does not raise the capital for loans that it will not make.
+    is_held = plans.book >= on_books
+    plans = plans._replace(capital=np.where(is_held, at_ceiling, plans.capital))
+    _show_banks(economy, year, plans)
     cut = wanted > allowed * (1.0 + 1e-9)
     economy.all_banks.report(cut[:, plans.place.node], "was held to its capital floor")
 

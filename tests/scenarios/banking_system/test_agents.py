@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from living import FEW_BANKS, Changing, columns, lived_through
+from living import FEW_BANKS, Changing, columns, lived_through, quick
 
 import abm
 from abm.policy import CreditGapGuide
@@ -318,3 +318,14 @@ def test_what_looks_wrong_is_explained_beside_its_figure():
     assert "the screen picks the borrowers" in economy_page._markets(economy)
     assert "loss given default of 45%" in economy.supervisor.table.kind.panels[1].note
     assert "Round of this year's" in economy.banks[0].table.kind.quantities["failed_in"].label
+
+
+@pytest.mark.filterwarnings("ignore::abm.errors.OutOfRangeWarning")
+def test_a_bank_held_by_its_ceiling_keeps_the_capital_that_it_planned():
+    optimal = quick("banking-system", agents=30_000, shocks="none")
+    cautious = optimal.fork(behaviour="lend-less")
+    for each in (optimal, cautious):
+        each.step()
+    assert cautious.aggregates["margin"][0] > optimal.aggregates["margin"][0] + 0.01
+    planned = [bank.equity for bank in optimal.banks[:7]]
+    assert [bank.equity for bank in cautious.banks[:7]] == pytest.approx(planned, rel=0.01)
