@@ -52,11 +52,11 @@ class CrunchParameters(LifeCycle):
 
     wage: float = parameter(
         1.0, "Pay for a whole year's time; the unit of goods",
-        "chosen", 0.1, 100, limits=(0.01, 1e6), symbol="w")
+        "chosen", 0.1, 2, limits=(0.01, 1e6), symbol="w")
 
     loan_limit: float = parameter(
         1.0, "Largest loan; at 100 it never binds, as in the paper",
-        "chosen", 0.01, 1e8, limits=(0.001, 1e8))
+        "chosen", 0.4, 1e8, limits=(0.001, 1e8))
     returns_high: Three = parameter(
         (-0.5, 0.052, 0.6), "Lowest, middle and top project return after a High shock",
         "printed", -1, 5, symbol="r")
