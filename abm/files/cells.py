@@ -28,7 +28,9 @@ _MISSING = ("", ".", "..", "...", ":", "-", "--", "na", "n/a", "n.a.", "#n/a", "
 _FIGURE = re.compile(r"[-+(=$€£¥−–. ]*\d(?:[^\w]|[\deE_¹²³⁰⁴-⁹])*")
 _FLAG = re.compile(r"(?<=[\d:])( [bcdefnprsuz]{1,3}| ?\([a-z]{1,3}\)|[pr])$")
 _RAISED = "¹²³⁰⁴-⁹⁽⁾₀-₉①-⓿❶-➓ᵃ-ᵛªº"
-_FOOTNOTE = re.compile(rf"(?m) ?([{_RAISED}][{_RAISED},]*\)?|[*†‡]+|\[\w\w?\])$|^[{_RAISED}]+\)? ?")
+_FOOTNOTE = re.compile(
+    rf"(?m) ?([{_RAISED}][{_RAISED},]{{0,8}}\)?|[*†‡]{{1,4}}|\[\w\w?\])$|^[{_RAISED}]+\)? ?"
+)
 _EITHER = r"[1-9]\d{{0,2}}[{mark}]\d{{3}}"
 _DECIMAL = (
     r"(?!" + _EITHER + r"[- %)]*$)(\d*|\d{{1,3}}([{other} ']\d{{3}})+)[{mark}]\d+([eE]-?\d*)?"

@@ -1,6 +1,7 @@
 """Choose a workbook's sheet, and settle which of its rows count."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from abm.errors import InputError
 from abm.files.cells import heading, is_figure
-from abm.files.formats.grid import ROWS_SEARCHED, as_grid
+from abm.files.formats.grid import ROWS_SEARCHED, Row, as_grid, text_size
 from abm.files.formats.workbook import Hidden, Workbook
 from abm.files.headers import layout_of
 from abm.files.readings import counted
@@ -30,7 +31,7 @@ def from_workbook(book: Workbook, blank: Table, kind: TableKind, sheet: str | No
     layouts = {}
     merits = {}
     for title in titles:
-        top = list(islice(book.rows(title), ROWS_SEARCHED))
+        top = list(islice(_within_size(book.rows(title), file, kind), ROWS_SEARCHED))
         layout = layouts[title] = layout_of(top, kind)
         figures = sum(is_figure(cell) for _, cells in top for cell in cells[:ROWS_SEARCHED])
         # The sheet of notes beside a series often has more of the known words than the series.
@@ -44,11 +45,21 @@ def from_workbook(book: Workbook, blank: Table, kind: TableKind, sheet: str | No
             f"name one, as in {file}#{best} or {flag('sheet', best)}"
         )
     name = f"{file}, sheet {best}" if len(book.titles) > 1 else file
-    cells, lines = as_grid(islice(book.rows(best), kind.most_rows + ROWS_SEARCHED + 1), name)
+    cells, lines = as_grid(
+        islice(_within_size(book.rows(best), file, kind), kind.most_rows + ROWS_SEARCHED + 1), name
+    )
     header_line = layouts[best].header_line
     kind.check_length(name, int((lines > header_line).sum()))
     table = replace(blank, name=name, cells=cells, lines=lines, header_line=header_line)
     return _in_view(table, book.hidden(best))
+
+
+def _within_size(rows: Iterator[Row], file: str, kind: TableKind) -> Iterator[Row]:
+    size = 0
+    for row in rows:
+        size += text_size(row[1])
+        kind.check_size(file, size)
+        yield row
 
 
 def _in_view(table: Table, hidden: Hidden) -> Table:

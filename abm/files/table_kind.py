@@ -24,6 +24,12 @@ class TableKind:
     dated: bool = False
     keys: Collection[str] = ()
 
+    def check_size(self, name: object, size: int) -> None:
+        """Refuse a file that stores a cell once for many, if it is too large when written out."""
+        if size > self.largest_file:
+            limit = self.largest_file // 10**6
+            raise InputError(f"{name} unpacks to more than the limit of {limit} MB")
+
     def check_length(self, name: str, rows: int) -> None:
         """Refuse a table that is too long."""
         if rows > self.most_rows:

@@ -168,6 +168,9 @@ SWOLLEN = {
     "zip": lambda: zipped({"banks.csv": b" " * 30_000_000}),
     "parquet rows": lambda: parquet(pa.table({"bank": pa.nulls(5_000_000)})),
     "parquet cells": lambda: parquet(pa.table({str(at): pa.nulls(90_000) for at in range(500)})),
+    "parquet text": lambda: parquet(
+        pa.table({"bank": pa.DictionaryArray.from_arrays([0] * 9_000, ["x" * 100_000])})
+    ),
     "stata rows": lambda: as_stata([["equity"], *[[1]] * 100_001]),
 }
 

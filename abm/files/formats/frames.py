@@ -11,13 +11,14 @@ import pandas as pd
 
 from abm.errors import InputError
 from abm.files.cells import Cells, as_name
-from abm.files.formats.grid import MOST_CELLS, MOST_COLUMNS, check_cells
+from abm.files.formats.grid import MOST_CELLS, MOST_COLUMNS, check_cells, text_size
 from abm.files.formats.workbook import damaged
 from abm.files.table import Table
 from abm.files.table_kind import TableKind
 
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01")
 _PARQUET = b"PAR1"
+_BYTES_IN_A_NUMBER = 8
 _YEARS = range(1500, 3000)
 
 
@@ -59,11 +60,13 @@ def from_dataset(content: bytes, file: Path, kind: TableKind) -> Table | None:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):
-            return (_from_stata if stata else _from_parquet)(content, file, kind)
+            table = (_from_stata if stata else _from_parquet)(content, file, kind)
     except InputError:
         raise
     except Exception as error:  # neither library has one error for a damaged file
         raise damaged(file, "Stata file" if stata else "Parquet file", error) from None
+    kind.check_size(file, text_size(table.cells.flat))
+    return table
 
 
 def _from_stata(content: bytes, file: Path, kind: TableKind) -> Table:
@@ -86,9 +89,8 @@ def _from_parquet(content: bytes, file: Path, kind: TableKind) -> Table:
     rows = max(about.num_rows, sum(group.num_rows for group in groups))
     kind.check_length(str(file), rows)
     check_cells(file, max(rows, MOST_CELLS // MOST_COLUMNS) * about.num_columns)
-    if (size := sum(group.total_byte_size for group in groups)) > kind.largest_file:
-        limit = kind.largest_file // 10**6
-        raise InputError(f"{file} unpacks to {size // 10**6:,} MB, over the limit of {limit} MB")
+    kind.check_size(file, sum(group.total_byte_size for group in groups))
+    kind.check_size(file, _BYTES_IN_A_NUMBER * rows * about.num_columns)
     # A list is no cell. A text is kept once, however many rows repeat it.
     unusable = (pa.types.is_nested, pa.types.is_fixed_size_binary)
     flat = [each.name for each in stored.schema_arrow if not any(f(each.type) for f in unusable)]

@@ -32,6 +32,11 @@ def check_cells(name: object, count: int) -> None:
         raise InputError(f"{name} is over the limit of {MOST_CELLS:,} cells")
 
 
+def text_size(cells: Iterable[object]) -> int:
+    """Return the number of characters in some cells."""
+    return sum(len(cell) for cell in cells if isinstance(cell, str | bytes))
+
+
 def as_grid(rows: Iterable[Row], name: str) -> Grid:
     """Lay out numbered rows of any lengths."""
     blocks: list[Grid] = []
