@@ -1,14 +1,18 @@
 """Stress tests with every channel at once, timed once their inputs are loaded."""
 
+import statistics
 import tracemalloc
 import warnings
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from meters import seconds
+from scaling import LINEAR
 from stress import network
-from tables import duration, table
+from tables import Target, duration, memory, table
 
 from abm.tools.contagion.inputs import Inputs, read_inputs
 from abm.tools.contagion.request import Request
@@ -24,6 +28,7 @@ EVERY_CHANNEL = {
     "fire_sale_impact": 0.2,
     "tax_rate": 0.2,
 }
+_SUFFIXES = np.array([f"/{copy}" for copy in range(10)], object)
 
 
 def invented(banks: int, assets: int, links: int) -> dict[str, Any]:
@@ -72,6 +77,29 @@ def invented(banks: int, assets: int, links: int) -> dict[str, Any]:
     return {name: pd.DataFrame(each) for name, each in (columns | {"exposures": loans}).items()}
 
 
+def tenfold(tables: dict[str, Any]) -> dict[str, Any]:
+    """Return ten copies of each bank, lending across the copies, so that the cascade is the same."""
+    shifts = np.random.default_rng(3).integers(10, size=len(tables["exposures"]))
+
+    def copies(name: str, **offsets: Any) -> pd.DataFrame:
+        frame = tables[name]
+        return pd.concat(
+            frame.assign(
+                **{
+                    column: frame[column] + _SUFFIXES[(copy + offset) % 10]
+                    for column, offset in offsets.items()
+                }
+            )
+            for copy in range(10)
+        )
+
+    return tables | {
+        "banks": copies("banks", bank=0),
+        "holdings": copies("holdings", bank=0),
+        "exposures": copies("exposures", lender=shifts, borrower=0),
+    }
+
+
 def loaded(tables: dict[str, Any], draws: int = 0, **more: Any) -> Inputs:
     """Read the tables. With `draws`, the exposures give way to so many reconstructions."""
     options = EVERY_CHANNEL | ({"draws": draws} if draws else {})
@@ -81,33 +109,71 @@ def loaded(tables: dict[str, Any], draws: int = 0, **more: Any) -> Inputs:
         return read_inputs(Request(**tables | more, options=options))
 
 
-def row(title: str, inputs: Inputs, repeats: int, target: str) -> tuple[str, ...]:
-    """Time a test, and then run it again to find the memory that it takes."""
-    taken = seconds(lambda: run_inputs(inputs), repeats)
+class Measured(NamedTuple):
+    """A test's outcome in words, its time in seconds, and its peak of memory in bytes."""
+
+    outcome: str
+    time: float
+    peak: int
+
+
+def measured(load: Callable[[], Inputs], repeats: int) -> Measured:
+    """Time a test, and run it once more to find its memory. Each run gets new inputs."""
+    times = [seconds(partial(run_inputs, load())) for _ in range(repeats)]
+    inputs = load()
     tracemalloc.start()
-    totals = (result := run_inputs(inputs)).totals
+    result = run_inputs(inputs)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    fate = f"{len(result.defaulted):,} fail in {totals['rounds']} rounds; {totals['runs']:,} runs"
-    return title, fate, duration(taken), f"{peak / 1e6:,.1f} MB", target
+    rounds = result.totals["rounds"]
+    outcome = f"{len(result.defaulted):,} fail by round {rounds}; {result.totals['runs']:,} runs"
+    return Measured(outcome, statistics.median(times), peak)
 
 
-def measure() -> list[str]:
-    """Return the table."""
+def measure() -> list[str | Target]:
+    """Return the table, and the targets."""
     small = invented(121, 14, 2_000)
     run_inputs(loaded(small, 3))  # to compile
-    rows = [
-        row(f"{banks:,} banks, 20 assets, {10 * banks:,} exposures", inputs, repeats, target)
-        for banks, repeats, target in ((4_335, 5, "0.2 s"), (10_000, 5, ""), (100_000, 1, "10 s"))
-        for inputs in [loaded(invented(banks, 20, 10 * banks))]
+    middling = invented(10_000, 20, 100_000)
+    usual = measured(partial(loaded, invented(4_335, 20, 43_350)), 5)
+    tenth = measured(partial(loaded, middling), 5)
+    large = measured(partial(loaded, tenfold(middling)), 1)
+    networks = measured(partial(loaded, small, 1_000), 1)
+    reverse = partial(loaded, small, reverse="failures=60")
+    scaled = measured(reverse, 5)
+    worst = measured(partial(reverse, loss_rates="worst"), 1)
+    tests = {
+        "4,335 banks, 20 assets, 43,350 exposures": usual,
+        "10,000 banks, 20 assets, 100,000 exposures": tenth,
+        "100,000 banks, 20 assets, a million exposures": large,
+        "121 banks, 14 assets, in 1,000 networks, with their reconstruction": networks,
+        "121 banks, reverse: the multiple of the shock that fells 60": scaled,
+        "The same for each of 14 assets": measured(partial(reverse, loss_rates="each"), 3),
+        "The same for each of the 65 mixes of `worst`": worst,
+    }
+    rows = [(name, m.outcome, duration(m.time), memory(m.peak)) for name, m in tests.items()]
+    slower = large.time / tenth.time
+    larger = large.peak / tenth.peak
+    return [
+        *table(("test", "outcome", "time", "further memory"), rows),
+        Target(
+            "Every stress channel on 4,335 banks in 0.2 s", duration(usual.time), usual.time < 0.2
+        ),
+        Target("The same on 100,000 banks in 10 s", duration(large.time), large.time < 10.0),
+        Target(
+            "1,000 networks of 121 banks through the full cascade in 10 s",
+            duration(networks.time),
+            networks.time < 10.0,
+        ),
+        Target(
+            "A reverse stress test of 121 banks in 1 s",
+            f"{duration(scaled.time)} for a given shock; `worst` makes 65 such searches, in "
+            + duration(worst.time),
+            scaled.time < 1.0,
+        ),
+        Target(
+            "A stress test's time and memory linear from 10,000 to 100,000 banks",
+            f"{slower:.1f} times as long, and {larger:.1f} times the memory",
+            max(slower, larger) <= 10 * LINEAR,
+        ),
     ]
-    ensemble = "121 banks, 14 assets, in 1,000 networks, with their reconstruction"
-    rows.append(row(ensemble, loaded(small, 1_000), 1, "10 s"))
-    reverse = "121 banks, reverse: "
-    scaled = loaded(small, reverse="failures=60")
-    rows.append(row(f"{reverse}the multiple that fells 60", scaled, 5, "1 s"))
-    options = {name: value for name, value in EVERY_CHANNEL.items() if name != "tax_rate"}
-    for search, words in (("each", "14 assets"), ("worst", "65 directions")):
-        request = Request(**small | {"loss_rates": search}, reverse="failures=60", options=options)
-        rows.append(row(f"{reverse}`{search}` of {words}", read_inputs(request), 1, ""))
-    return table(("test", "outcome", "time", "memory", "target"), rows)

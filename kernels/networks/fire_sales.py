@@ -2,7 +2,8 @@
 
 Every sale is at the final price. Each step that returns a number raises some shares in the
 position, and that number is the largest rise. The inner loops run over banks, and have no
-branches, so that the processor can take several banks at once.
+branches, so that the processor can take several banks at once. For the same reason a bank's
+number is unsigned, which needs no check for being negative.
 """
 
 import math
@@ -46,90 +47,103 @@ def sold_for_cash(ranks_sold: float, rank: float) -> float:
 
 
 @part_of_kernel
-def mark_down(books: Books, markets: Markets, position: Position) -> None:
-    """Work out each bank's losses on sales, and its equity.
+def mark_down(books: Books, markets: Markets, position: Position, banks: slice) -> None:
+    """Work out some banks' losses on sales, and their equity.
 
     An asset at market is marked down in full, and one at cost only as far as it is sold. A bank
     that has failed books everything at market.
     """
-    fire_sale = position.fire_sale
-    realised = position.realised
-    ranks_sold = position.ranks_sold
-    failed_in = position.failed_in
-    for bank in range(fire_sale.size):
-        fire_sale[bank] = 0.0
-        realised[bank] = 0.0
+    fire_sale = position.fire_sale[banks]
+    realised = position.realised[banks]
+    ranks_sold = position.ranks_sold[banks]
+    failed_in = position.failed_in[banks]
+    for at in range(fire_sale.size):
+        fire_sale[at] = 0.0
+        realised[at] = 0.0
     for asset in range(position.price_fall.size):
-        value = books.market_value[asset]
         fall = position.price_fall[asset]
-        if markets.at_market[asset]:
-            add_scaled(fire_sale, value, fall)
+        if markets.saleable[asset] and markets.at_market[asset]:
+            add_scaled(fire_sale, books.market_value[asset][banks], fall)
         elif markets.saleable[asset]:
-            book = books.book_value[asset]
+            value = books.market_value[asset][banks]
+            book = books.book_value[asset][banks]
             rank = markets.rank[asset]
-            for bank in range(value.size):
-                sold = sold_for_cash(ranks_sold[bank], rank)
-                booked = sold if failed_in[bank] == STANDING else 1.0
-                fire_sale[bank] += booked * value[bank] * fall
-                realised[bank] += sold * (book[bank] - value[bank])
-    for bank in range(fire_sale.size):
-        if failed_in[bank] != STANDING:
-            realised[bank] = books.hidden_loss[bank]
-        equity = books.equity[bank] - position.contagion[bank] - fire_sale[bank] - realised[bank]
+            for at in range(value.size):
+                sold = sold_for_cash(ranks_sold[at], rank)
+                booked = sold if failed_in[at] == STANDING else 1.0
+                fire_sale[at] += booked * value[at] * fall
+                realised[at] += sold * (book[at] - value[at])
+    for at in range(fire_sale.size):
+        bank = np.uint64(banks.start + at)
+        realised[at] = realised[at] if failed_in[at] == STANDING else books.hidden_loss[bank]
+        equity = books.equity[bank] - position.contagion[bank] - fire_sale[at] - realised[at]
         position.equity[bank] = equity if abs(equity) > DUST * books.assets[bank] else 0.0
 
 
 @part_of_kernel
-def leverage_proceeds(books: Books, markets: Markets, position: Position) -> Floats:
-    """Return what each bank would get for all that it may sell to cut its leverage."""
-    proceeds = np.zeros(books.assets.size)
+def leverage_proceeds(books: Books, markets: Markets, position: Position, banks: slice) -> Floats:
+    """Return what some banks would get for all that they may sell to cut their leverage."""
+    proceeds = np.zeros(banks.stop - banks.start)
     for asset in range(position.price_fall.size):
         if markets.saleable[asset] and markets.at_market[asset]:
-            add_scaled(proceeds, books.market_value[asset], 1.0 - position.price_fall[asset])
+            add_scaled(proceeds, books.market_value[asset][banks], 1.0 - position.price_fall[asset])
     return proceeds
 
 
 @part_of_kernel
-def cut_leverage(books: Books, markets: Markets, limits: Limits, position: Position) -> float:
+def cut_leverage(
+    books: Books, markets: Markets, limits: Limits, position: Position, banks: slice
+) -> float:
     """Have each bank whose leverage is over its limit sell, pro rata, down to its target.
 
     It needs `assets - target_leverage * equity - cash`, and sells only assets valued at market.
     """
-    available = leverage_proceeds(books, markets, position)
+    available = leverage_proceeds(books, markets, position, banks)
     shares = np.zeros(available.size)
-    for bank in range(shares.size):
+    for at in range(shares.size):
+        bank = np.uint64(banks.start + at)
         equity = position.equity[bank]
         assets = books.debts[bank] + equity
         dust = DUST * books.assets[bank]
         needed = assets - limits.target_leverage[bank] * equity - books.cash[bank]
         over = assets - limits.max_leverage[bank] * equity > dust
-        share = needed / available[bank] if needed < available[bank] else 1.0
-        shares[bank] = share if over & (needed > dust) else 0.0
-    return raise_to(position.leverage_sale, shares)
+        share = needed / available[at] if needed < available[at] else 1.0
+        shares[at] = share if over & (needed > dust) else 0.0
+    return raise_to(position.leverage_sale[banks], shares)
 
 
 @part_of_kernel
-def move_prices(books: Books, markets: Markets, position: Position) -> float:
-    """Lower each price to where its market takes what banks sell, or to the floor.
+def add_sales(
+    books: Books, markets: Markets, position: Position, banks: slice, offered: Floats
+) -> None:
+    """Add what some banks sell of each asset to what is `offered`.
 
     A standing bank sells the larger of the shares that leverage and cash ask for, and a failed
     one sells all.
     """
-    falls = np.zeros(position.price_fall.size)
-    sold = np.zeros(books.assets.size)
+    leverage_sale = position.leverage_sale[banks]
+    ranks_sold = position.ranks_sold[banks]
+    failed_in = position.failed_in[banks]
+    sold = np.zeros(failed_in.size)
+    for asset in range(offered.size):
+        if markets.saleable[asset]:
+            value = books.market_value[asset][banks]
+            rank = markets.rank[asset]
+            cuttable = 1.0 if markets.at_market[asset] else 0.0
+            for at in range(sold.size):
+                share = max(cuttable * leverage_sale[at], sold_for_cash(ranks_sold[at], rank))
+                sold[at] = value[at] * (share if failed_in[at] == STANDING else 1.0)
+            offered[asset] += total(sold)
+
+
+@part_of_kernel
+def move_prices(markets: Markets, offered: Floats, position: Position) -> float:
+    """Lower each price to where its market takes what is offered, or to the floor."""
+    falls = np.zeros(offered.size)
     for asset in range(falls.size):
-        if not markets.saleable[asset] or markets.depth[asset] == np.inf:
-            continue
-        value = books.market_value[asset]
-        rank = markets.rank[asset]
-        cuttable = 1.0 if markets.at_market[asset] else 0.0
-        for bank in range(sold.size):
-            for_cash = sold_for_cash(position.ranks_sold[bank], rank)
-            share = max(cuttable * position.leverage_sale[bank], for_cash)
-            sold[bank] = value[bank] * (share if position.failed_in[bank] == STANDING else 1.0)
-        offered = total(sold)
-        if offered > 0.0:
-            fall = price_fall(markets.impact, markets.impact_scale, offered / markets.depth[asset])
+        if offered[asset] > 0.0:
+            pressure = offered[asset] / markets.depth[asset]
+            fall = price_fall(markets.impact, markets.impact_scale, pressure)
             falls[asset] = min(fall, 1.0 - markets.price_floor)
     return raise_to(position.price_fall, falls)
 

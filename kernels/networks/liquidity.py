@@ -61,35 +61,39 @@ def meet_withdrawals(
 
 
 @part_of_kernel
-def raise_cash(books: Books, markets: Markets, position: Position) -> float:
+def raise_cash(books: Books, markets: Markets, position: Position, banks: slice) -> float:
     """Fill each gap at the central bank, and then by sales. Return the largest rise in sales.
 
     Assets go rank by rank, and within a rank pro rata. A sale gives up what the holding would
     raise as collateral. What is still missing is the bank's `shortfall`.
     """
     fall = position.price_fall
-    gap = position.shortfall
-    for bank in range(gap.size):
-        gap[bank] = position.cash_gap[bank]
+    gap = position.shortfall[banks]
+    cash_gap = position.cash_gap[banks]
+    assets = books.assets[banks]
+    for at in range(gap.size):
+        gap[at] = cash_gap[at]
     for asset in range(fall.size):
-        lent_on_market = markets.lent_on_market[asset] * (1.0 - fall[asset])
-        add_scaled(gap, books.market_value[asset], -lent_on_market)
-        add_scaled(gap, books.book_value[asset], -markets.lent_on_book[asset])
+        if markets.lent_on_market[asset]:
+            lent = markets.lent_on_market[asset] * (1.0 - fall[asset])
+            add_scaled(gap, books.market_value[asset][banks], -lent)
+        if markets.lent_on_book[asset]:
+            add_scaled(gap, books.book_value[asset][banks], -markets.lent_on_book[asset])
     ranks_sold = np.zeros(gap.size)
     raised = np.zeros(gap.size)
     for rank in range(markets.ranks):
         for asset in range(fall.size):
             if markets.rank[asset] == rank:
                 gained = (1.0 - markets.lent_on_market[asset]) * (1.0 - fall[asset])
-                add_scaled(raised, books.market_value[asset], gained)
-        for bank in range(gap.size):
-            share = gap[bank] / raised[bank] if gap[bank] < raised[bank] else 1.0
-            ranks_sold[bank] += share if gap[bank] > DUST * books.assets[bank] else 0.0
-            gap[bank] -= raised[bank]
-            raised[bank] = 0.0
-    for bank in range(gap.size):
-        gap[bank] = gap[bank] if gap[bank] > DUST * books.assets[bank] else 0.0
-    return raise_to(position.ranks_sold, ranks_sold)
+                add_scaled(raised, books.market_value[asset][banks], gained)
+        for at in range(gap.size):
+            share = gap[at] / raised[at] if gap[at] < raised[at] else 1.0
+            ranks_sold[at] += share if gap[at] > DUST * assets[at] else 0.0
+            gap[at] -= raised[at]
+            raised[at] = 0.0
+    for at in range(gap.size):
+        gap[at] = gap[at] if gap[at] > DUST * assets[at] else 0.0
+    return raise_to(position.ranks_sold[banks], ranks_sold)
 
 
 def central_bank_loans(books: Books, markets: Markets, position: Position) -> Floats:

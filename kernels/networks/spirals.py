@@ -30,13 +30,20 @@ from abm.kernels.networks.books import (
 )
 from abm.kernels.networks.cascades import STANDING
 from abm.kernels.networks.claims import Claims, push, settle
-from abm.kernels.networks.fire_sales import cut_leverage, leverage_proceeds, mark_down, move_prices
+from abm.kernels.networks.fire_sales import (
+    add_sales,
+    cut_leverage,
+    leverage_proceeds,
+    mark_down,
+    move_prices,
+)
 from abm.kernels.networks.liquidity import callable_loans, meet_withdrawals, raise_cash
 
 MOST_PASSES = 100_000
 
 _SETTLED = 1e-13
 _PASSES_AT_ONCE = 250
+_BANKS_AT_ONCE = 2048  # so that their holdings stay in the processor's cache from step to step
 
 
 class Spiral(NamedTuple):
@@ -149,17 +156,26 @@ def _sell_and_pay(
     Return the last pass's largest move.
     """
     short_of_cash = total(position.cash_gap) > 0.0
+    count = books.assets.size
     moved = np.inf
     for done in range(passes + 1):
-        mark_down(books, markets, position)
-        if moved < _SETTLED or done == passes:
+        finished = moved < _SETTLED or done == passes  # then only update the accounts
+        rise = 0.0
+        offered = np.zeros(position.price_fall.size)
+        for first in range(0, count, _BANKS_AT_ONCE):
+            banks = slice(first, min(first + _BANKS_AT_ONCE, count))
+            mark_down(books, markets, position, banks)
+            if finished:
+                continue
+            if limits.limits_leverage:
+                rise = max(rise, cut_leverage(books, markets, limits, position, banks))
+            if short_of_cash:
+                rise = max(rise, raise_cash(books, markets, position, banks))
+            add_sales(books, markets, position, banks, offered)
+        if finished:
             break
-        moved = _pay(books, claims, payments, position)
-        if limits.limits_leverage:
-            moved = max(moved, cut_leverage(books, markets, limits, position))
-        if short_of_cash:
-            moved = max(moved, raise_cash(books, markets, position))
-        moved = max(moved, move_prices(books, markets, position))
+        rise = max(rise, move_prices(markets, offered, position))
+        moved = max(rise, _pay(books, claims, payments, position))
     return moved
 
 
@@ -188,7 +204,7 @@ def _fail_and_run(
     fallen = np.zeros(books.assets.size)
     for asset in range(position.price_fall.size):
         add_scaled(fallen, books.market_value[asset], position.price_fall[asset])
-    proceeds = leverage_proceeds(books, markets, position)
+    proceeds = leverage_proceeds(books, markets, position, slice(0, fallen.size))
     news = False
     for bank in range(fallen.size):
         dust = DUST * books.assets[bank]
