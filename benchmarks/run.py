@@ -26,6 +26,7 @@ SPEED = {
     "variants": "variants:measure",
     "network": "network:measure",
     "stress": "stress:measure",
+    "channels": "full_stress:measure",
     "commands": "commands:measure",
     "sweep": "sweep:measure",
     "page": "page:measure",
