@@ -59,6 +59,13 @@ def _turned(rows: Table, row: int, depth: int, titles: list[str], dates: list[in
     """Make each row a column. Its labels become the column's heading and captions."""
     above = [" ".join(as_name(c) for c in cells if c != "") for cells in rows.cells[:row]]
     body = rows.rows(slice(row + depth, None))
+    for at in sorted(set(range(max(dates[0] - 1, 0), len(titles))) - set(dates)):
+        stray = bool(re.search(r"\d\D?\d\D?\d", titles[at])) or (at > dates[-1] and not titles[at])
+        if stray and _has_series(body.cells[:ROWS_SEARCHED, at]):
+            raise InputError(
+                f"{rows.name}, column {at + 1}: there are figures under {titles[at][:40]!r}, which "
+                "is not a date; correct it, and put a number that holds a comma in quotes"
+            )
     labelled = [at for at in range(len(titles)) if at < dates[0] or titles[at]]
     labelled = sorted(set(labelled) - set(dates))
     names = [titles[at] for at in labelled]

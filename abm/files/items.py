@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from abm.errors import InputError
-from abm.files.cells import as_name, bare_heading, heading, is_figure
+from abm.files.cells import as_name, bare_heading, heading, is_figure, is_missing
 from abm.files.dates import DATE_HEADINGS
 from abm.files.formats.grid import MOST_COLUMNS, ROWS_SEARCHED
 from abm.files.headers import headed, known_among, with_first_row_as_header, without_footnotes
@@ -38,7 +38,10 @@ def with_names_down(rows: Table, kind: TableKind) -> Table | None:
         if known_among(beyond, kind.keys) and known_among(beyond, _VALUES):  # one bank's items
             return None
     first = known[0] if known else min(1, len(rows) - 1)
-    figures = [at for at, cell in enumerate(rows.cells[first]) if at > column and cell != ""]
+    stated = rows.cells[known or [first]].T
+    figures = [at for at, cells in enumerate(stated) if at != column and any(map(is_figure, cells))]
+    if not figures:
+        return None
     # The names are in the last row above that has a different word over each column of figures.
     over = [[as_name(cell) for cell in row] for row in rows.cells[:first, figures]]
     named = [at for at, row in enumerate(over) if all(row) and len(set(row)) == len(row)]
@@ -49,7 +52,9 @@ def with_names_down(rows: Table, kind: TableKind) -> Table | None:
             f"{rows.name} has its headings down a column, but no row above them names each bank"
         )
     body = without_footnotes(rows.rows(slice(choices[0], None)))
-    used = [at for at in np.flatnonzero(body.cells[0] != "").tolist() if at > column]
+    # A bank with no figures is kept, to be refused. A column of remarks is not.
+    lacking = [at for at in np.flatnonzero(body.cells[0] != "").tolist() if at > column]
+    used = sorted({*figures, *(at for at in lacking if all(map(is_missing, stated[at])))})
     cells = body.cells[:, [column, *used]].T.copy()
     cells[0, 0] = cells[0, 0] if keyed else next(iter(kind.keys))
     above = [" ".join(as_name(c) for c in row if c != "") for row in rows.cells[: choices[0] + 1]]
@@ -101,7 +106,9 @@ def one_row_each(table: Table, kind: TableKind) -> Table:
     table = table.rows(wanted[codes])
     value = _values_column(table, (key, item))
     banks, names = pd.factorize(np.array(table.texts(key), object))
-    items, titles = pd.factorize(np.array(table.texts(item), object))
+    first_spelling = {heading(label): label for label in reversed(labels)}
+    spellings = [first_spelling[heading(text)] for text in table.texts(item)]
+    items, titles = pd.factorize(np.array(spellings, object))
     _refuse_repeats(table, banks * len(titles) + items, (key, item, value))
     if bare := sorted(every_name - {*names, ""}):
         raise InputError(

@@ -20,6 +20,8 @@ class Table(HeadedRows):
 
     def check_width(self) -> None:
         """Refuse a row of text that runs past the header, as its cells are out of place."""
+        if self.shape != "rows":  # it was checked before it was turned
+            return
         width = max((at + 1 for at, name in enumerate(self.header) if name), default=0)
         if (
             self.delimiter in (",", " ")

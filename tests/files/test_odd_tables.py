@@ -58,3 +58,24 @@ def test_what_is_left_of_a_table_is_refused_in_words(sheets, table, options):
 def test_rows_of_one_cell_under_a_header(loans):
     with pytest.raises(abm.InputError, match=r"table\.csv"):
         loans("x\n1 2\n3\n", separator="space")
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["x,2001,2002,2003,2004\ngdp,5,120,5,171,5,230,5,262", "x,2001,2002,2003,20O4\ngdp,5,6,7,8"],
+)
+def test_figures_across_that_stand_under_no_date(shocks, table):
+    with pytest.raises(abm.InputError, match="which is not a date"):
+        shocks(table)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "bank,item,value\nA,Equity,1\nA,total assets,9\nB,EQUITY,2\nB,Total_assets,8\n",
+        "bank,A,B,remark\ntotal_assets,9,8,checked\nequity,1,2,checked\n",
+        "A,B,bank\n9,8,total_assets\n1,2,equity\n",
+    ],
+)
+def test_untidy_tables_that_are_long_or_turned(sheets, table):
+    assert sheets(table) == {"A": (9, 1), "B": (8, 2)}
