@@ -5,10 +5,10 @@ BIN := .venv/bin
 .PHONY: run serve test lint same-bits ranges bench
 
 run: .venv/installed
-	$(BIN)/abm run banking-system
+	$(BIN)/abm run national
 
 serve: .venv/installed
-	$(BIN)/abm serve --token
+	$(BIN)/abm serve national --token
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

@@ -10,6 +10,7 @@ from tables import Target, duration, table
 
 import abm
 from abm.core.equilibrium import solve_afresh
+from abm.scenarios.national.solver import firms, households
 
 AGENTS, PERIODS = 1_000_000, 200
 
@@ -30,7 +31,12 @@ class Times(NamedTuple):
 
 def solve_time(economy: abm.Economy) -> float:
     """Return the seconds of a solve from nothing, once compiled."""
-    solve = partial(solve_afresh, type(economy.equilibrium), economy.parameters)
+
+    def solve() -> None:
+        households.solve_households.cache_clear()  # national keeps these parts between solves
+        firms.solve_firms.cache_clear()
+        solve_afresh(type(economy.equilibrium), economy.parameters)
+
     first = seconds(solve)  # this may compile; only a long solve is spared more than one repeat
     return min(first, seconds(solve, 1 if first > 2 else 3))
 

@@ -7,4 +7,5 @@ ECONOMIES = (
     "bank-capital",
     "maturity",
     "banking-system",
+    "national",
 )

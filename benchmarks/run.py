@@ -25,6 +25,7 @@ SPEED = {
     "solver": "solver:measure",
     "variants": "variants:measure",
     "network": "network:measure",
+    "national": "national:speed",
     "stress": "stress:measure",
     "channels": "full_stress:measure",
     "commands": "commands:measure",
@@ -37,6 +38,9 @@ STUDIES = {
     "households": "banking_system:households",
     "regimes": "banking_system:regimes",
     "findings": "banking_system:findings",
+    "national-regimes": "national:regimes",
+    "national-options": "national:options",
+    "national-draws": "national:draws",
 }
 SECTIONS = SPEED | STUDIES
 GROUPS = {"speed": SPEED, "studies": STUDIES, "all": SECTIONS}

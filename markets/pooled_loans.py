@@ -4,6 +4,7 @@ Arrays have an entry for each bank and then one for the fund. Rates are for a pe
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from abm.markets.market import Market
 LOWEST_SPREAD = -0.005
 HIGHEST_SPREAD = 0.04
 
+_FIRST_STEP = 0.005  # of a search's range
 _MOST_LOST = 0.5  # of a lender's book in one period, before the others share the rest
 
 
@@ -42,13 +44,22 @@ class Offers(NamedTuple):
     risk_appetite: Floats
 
 
-def crossing(rising: Callable[[float], float], low: float, high: float) -> float:
-    """Return where a rising function passes zero, or else the nearer end."""
-    if rising(low) >= 0.0:
-        return low
-    if rising(high) <= 0.0:
-        return high
-    return float(brentq(rising, low, high, xtol=1e-14))
+def crossing(rising: Callable[[float], float], low: float, high: float, near: float) -> float:
+    """Return where a rising function passes zero, or else the nearer end.
+
+    The search widens its steps from `near`, so a poor guess costs time and nothing else.
+    """
+    rising = cache(rising)
+    start = min(max(near, low), high)
+    upwards = rising(start) < 0.0
+    step = _FIRST_STEP * (high - low) * (1.0 if upwards else -1.0)
+    while start != (high if upwards else low):
+        end = min(max(start + step, low), high)
+        if (rising(end) < 0.0) != upwards:
+            return float(brentq(rising, start, end, xtol=1e-12 * (high - low)))
+        start = end
+        step *= 4.0
+    return start
 
 
 def in_proportion(amount: float, weights: Floats) -> Floats:
@@ -65,12 +76,13 @@ class PooledLoanMarket:
         self._of_fund = Market(LOANS, borrowers, fund)
 
     @staticmethod
-    def clear(supply: Supply, demand: Callable[[float], float]) -> tuple[float, float]:
-        """Return the spread at which offers meet demand, and the volume.
+    def clear(supply: Supply, demand: Callable[[float], float], near: float) -> tuple[float, float]:
+        """Return the spread at which offers meet demand, and the volume. `near` is a guess.
 
         Borrowers pay the spread plus the mean markup. Past either end, the short side rules.
         """
 
+        @cache
         def sides(spread: float) -> tuple[float, float]:
             offers = supply.at(spread)
             offered = float(offers.sum())
@@ -82,7 +94,7 @@ class PooledLoanMarket:
             offered, wanted = sides(spread)
             return offered - wanted
 
-        spread = crossing(excess_supply, LOWEST_SPREAD, HIGHEST_SPREAD)
+        spread = crossing(excess_supply, LOWEST_SPREAD, HIGHEST_SPREAD, near)
         return spread, min(sides(spread))
 
     def holdings(self, ledger: Ledger, of_banks: Floats) -> Floats:

@@ -106,13 +106,14 @@ class Table:
 class Verdict:
     """What a run came to, in sentences: the `findings`, and the `grounds` that they rest on.
 
-    `cautions` were given as warnings when the run began.
+    `cautions`, and how its tables were `read`, were told when the run began.
     """
 
     headline: str
     findings: Sequence[str]
     grounds: Sequence[str]
     cautions: Sequence[str]
+    read: str
     table: Table
     charts: Sequence[Chart]
 

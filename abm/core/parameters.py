@@ -176,7 +176,7 @@ class Parameters:
         for name in overrides:
             if name not in known and name in (*TABLES, "columns"):
                 raise InputError(
-                    f"this economy takes no table of banks, so no {name}; use national"
+                    f"{name} is for an economy that takes a table of banks: use national"
                 )
             if name not in known:
                 raise unknown("parameter", name, known, "`abm list ECONOMY` shows them all")

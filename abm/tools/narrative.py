@@ -16,7 +16,7 @@ def departures(economy: Economy) -> list[str]:
     """Say, in order, what made a run other than the solved economy living through its shocks."""
     tape, period = economy.current_state().tape, economy.declaration.period
     made = [
-        (each.period, f"the bank behaviour is {behaviour_label(each.name)}")
+        (each.period, f"the behaviour is {behaviour_label(each.name)}")
         for at, each in enumerate(tape.conduct)
         if at or each.name != "optimal"
     ]

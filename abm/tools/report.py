@@ -76,6 +76,7 @@ def _grounds(verdict: Verdict | None) -> Iterator[str]:
     if verdict:
         yield from (tag("p", each, "warning") for each in verdict.cautions)
         yield f"<ul>{''.join(tag('li', each) for each in verdict.grounds)}</ul>"
+        yield tag("p", verdict.read, "muted")
         yield tag("h2", verdict.table.title)
         yield tag("p", verdict.table.note, "muted")
         rows = table(verdict.table.header, verdict.table.rows, "numbers")

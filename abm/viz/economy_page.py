@@ -66,7 +66,7 @@ def EconomyPage(economy: Economy) -> None:
 
 def _by_bank(verdict: Verdict) -> None:
     shown = verdict.table
-    rows = table(shown.header, shown.rows[:_BANKS_LISTED], "abm-numbers")
+    rows = table(shown.header, shown.rows[:_BANKS_LISTED], "abm-numbers abm-by-bank")
     grounds = tag("p", " ".join([*verdict.cautions, *verdict.grounds]), "abm-note")
     html = f'{parts.heading(shown.title, shown.note)}<div class="abm-scroll">{rows}</div>{grounds}'
     parts.markup(html, "abm-card")

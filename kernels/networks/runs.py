@@ -133,9 +133,11 @@ def settle_runs(
         needed = np.maximum(leaving * sheets.uninsured_deposits + repaid - recalled, 0.0)
         cash = raise_cash(marked, needed, terms.window & (equity > floor), terms)
 
-        left = equity - loss_on_sale(cash.loans_sold, terms.loan_sale_discount)
+        on_sale = loss_on_sale(cash.loans_sold, terms.loan_sale_discount)
+        left = equity - on_sale
         failed = failed | (left < floor) | (cash.lacking > 1e-12 * np.abs(sheets.assets))
-        hole = failed * np.maximum(terms.resolution_cost * sheets.loans - left, 0.0)
+        cost = terms.resolution_cost * (sheets.loans - cash.loans_sold - on_sale)
+        hole = failed * np.maximum(cost - left, 0.0)
         exposed = (
             (1.0 - leaving) * sheets.uninsured_deposits + sheets.interbank_liabilities - repaid
         )

@@ -1,5 +1,6 @@
 """The search for prices: loans and plant together, then jobs and goods, and last any runs."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,10 +60,13 @@ def clear_credit(
     def loan_at(price: float) -> float:
         return normal.unit * normal.loan_to_value * price * plant_each
 
+    @cache
     def cleared(price: float) -> tuple[float, float]:
         """Return the spread, and the number of firms that start."""
         loan = loan_at(price)
-        spread, volume = PooledLoanMarket.clear(supply, lambda at: loan * starting(at, price))
+        spread, volume = PooledLoanMarket.clear(
+            supply, lambda at: loan * starting(at, price), normal.loan_spread
+        )
         return spread, volume / loan
 
     def excess_plant(price: float) -> float:
@@ -70,7 +74,7 @@ def clear_credit(
         needed = worn + plant_each * cleared(price)[1]
         return float(firms.used_plant_offered(used, price) + built - needed)
 
-    price = crossing(excess_plant, *PLANT_PRICES)
+    price = crossing(excess_plant, *PLANT_PRICES, quarter.past.plant_price)
     spread, count = cleared(price)
     started = int(count + 0.5)
     offered = supply.at(spread)

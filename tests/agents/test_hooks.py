@@ -20,11 +20,14 @@ CHANGES = {
     "raise_funds.deposit_rate": lambda bank, rate: rate + 0.001,
     "lend.limit": lambda bank, limit: 0.97 * limit,
     "lend.rate": lambda bank, rate: rate + 0.0005,
+    "lend.risk_appetite": lambda bank, appetite: 2.0 if bank.row == 0 else appetite,
     "lend_to_banks.limit": lambda bank, limit: 0.0 if bank.row == 0 else limit,
     "repay.share": lambda bank, share: 0.999 * share,
     "pay_dividend.dividend": lambda bank, dividend: dividend - 0.5 * max(dividend, 0.0),
     "set_requirement.ratio": lambda supervisor, ratio: ratio + 0.002,
     "set_requirement.buffer": lambda supervisor, buffer: buffer + 0.01,
+    "set_requirement.ban_dividends": lambda supervisor, banned: True,
+    "set_rate.last_resort": lambda central_bank, lends: False,
     "resolve.method": lambda supervisor, method: "bail-out",
     "set_rate.rate": lambda central_bank, rate: rate + 0.0005,
     "lend_to_market.amount": lambda central_bank, amount: amount + 1.0,
@@ -63,6 +66,8 @@ def test_an_honoured_field_moves_the_economy_through_a_fork_and_a_resume(
     base.step()
     if hook == "resolve":
         base.strike(base.banks[0], 0.5)
+    if field == "last_resort":
+        base.choose_shock("run[all]=0.9")
     changed = base.fork(behaviour=changing(hook, field))
     base.run(4)
     changed.run(2)

@@ -36,9 +36,10 @@ SMALL = {
         "learning_periods": 200,
         "learning_burn_in": 50,
     },
+    "national": {},
 }
 # About five seconds of each
-DRAWS = {"banking-system": 3, "credit-crunch": 12, "firm-leverage": 6}
+DRAWS = {"banking-system": 3, "credit-crunch": 12, "firm-leverage": 6, "national": 6}
 PERIODS, LONGEST_SECONDS = 4, 600  # enough to compile, too
 
 # The way from the default to an end of the range; a power of 0 is the end itself. Hypothesis mixes

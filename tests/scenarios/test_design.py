@@ -68,6 +68,9 @@ def test_every_claim_is_posted_by_a_market(name, monkeypatch):
         ("interbank", "liquidity_injection", "interbank_rate", {"liquidity_response": 100.0}),
         ("banking-system", "bond_rate", "loan_rate", {}),
         ("banking-system", "buffer_requirement", "bank_equity", {}),
+        ("national", "policy_rate", "deposit_rate", {}),
+        ("national", "capital_requirement", "loan_spread", {}),
+        ("national", "buffer_requirement", "loan_spread", {}),
     ],
 )
 def test_others_act_on_what_an_authority_announces(name, instrument, moved, settings, monkeypatch):

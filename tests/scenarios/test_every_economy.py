@@ -34,6 +34,8 @@ def test_aggregate_loans_are_the_sum_of_replayed_histories_and_of_the_banks_book
     total = (60 * economy.aggregates["loans"]).tolist()
     assert sum(economy.history(i)["loan"] for i in range(1, 61)).tolist() == pytest.approx(total)
     lent = sum(economy.history(bank.unique_id)["loans"] for bank in economy.banks)
+    if hasattr(economy, "unit"):  # its banks count in their table's money, and its fund lends too
+        lent = (lent + economy.history(economy.fund.unique_id)["loans"]) * 60 / economy.unit
     assert lent.tolist() == pytest.approx(total)
     usual = {"loans", "deposits", "loan_rate", "deposit_rate", "default_rate", "output"}
     assert usual <= set(economy.aggregates)

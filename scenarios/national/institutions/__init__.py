@@ -1,7 +1,7 @@
 """What the banks, the fund and the authorities record and hold, in the table's money."""
 
 from abm.agents import Bank, CentralBank, MutualFund, Supervisor
-from abm.agents.bank import CAPITAL_PANEL, EARNINGS_PANEL, bank_quantities
+from abm.agents.bank import EARNINGS_PANEL, bank_quantities
 from abm.agents.mutual_fund import FUND_SHARES
 from abm.core.display import Panel, Quantity, in_words
 from abm.core.group import GroupKind
@@ -93,7 +93,7 @@ BANKS = GroupKind(
         "interbank_loans": Quantity("Interbank assets, as other economies name them", MONEY),
     },
     (
-        CAPITAL_PANEL,
+        Panel("Capital", ("capital_ratio", "ratio_before_resolution"), limit="capital_requirement"),
         EARNINGS_PANEL,
         Panel("Loans", ("loans",)),
         Panel("Withdrawals", ("withdrawals", "central_bank_loans")),

@@ -191,7 +191,7 @@ class Declared(Parameters):
         "printed", 0, 0.05)
     systemic_buffer: float = parameter(
         0.02, "Further buffer that stands for all add-ons",
-        "chosen", 0, 0.05, instrument=True)
+        "chosen", 0, 0.05)
     countercyclical_buffer: float = parameter(
         0.0, "Further buffer that is released in a slump",
         "chosen", 0, 0.04, instrument=True)
@@ -200,7 +200,7 @@ class Declared(Parameters):
         "chosen", -0.06, -0.01)
     leverage_requirement: float = parameter(
         0.0, "Least common equity over all assets",
-        "chosen", 0, 0.06, instrument=True)
+        "chosen", 0, 0.06)
     failure_ratio: float = parameter(
         0.03, "Capital ratio under which a bank is resolved",
         "chosen", 0, 0.045, structural=True)
@@ -209,7 +209,7 @@ class Declared(Parameters):
         "printed", 0.05, 2)
     liquidity_requirement: float = parameter(
         1.0, "Least liquid assets over a month's stressed outflows",
-        "printed", 0, 2, instrument=True)
+        "printed", 0, 2)
     last_resort: bool = parameter(
         True, "Whether the central bank lends to a solvent bank in a run",
         "chosen", instrument=True)

@@ -94,28 +94,19 @@ def by_bank(economy: Sector, found: Fates) -> Table:
     unit = economy.parameters.banks.money or "the table's money"
     return Table(
         "Bank by bank",
-        f"The weakest come first. Amounts are in {unit}. The lowest capital ratio is before any "
-        "resolution, and loan losses are summed over the run.",
-        (
-            "Bank",
-            "Assets",
-            "Ratio",
-            "Lowest",
-            "In quarter",
-            "At the end",
-            "Loan losses",
-            "Loans at their lowest",
-            "Outcome",
-        ),
+        f"The weakest come first, and amounts are in {unit}. The capital ratio is shown at the "
+        "opening, at its lowest (before any resolution) with the quarter, and at the end. Losses "
+        "are on loans, over the whole run. Loans are the book's greatest fall.",
+        ("Bank", "Assets", "Ratio", "Lowest", "Quarter", "Last", "Losses", "Loans", "Outcome"),
         rows,
     )
 
 
 def _outcome(found: Fates, bank: int) -> str:
     if found.failures[bank]:
-        again = f" ({found.failures[bank]:.0f} times in all)" * bool(found.failures[bank] > 1.0)
+        again = f" ({found.failures[bank]:.0f} times)" * bool(found.failures[bank] > 1.0)
         return f"fails in quarter {found.first_failure[bank]}{again}"
-    said = {"under its requirement": found.in_buffers[bank], "run on": found.run_on[bank]}
+    said = {"under requirement": found.in_buffers[bank], "run on": found.run_on[bank]}
     return ", ".join(words for words, happened in said.items() if happened) or "holds"
 
 

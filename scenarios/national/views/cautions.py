@@ -33,11 +33,9 @@ def assumptions(economy: Sector) -> Iterator[str]:
             "The banks are invented, and their losses were chosen so that some fail. Give your own "
             "with --banks."
         )
-    if p.banks.read:
-        yield p.banks.read
     assumed = [
         f"{name} ({ASSUMPTIONS[name]}"
-        + f"; for {counted(cells.sum(), 'bank')}" * (not cells.all())
+        + f"; for {counted(int(cells.sum()), 'bank')}" * (not cells.all())
         + ")"
         for name, cells in table.assumed.items()
         if cells.any()
@@ -79,7 +77,7 @@ def doubts(economy: Sector) -> Iterator[str]:
     own_minimum = ~np.isnan(p.table["capital_requirement"])
     if own_minimum.any() and p.capital_requirement != NationalParameters.capital_requirement:
         yield (
-            f"The table gives {counted(own_minimum.sum(), 'bank')} a capital_requirement, which "
+            f"The table gives {counted(int(own_minimum.sum()), 'bank')} a capital_requirement, which "
             "wins over the parameter."
         )
     if rules.country.loan_to_value > p.loan_to_value:

@@ -17,6 +17,7 @@ _LIMITS = (
     "This is not a supervisory stress test: it knows each bank's capital, liquidity and risk "
     "weight, and nothing of its borrowers. Another seed gives other luck."
 )
+_STILL_STRESSED = 0.25  # recent losses of 1.75 times normal
 
 
 def verdict(economy: Sector) -> Verdict:
@@ -25,8 +26,9 @@ def verdict(economy: Sector) -> Verdict:
     return Verdict(
         headline=_headline(economy, found),
         findings=[" ".join(_of_banks(economy, found)), _of_credit(economy), _of_country(economy)],
-        grounds=[*_imposed(economy), *cautions.assumptions(economy), _LIMITS],
+        grounds=[*_imposed(economy), *_cut_short(economy), *cautions.assumptions(economy), _LIMITS],
         cautions=list(cautions.doubts(economy)),
+        read=economy.parameters.banks.read,
         table=banks.by_bank(economy, found),
         charts=[banks.weakest(economy, found)],
     )
@@ -116,5 +118,14 @@ def _imposed(economy: Sector) -> Iterator[str]:
     yield (
         f"Output in quarter{'s' * int(imposed.sum() > 1)} {listed(spells)} was imposed, and is no "
         "result: foreign demand was set to deliver it"
-        + (f", which failed in {counted(missed, 'quarter')}." if missed else ".")
+        + (f", which failed in {counted(int(missed), 'quarter')}." if missed else ".")
     )
+
+
+def _cut_short(economy: Sector) -> Iterator[str]:
+    """Losses follow output with a lag, so a run that ends with its slump can miss the worst."""
+    if economy.conditions.stress(economy.opening_rules.country) > _STILL_STRESSED:
+        yield (
+            "Loan losses are still high as the run ends, and banks often fail after output has "
+            f"turned. To see the aftermath, run for longer, as with --periods {economy.period + 20}."
+        )
