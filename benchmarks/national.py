@@ -1,4 +1,4 @@
-"""The national economy: its speed, its regimes and options, and the whole range of its parameters."""
+"""The national economy: its speed, its regimes and options, and its whole range of parameters."""
 
 import runpy
 import sys

@@ -291,12 +291,12 @@ def test_the_replication_table_is_what_is_computed_now(command, name):
 
 
 def test_the_tutorials_household_and_bank_live_as_it_says():
-    economy = abm.load("banking-system")
-    economy.run(12)
-    household, bank = (economy.history(each)["events"] for each in (42, 100_035))
-    assert "lost job" in household[3] and economy.shocks[3] == "crisis"
-    assert household[household == "loan granted"].index.tolist() == [6]
-    assert bank[4].startswith("failed")
+    economy = abm.load("national")
+    economy.run(25)
+    household, bank = (economy.history(each)["events"] for each in (20_045, 100_019))
+    assert household[household != ""].to_dict() == {12: "lost job", 21: "found job"}
+    assert economy.agent(100_019).name == "Property 19"
+    assert "was run on" in bank[14] and "failed" in bank[14]
 
 
 def test_the_fifteen_line_behaviour_does_what_it_says(small):

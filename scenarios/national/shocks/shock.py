@@ -24,7 +24,9 @@ RANGES = {
 }
 BY_BANK = ("run", "loss")
 
-_PART = re.compile(r"\s*([\w-]{1,40}(?:\s*\[.{1,400}?\](?=\s*=\s*[-+.\d]))?)\s*=\s*([^\s,;]+)[\s,;]*")
+_PART = re.compile(
+    r"\s*([\w-]{1,40}(?:\s*\[.{1,400}?\](?=\s*=\s*[-+.\d]))?)\s*=\s*([^\s,;]+)[\s,;]*"
+)
 _TARGET = re.compile(r"\s*([^\[]*?)\s*(?:\[\s*(.+?)\s*\])?\s*")
 _LARGEST = re.compile(r"(?i)largest(?: ([0-9]{1,6}))?")
 

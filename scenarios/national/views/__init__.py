@@ -17,6 +17,7 @@ from abm.scenarios.national.shocks.shock import Shock
 from abm.scenarios.national.solver.banks import TARGET_GAPS
 from abm.scenarios.national.solver.households import SAVING
 from abm.scenarios.national.views import banks, finding, losers
+from abm.scenarios.national.views.stress_tables import stress_tables
 
 _USES = ("output", "consumption", "investment", "government", "bank_costs", "net_exports")
 _NORMAL_OUTLOOK = (1, 1)
@@ -42,6 +43,10 @@ class NationalViews(Views):
             "opening_banks": banks.completed_table(economy),
             "demand": pd.DataFrame({"period": range(economy.period), "shock": lived}),
         }
+
+    def stress_tables(self, economy: Sector, period: int) -> dict[str, pd.DataFrame]:
+        """Give one quarter's banks, and the quarters around it, for a full stress test."""
+        return stress_tables(economy, period)
 
     def on_shared_shocks(self, shocks: Sequence[str]) -> str:
         """Say that only the first run has its output imposed."""

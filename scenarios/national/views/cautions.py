@@ -77,8 +77,8 @@ def doubts(economy: Sector) -> Iterator[str]:
     own_minimum = ~np.isnan(p.table["capital_requirement"])
     if own_minimum.any() and p.capital_requirement != NationalParameters.capital_requirement:
         yield (
-            f"The table gives {counted(int(own_minimum.sum()), 'bank')} a capital_requirement, which "
-            "wins over the parameter."
+            f"The table gives {counted(int(own_minimum.sum()), 'bank')} a capital_requirement, "
+            "which wins over the parameter."
         )
     if rules.country.loan_to_value > p.loan_to_value:
         yield (

@@ -127,5 +127,5 @@ def _cut_short(economy: Sector) -> Iterator[str]:
     if economy.conditions.stress(economy.opening_rules.country) > _STILL_STRESSED:
         yield (
             "Loan losses are still high as the run ends, and banks often fail after output has "
-            f"turned. To see the aftermath, run for longer, as with --periods {economy.period + 20}."
+            f"turned. To see the aftermath, run for longer: --periods {economy.period + 20}."
         )

@@ -203,8 +203,8 @@ def test_the_table_reaches_solve_sweep_and_calibrate(command):
 def test_a_scenario_file_names_its_tables_beside_it(tmp_path):
     (tmp_path / "mine.csv").write_text(THREE.replace("equity", "CET1"))
     (tmp_path / "loans.csv").write_text("lender,borrower,amount\nAlpha,Gamma,30\nGamma,Alpha,4\n")
-    keys = 'economy = "national"\nbanks = "mine.csv"\nexposures = "loans.csv"\n[columns]\nequity = "CET1"\n'
-    (tmp_path / "mine.toml").write_text(keys)
+    keys = 'economy = "national"\nbanks = "mine.csv"\nexposures = "loans.csv"\n'
+    (tmp_path / "mine.toml").write_text(keys + '[columns]\nequity = "CET1"\n')
     economy = abm.load(tmp_path / "mine.toml", agents=5000, shocks=["loss[gamma]=0.3"])
     alpha, beta, gamma = economy.banks
     assert sorted(amount for *_, amount in economy.network.edges(data="amount")) == [4, 30]
