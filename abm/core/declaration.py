@@ -34,6 +34,8 @@ class Views:
     """An economy's own figures. Most methods take the running economy."""
 
     compared = ""  # the caption of `comparisons`, where there are any
+    bank_columns: Sequence[str] = ()  # the attributes in `bank_table`, if not all of them
+    bank_file = "banks_by_period"  # that table's name in a stored run
 
     def comparisons(self, parameters: Any) -> Iterable[Chart]:
         """Solve the economy's variants at some parameters, and draw them side by side."""
@@ -46,6 +48,10 @@ class Views:
     def files(self, economy: Any) -> dict[str, pd.DataFrame]:
         """Give any further tables that a stored run holds as CSV files."""
         return {}
+
+    def why_failed(self, economy: Any, bank: Any, period: int, reported: str) -> str:
+        """Say why a bank failed in a period, given what it `reported` then."""
+        return reported
 
     def on_shared_shocks(self, shocks: Sequence[str]) -> str:
         """Say anything that a reader must know of how compared runs share a history."""

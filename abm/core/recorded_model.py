@@ -4,8 +4,11 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from abm.core import bank_records
 from abm.core.declaration import Declaration
+from abm.core.display import Quantity
 from abm.core.graph import NoNetwork, as_graph
+from abm.core.group import Group
 from abm.core.lazy_model import LazyModel
 from abm.core.scenario import whole_number
 from abm.core.state import State
@@ -50,6 +53,35 @@ class RecordedModel(LazyModel):
     def banks(self) -> list[Any]:
         """The banks, without building the population."""
         return [each for each in self.institutions if each.is_bank]
+
+    @property
+    def bank_quantities(self) -> dict[str, Quantity]:
+        """The label and the unit of each number in `bank_table`."""
+        return bank_records.bank_quantities(self._bank_groups, self.declaration.views.bank_columns)
+
+    def bank_table(self, since: int = 0) -> pd.DataFrame:
+        """Return a row for each period from `since` on and each bank, with what happened to it."""
+        since = whole_number("since", since, 0, self.period)
+        names = list(self.bank_quantities)
+        return bank_records.bank_table(self._bank_groups, self._state.records, names, since)
+
+    def failure_log(self) -> pd.DataFrame:
+        """Return a row for each failure of a bank, the first first: when, who, and why in words."""
+        records = self._state.records
+        why = self.declaration.views.why_failed
+        failures = sorted(
+            bank_records.failed_banks(self._bank_groups, records),
+            key=lambda each: (each[0], bank_records.round_of(each[1], each[0], records)),
+        )
+        rows = [
+            (period, bank.label, bank.unique_id, why(self, bank, period, reported))
+            for period, bank, reported in failures
+        ]
+        return pd.DataFrame(rows, columns=["period", "bank", "id", "why"])
+
+    @property
+    def _bank_groups(self) -> list[Group]:
+        return [group for group in self.groups if group.members[0].is_bank]
 
     @property
     def shocks(self) -> list[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 from abm.core.declaration import Declaration
 from abm.core.display import Chart, Curve, Panel, Quantity
 from abm.core.economy import Economy
+from abm.tools.markup import spreadsheet_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -68,6 +69,21 @@ def bad_spells(economy: Economy, since: int = 0) -> tuple[tuple[float, float], .
             spells.append((period - 0.5, period + length - 0.5))
         period += length
     return tuple(spells)
+
+
+def chart_data(chart: Chart) -> pd.DataFrame:
+    """Return the numbers behind a chart, a row for each point, in the units of its axes."""
+    tables = [
+        pd.DataFrame(
+            {"series": spreadsheet_text(curve.label or chart.title), "x": curve.x, "y": curve.y}
+            | dict(zip(("low", "high"), curve.band or (), strict=False))
+        )
+        for curve in chart.curves
+        if curve.label or curve.style != "limit"  # that is only the zero line
+    ]
+    axes = {"x": chart.x_label or "x", "y": chart.y_label or "y"}
+    table = pd.concat(tables) if tables else pd.DataFrame(columns=["series", *axes])
+    return table.rename(columns=axes).reset_index(drop=True)
 
 
 def time_chart(

@@ -1,0 +1,70 @@
+"""The units in which economists speak of a level, and of a difference from it."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from abm.core.display import Quantity
+from abm.kernels.arrays import Floats, Numeric
+
+_RATE = re.compile(r"%.* an? (quarter|year)")
+_LEVEL = re.compile(r"goods|units|hours|share of|output of|% of (a normal|the opening)|.*= 1$")
+_STEADY = 0.1  # the least that a base may be of its largest value, for percentages to make sense
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A stored value times `factor` is in this unit. A `relative` one is in percent of a base."""
+
+    name: str
+    factor: float
+    relative: bool = False
+
+    def of(self, values: Numeric, base: Numeric = 1.0) -> Floats:
+        """Return stored values in this unit."""
+        return np.asarray(self.factor * np.asarray(values, float) / (base if self.relative else 1))
+
+    def text(self, value: float, base: float = 1.0, sign: str = "", named: bool = True) -> str:
+        """Return a stored value in this unit, such as "1.2%" or "35 basis points a year"."""
+        shown = digits(float(self.of(value, base)), sign)
+        if self.name.startswith("%"):
+            return f"{shown}%" + " a year" * (named and self.name.endswith(" a year"))
+        return f"{shown} {self.name}".strip() if named else shown
+
+
+def digits(value: float, sign: str = "") -> str:
+    """Return a number with three significant digits or all its whole ones, and never a power."""
+    if abs(value) >= 100.0:
+        return f"{value:{sign},.0f}"
+    shown = np.format_float_positional(round(value, 6), 3, fractional=False, trim="-")
+    return "0" if not float(shown) else sign * (value > 0.0) + shown
+
+
+def level_unit(quantity: Quantity, period: str) -> Unit:
+    """Return the unit of a level: the quantity's own, but a rate a quarter is given a year."""
+    name = quantity.unit.replace("a period", f"a {period}")
+    if (rate := _RATE.fullmatch(name)) and rate[1] == "quarter":
+        return Unit(name.removesuffix("quarter") + "year", 4.0 * quantity.scale)
+    return Unit(name, quantity.scale)
+
+
+def gap_unit(quantity: Quantity, period: str, base: Numeric) -> Unit:
+    """Return the unit of a difference from `base`, which is one value or a path.
+
+    Rates differ by basis points a year, ratios by percentage points, and amounts by percent of
+    the base. A count, or an amount whose base comes near zero, keeps its own unit.
+    """
+    level = level_unit(quantity, period)
+    if _RATE.fullmatch(level.name):
+        return Unit("basis points a year", 100.0 * level.factor)
+    if _LEVEL.match(level.name):
+        if not quantity.rare and np.min(base) > _STEADY * np.max(np.abs(base)):
+            return Unit("%", 100.0, relative=True)
+        return level
+    return Unit("percentage points", level.factor) if level.name.startswith("%") else level
+
+
+def is_count(quantity: Quantity) -> bool:
+    """Say whether a quantity counts events, and so is drawn as bars."""
+    return quantity.flow and quantity.unit == "banks"
