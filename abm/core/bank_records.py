@@ -23,10 +23,10 @@ def bank_quantities(groups: Sequence[Group], published: Sequence[str]) -> dict[s
 
 
 def bank_table(
-    groups: Sequence[Group], records: Mapping[str, Records], names: Sequence[str], since: int
+    groups: Sequence[Group], records: Mapping[str, Records], names: Sequence[str]
 ) -> pd.DataFrame:
     """Return a row for each period and bank. What a kind of bank does not record is missing."""
-    tables = [_group_table(group, records[group.account], names, since) for group in groups]
+    tables = [_group_table(group, records[group.account], names) for group in groups]
     table = pd.concat(tables).sort_values(["period", "id"], ignore_index=True)
     return table.reindex(columns=["period", "bank", "id", "kind", *names, EVENTS])
 
@@ -36,7 +36,7 @@ def failed_banks(
 ) -> Iterator[tuple[int, RowAgent, str]]:
     """Yield the period, the bank and its own report for each failure."""
     for group in groups:
-        for period, events in enumerate(_events(records[group.account], 0)):
+        for period, events in enumerate(_events(records[group.account])):
             for row, said in events.items():
                 if _FAILURE.search(said):
                     yield period, group.members[int(row)], said
@@ -48,23 +48,23 @@ def round_of(bank: RowAgent, period: int, records: Mapping[str, Records]) -> flo
     return float(then["failed_in"][bank.row]) if "failed_in" in then else 0.0
 
 
-def _events(records: Records, since: int) -> list[dict[str, str]]:
-    return [json.loads(row[records.names.index(EVENTS)]) for row in records.rows[since:]]
+def _events(records: Records) -> list[dict[str, str]]:
+    return [json.loads(row[records.names.index(EVENTS)]) for row in records.rows]
 
 
-def _group_table(group: Group, records: Records, names: Sequence[str], since: int) -> pd.DataFrame:
-    rows = records.rows[since:]
+def _group_table(group: Group, records: Records, names: Sequence[str]) -> pd.DataFrame:
+    rows = records.rows
     labels = {
         "bank": [bank.label for bank in group.members],
         "id": group.ids,
         "kind": [getattr(bank, "kind", bank.title.lower()) for bank in group.members],
     }
     said = np.full((len(rows), group.count), "", object)
-    for at, events in enumerate(_events(records, since)):
+    for at, events in enumerate(_events(records)):
         said[at, list(map(int, events))] = list(events.values())
     places = {name: records.names.index(name) for name in names if name in records.names}
     return pd.DataFrame(
-        {"period": np.repeat(since + np.arange(len(rows)), group.count)}
+        {"period": np.repeat(np.arange(len(rows)), group.count)}
         | {name: np.tile(values, len(rows)) for name, values in labels.items()}
         | {name: np.array([row[at] for row in rows]).ravel() for name, at in places.items()}
         | {EVENTS: said.ravel()}

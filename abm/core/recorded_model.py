@@ -59,11 +59,10 @@ class RecordedModel(LazyModel):
         """The label and the unit of each number in `bank_table`."""
         return bank_records.bank_quantities(self._bank_groups, self.declaration.views.bank_columns)
 
-    def bank_table(self, since: int = 0) -> pd.DataFrame:
-        """Return a row for each period from `since` on and each bank, with what happened to it."""
-        since = whole_number("since", since, 0, self.period)
+    def bank_table(self) -> pd.DataFrame:
+        """Return a row for each period so far and each bank, with what happened to it."""
         names = list(self.bank_quantities)
-        return bank_records.bank_table(self._bank_groups, self._state.records, names, since)
+        return bank_records.bank_table(self._bank_groups, self._state.records, names)
 
     def failure_log(self) -> pd.DataFrame:
         """Return a row for each failure of a bank, the first first: when, who, and why in words."""

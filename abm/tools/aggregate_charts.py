@@ -69,7 +69,7 @@ def difference_chart(
 
 def covers(calm: pd.DataFrame, lived: pd.DataFrame) -> bool:
     """Say whether the calm run goes as far as the run."""
-    return lived.empty or len(calm) > lived.index[-1]
+    return bool(lived.empty or len(calm) > lived.index[-1])
 
 
 def _from_before(lived: pd.DataFrame, calm: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,5 @@
 """Why a bank failed, from what it recorded."""
 
-import numpy as np
-
 from abm.agents.universal_banks import RUN_ON
 from abm.core.agent import RowAgent
 from abm.files.readings import counted
@@ -25,7 +23,7 @@ def why_failed(economy: Sector, bank: RowAgent, period: int) -> str:
     first = max(period + 1 - _QUARTERS_RECALLED, 0)
     quarters = [records.row(each) for each in range(first, period + 1)]
     then = {name: quarters[-1][name][bank.row] for name in BANKS.quantities}
-    floor = state.tape.rules_at(period).parameters.failure_ratio
+    floor = state.tape.rules_at(period).parameters.values()["failure_ratio"]
     ratio = then["ratio_before_resolution"]
     cause = f"its capital ratio fell to {ratio:z.2%}, under the {floor:.2%} at which a bank fails"
     if ratio >= floor:
@@ -52,7 +50,7 @@ def why_failed(economy: Sector, bank: RowAgent, period: int) -> str:
     return "; ".join(clauses)
 
 
-def _amounts(economy: Sector, amounts: dict[str, np.float64]) -> str:
+def _amounts(economy: Sector, amounts: dict[str, float]) -> str:
     """List the amounts that do not round to zero, the largest first."""
     largest_first = sorted(amounts, key=lambda how: -amounts[how])
     shown = {how: money(economy, max(amounts[how], 0.0)) for how in largest_first}
