@@ -1,5 +1,6 @@
 """Set the invented country beside facts, which stand in for a paper in `abm replicate`."""
 
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, cast
@@ -40,7 +41,9 @@ def replicate() -> list[Finding]:
 
 def _lived(scenario: str, quarters: int, seed: int, **settings: Any) -> Sector:
     """Return an economy after its calm period 0 and some more quarters."""
-    economy = load(scenario, seed=seed, **settings)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "banks that open")  # the thin ones are meant to be weak
+        economy = load(scenario, seed=seed, **settings)
     economy.run(1 + quarters)
     return cast(Sector, economy)
 

@@ -30,6 +30,8 @@ def test_a_panel_is_the_agents_histories_and_sums_to_the_aggregates(name, tmp_pa
     means = abm.panel(economy, sample=9000).groupby("period")["loan"].mean()
     assert means.tolist() == pytest.approx(economy.aggregates["loans"].tolist())
     banks = abm.panel(economy, economy.banks).groupby("period")["loans"].sum()
+    if hasattr(economy, "unit"):  # its banks count in their table's money, and its fund lends too
+        banks = (banks + economy.history(economy.fund.unique_id)["loans"]) * 9000 / economy.unit
     assert banks.tolist() == pytest.approx((9000 * means).tolist())
 
 

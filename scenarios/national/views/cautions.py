@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from abm.errors import OutOfRangeWarning
 from abm.files.readings import counted
 from abm.files.table import listed
 from abm.scenarios.national.institutions.sector import Sector
@@ -16,12 +17,17 @@ from abm.scenarios.national.parameters.reading import invented_banks
 ENOUGH_HOUSEHOLDS = 50_000
 
 _WEALTH_MISSED = 0.01
+_TOO_FEW = (
+    f"With under {ENOUGH_HOUSEHOLDS:,} households, the luck of a few defaults can move a bank's "
+    "capital ratio by a point or more."
+)
 
 
 def warn(economy: Sector) -> None:
     """Warn of each doubt, as a run opens."""
     for doubt in doubts(economy):
-        warnings.warn(doubt[0].lower() + doubt[1:-1], stacklevel=1)
+        kind = OutOfRangeWarning if doubt == _TOO_FEW else UserWarning
+        warnings.warn(doubt[0].lower() + doubt[1:-1], kind, stacklevel=1)
 
 
 def assumptions(economy: Sector) -> Iterator[str]:
@@ -92,7 +98,4 @@ def doubts(economy: Sector) -> Iterator[str]:
                 f"drift {'up' if gap > 0.0 else 'down'}; try another wealth_to_gdp."
             )
     if economy.population.size < ENOUGH_HOUSEHOLDS:
-        yield (
-            f"With under {ENOUGH_HOUSEHOLDS:,} households, the luck of a few defaults can move a "
-            "bank's capital ratio by a point or more."
-        )
+        yield _TOO_FEW

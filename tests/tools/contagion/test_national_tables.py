@@ -61,4 +61,5 @@ def test_the_stored_tables_go_to_both_commands(economy, command):
     )
     assert status == 0 and "2004Q1" in printed
     again = abm.load("national", agents=2000, banks=banks, exposures=files["exposures"])
-    assert again.all_banks["equity"].tolist() == pytest.approx(economy.all_banks["equity"].tolist())
+    equity = {bank.name: bank.equity for bank in economy.banks}  # their order of size has changed
+    assert {bank.name: bank.equity for bank in again.banks} == pytest.approx(equity)
