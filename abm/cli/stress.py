@@ -16,7 +16,9 @@ from abm.tools.contagion.result import StressResult
 from abm.tools.contagion.run import answer
 from abm.tools.contagion.summary import Rows, bank_rows, findings, ranking_rows
 
-_BANKS_SHOWN, _FIRST_FEW, _WIDTH = 60, 10, 100
+_BANKS_SHOWN = 60
+_FIRST_FEW = 10
+_WIDTH = 100
 _WORDED = ("Passed on by", "Outcome")
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from abm.files.banks import Banks
 from abm.files.columns import Columns, Vocabulary
-from abm.files.holdings import MOST_ASSETS, Holdings
+from abm.files.holdings import MOST_ASSETS
+from abm.files.portfolios import Holdings
 from abm.files.keyed_table import (
     ASSET_HEADINGS,
     asset_names,
@@ -125,7 +126,7 @@ def _at_market(columns: Columns, name_in: Callable[[int], str]) -> Flags:
     table = columns.table
     if (column := columns.plain("valued_at")) is None:
         return np.ones(len(table), bool)
-    words = np.array([text.casefold() for text in table.texts(column)], object)
+    words = np.array([folded(text) for text in table.texts(column)], object)
     refuse_rows(
         table,
         ~np.isin(words, ["", "market", "cost"]),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from abm.errors import InputError, unknown
 from abm.files.bank_details import MATCHED
@@ -25,6 +26,7 @@ from abm.files.keyed_table import (
 )
 from abm.files.problems import report
 from abm.files.readings import counted
+from abm.files.portfolios import Holdings, Rows
 from abm.files.table import Table, listed
 from abm.files.table_files import TableSpec
 from abm.files.totals import is_total
@@ -35,52 +37,13 @@ MOST_ASSETS = 1_000
 MOST_ROWS = 5_000_000
 MOST_PAIRS = 20_000_000  # banks times assets
 
+_SPELLINGS = 10  # of one name, at most
 _KNOWN: Vocabulary = {
     "bank": HEADINGS["bank"],
     "asset": ASSET_HEADINGS,
     "amount": ("book_value", "exposure"),
     "unrealised_loss": ("unrealized_loss", "unrealised_losses", "unrealized_losses"),
 }
-
-
-@dataclass(frozen=True)
-class Rows:
-    """Holdings as they were listed, each with its `row` in the table."""
-
-    table: Table
-    row: Integers
-    bank: Integers
-    asset: Integers
-
-
-@dataclass(frozen=True)
-class Holdings:
-    """Book values and unrealised losses, with a row for each bank and a column for each asset.
-
-    Assets are in order of name. `rows` lets an error point into the file, if there was one.
-    """
-
-    names: list[str]
-    amount: Floats
-    unrealised_loss: Floats
-    rows: Rows | None = None
-
-    def numbers(self, names: Sequence[str]) -> Integers:
-        """Return the asset that each name means, in any case, or -1."""
-        return np.array([self._numbers.get(folded(name), -1) for name in names], np.int64)
-
-    def number(self, name: str, flag: str) -> int:
-        """Return the asset that a flag names, or say that nobody holds it."""
-        if (number := int(self.numbers([name])[0])) < 0:
-            held = (
-                f"the banks hold {listed(self.names, most=20)}" if self.names else "give --holdings"
-            )
-            raise InputError(f"in {flag}, {unknown('asset', name, self.names, held)}")
-        return number
-
-    @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return {folded(name): number for number, name in enumerate(self.names)}
 
 
 def read_holdings(source: TableSpec, banks: Banks) -> Holdings:
@@ -126,37 +89,14 @@ def read_holdings(source: TableSpec, banks: Banks) -> Holdings:
     return Holdings(names, summed(amount), summed(np.maximum(unrealised, 0.0)), rows)
 
 
-def securities_as_holdings(banks: Banks) -> Holdings:
-    """Return the banks' column `securities` as their one asset, or no asset if there is none."""
-    if "securities" not in banks.columns:
-        return Holdings([], np.zeros((len(banks), 0)), np.zeros((len(banks), 0)))
-    amount = banks.amounts("securities").reshape(-1, 1)
-    return Holdings(["securities"], amount, np.zeros(amount.shape))
-
-
-def check_room(holdings: Holdings, banks: Banks, cash: Floats, external_assets: Floats) -> None:
-    """Refuse holdings and cash that come to more than a bank's external assets."""
-    itemised = holdings.amount.sum(axis=1) + cash
-    over = itemised > external_assets * (1.0 + MATCHED)
-    cause = "has holdings and cash of {:.10g}, more than its external assets of {:.10g}"
-    rows = holdings.rows
-    if rows is not None and (wrong := over[rows.bank]).any():
-        bank = rows.bank[np.argmax(wrong)]
-        firsts = rows.row[wrong][~repeats(rows.bank[wrong])]
-        raise rows.table.fault(
-            np.isin(np.arange(len(rows.table)), firsts),
-            f"{banks.names[bank]} {cause.format(itemised[bank], external_assets[bank])} in "
-            f"{banks.table.name}; check the units, and that no interbank loan is among them",
-        )
-    banks.refuse(over, f"{cause}; correct them", itemised, external_assets)
-
-
 _Found = tuple[Rows, list[str], Floats, Floats]
 
 
 def _from_list(columns: Columns, banks: Banks) -> _Found:
-    require(columns, "asset")
+    column = require(columns, "asset")
     require(columns, "amount")
+    if (count := pd.unique(columns.table.cells[:, column]).size) > _SPELLINGS * MOST_ASSETS:
+        _check_size(count, columns.table, banks)  # before the slow work on names
     banks.drop_totals_from(columns, ["bank"], "amount")
     table = columns.table
     codes, spellings = asset_names(columns)

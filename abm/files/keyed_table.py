@@ -1,6 +1,7 @@
 """What the readers of holdings, assets, loss rates, income and macro series have in common."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from numbers import Real
 
@@ -18,7 +19,9 @@ from abm.kernels.arrays import Flags, Floats, Integers
 
 ASSET_HEADINGS = ("asset_class", "asset_name", "portfolio")
 
-_BYTES_IN_A_ROW, _SMALLEST_FILE_LIMIT, _LONGEST_NAME = 200, 20_000_000, 300
+_BYTES_IN_A_ROW = 200
+_SMALLEST_FILE_LIMIT = 20_000_000
+_LONGEST_NAME = 300
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -107,8 +110,8 @@ def name_fault(name: str) -> str:
 
 
 def folded(name: str) -> str:
-    """Return an asset's name as it is compared, without the apostrophe that guards a formula."""
-    return name.removeprefix("'").casefold()
+    """Return a word as it is compared: case, a final point and a formula's guard do not count."""
+    return unicodedata.normalize("NFKC", name).removeprefix("'").removesuffix(".").casefold()
 
 
 def in_percent(name: str) -> tuple[str, ...]:

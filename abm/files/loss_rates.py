@@ -12,7 +12,8 @@ import pandas as pd
 from abm.errors import InputError
 from abm.files.banks import Banks
 from abm.files.columns import HEADINGS, Columns, Vocabulary
-from abm.files.holdings import MOST_ROWS, Holdings
+from abm.files.holdings import MOST_ROWS
+from abm.files.portfolios import Holdings
 from abm.files.keyed_table import (
     ASSET_HEADINGS,
     asset_names,

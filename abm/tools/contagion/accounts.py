@@ -130,8 +130,10 @@ class Cascade:
         """Return the columns that only DebtRank has, or those that only the others have."""
         if not (rule := self.method.rule):
             return {"distress": self.distress}
-        end, borrowed = self.end, self.system.claims.borrowed
-        unpaid, deficit = borrowed * end.unpaid, np.maximum(-end.equity, 0.0)
+        end = self.end
+        borrowed = self.system.claims.borrowed
+        unpaid = borrowed * end.unpaid
+        deficit = np.maximum(-end.equity, 0.0)
         if rule.recovery is None:
             lost = end.direct + end.realised
             costs = default_costs(self.system, lost, end.fire_sale, end.contagion, rule)

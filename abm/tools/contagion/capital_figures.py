@@ -15,7 +15,9 @@ from abm.tools.markup import tag
 STANDS = "#0072B2"
 
 _MOST_TICKS = 7
-_WIDTH, _HEIGHT, _MARGIN = 200.0, 84.0, 7.0
+_WIDTH = 200.0
+_HEIGHT = 84.0
+_MARGIN = 7.0
 
 
 class _Frame(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self, TypeAlias
 import numpy as np
 
 from abm.errors import InputError
-from abm.files.holdings import Holdings
+from abm.files.portfolios import Holdings
 from abm.kernels.arrays import Floats
 
 DriverSpec: TypeAlias = Mapping[str, str | Iterable[str]] | Iterable[str] | str

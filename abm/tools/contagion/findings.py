@@ -34,6 +34,10 @@ def headline(result: Tables, cascade: FullCascade) -> list[str]:
         when = "At the shock shown" if result.reversal.found[0].scale is None else "Then"
         return [shock, f"{when} {_failures(result)}, and {_losses(result)}."]
     failures = _failures(result)
+    if cascade.doomed is not None:
+        failed = result.labels[cascade.doomed]
+        whose = f"The most harmful failure is that of {failed}, which loses all its external assets"
+        return [f"{whose}; then {failures}.", f"{_capitalised(_losses(result))}."]
     if capital := _capital(result, cascade):
         failures = f"{capital}; in the cascade that follows, {failures}"
     return [f"{_capitalised(failures)}.", f"{_capitalised(_losses(result))}."]
@@ -44,7 +48,8 @@ def details(result: Tables, cascade: FullCascade) -> list[str]:
     totals = result.totals
     amount = sums_of(result)
     sentences = []
-    if result.reversal and (capital := _capital(result, cascade)):
+    headed_otherwise = result.reversal or cascade.doomed is not None
+    if headed_otherwise and (capital := _capital(result, cascade)):
         sentences.append(f"{_capitalised(capital)}.")
     if totals.get("capital_shortfall"):
         needed = amount(totals["capital_shortfall"])
@@ -145,7 +150,8 @@ def _losses(result: Tables) -> str:
     words = dict(CHANNELS)
     if result.path is not None:
         net = " (net of income)" * bool(result.path["income"].any())
-        words["direct_loss"] = f"from the scenario up to {result.trough}{net}"
+        given = " and the losses given" * bool(result.cascade.loss.any())
+        words["direct_loss"] = f"from the scenario up to {result.trough}{net}{given}"
     parts = [f"{amount(totals[name])} {each}" for name, each in words.items() if totals[name] > 0.0]
     if totals["direct_loss"] < 0.0:
         parts[-1] += f", less {amount(-totals['direct_loss'])} of income kept"

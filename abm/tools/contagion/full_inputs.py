@@ -9,7 +9,8 @@ from abm.errors import InputError
 from abm.files.assets import check_unrealised_losses, read_assets
 from abm.files.bank_details import read_details
 from abm.files.banks import Banks
-from abm.files.holdings import Holdings, check_room, read_holdings, securities_as_holdings
+from abm.files.holdings import read_holdings
+from abm.files.portfolios import Holdings, check_room, securities_as_holdings
 from abm.files.income import Flows, read_income
 from abm.files.loss_rates import read_loss_rates
 from abm.files.rates import LossRates

@@ -18,7 +18,10 @@ from abm.tools.contagion.tables import Tables
 from abm.tools.drawing import figures
 from abm.tools.markup import document, table, tag
 
-_MOST_BARS, _MOST_PANELS, _MOST_ROUNDS, _MOST_CHARTS = 12, 150, 30, 24
+_MOST_BARS = 12
+_MOST_PANELS = 150
+_MOST_ROUNDS = 30
+_MOST_CHARTS = 24
 _SALES = loss_figures.CHANNELS["fire_sale_loss"][1]
 _UNPAID = loss_figures.CHANNELS["contagion_loss"][1]
 

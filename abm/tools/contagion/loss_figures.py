@@ -8,6 +8,7 @@ from abm.tools.contagion.findings import sums_of
 from abm.tools.contagion.full_cascade import FullCascade
 from abm.tools.contagion.satellites import Satellite
 from abm.tools.contagion.tables import Tables
+from abm.tools.markup import tag
 
 # Each channel's label and colour
 CHANNELS = {
@@ -16,7 +17,8 @@ CHANNELS = {
     "realised_loss": ("Hidden losses realised", "#CC79A7"),
     "contagion_loss": ("Loans to failed banks", "#D55E00"),
 }
-_EQUITY, _INCOME = "#56606e", "#009E73"
+_EQUITY = "#56606e"
+_INCOME = "#009E73"
 
 
 def waterfall(result: Tables, cascade: FullCascade) -> str:
@@ -66,8 +68,9 @@ def losses_by_bank(result: Tables, most: int) -> str:
         parts = shares.loc[bank].clip(lower=0.0)
         bars.append(stacked((parts * share / parts.sum()).tolist(), colours))  # net of any income
     used = {label: colour for name, (label, colour) in CHANNELS.items() if shares[name].gt(0).any()}
+    note = "The dashed line is all of a bank's equity."
     text = Table("", "", ["The worst hit banks", "Equity lost"], rows)
-    return table_with_bars(text, bars, mark=1.0) + key(used)
+    return table_with_bars(text, bars, mark=1.0) + key(used) + tag("p", note, "muted")
 
 
 def equation_chart(satellite: Satellite) -> Chart:

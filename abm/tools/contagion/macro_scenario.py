@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from abm.errors import InputError
-from abm.files.holdings import Holdings
+from abm.files.portfolios import Holdings
 from abm.files.macro_series import MacroSeries, read_macro_series
 from abm.files.periods import MOST_PERIODS, Period, check_frequency, read_period
 from abm.files.rates import LossRates

@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.files.assets import AssetTerms
 from abm.files.bank_details import BankDetails
-from abm.files.holdings import Holdings
+from abm.files.portfolios import Holdings
 from abm.files.income import Flows
 from abm.kernels.arrays import Floats
 from abm.kernels.networks.books import IMPACTS, Limits, Markets

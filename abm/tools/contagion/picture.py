@@ -10,10 +10,13 @@ from abm.core.display import Chart, Curve
 from abm.kernels.networks.cascades import STANDING
 
 PICTURE = "cascade.json"
-FAILED, LOSS, CLAIM = "#1c2430", "#D55E00", "#9aa3ae"
+FAILED = "#1c2430"
+LOSS = "#D55E00"
+CLAIM = "#9aa3ae"
 SHADES = ("#ffffff", "#fde3a7", "#f5a742", "#D55E00")  # from no equity lost to all of it
 
-_STORED_OF_BANK, _STORED_OF_FRAME = 5, 8
+_STORED_OF_BANK = 5
+_STORED_OF_FRAME = 8
 _LONGEST_LABEL = 18
 _COLOURS = {"fire_sale": 4, "realised": 3}  # places in the palette, as in the report's bars
 
@@ -77,7 +80,8 @@ class Picture:
 
     def colours(self, frame: Frame) -> list[str]:
         """Shade each bank by the share of its equity that it has lost."""
-        stops, channels = np.linspace(0, 1, len(SHADES)), [bytes.fromhex(c[1:]) for c in SHADES]
+        stops = np.linspace(0, 1, len(SHADES))
+        channels = [bytes.fromhex(c[1:]) for c in SHADES]
         colours = []
         for bank, equity in zip(self.banks, frame.equity, strict=True):
             lost = 1.0 - equity / bank.equity if bank.equity > 0.0 else 0.0

@@ -15,13 +15,18 @@ from abm.tools.contagion.accounts import FIRE_SALES, NOBODY, Cascade, Causes
 from abm.tools.contagion.full_cascade import FullCascade
 from abm.tools.contagion.picture import PICTURE, Bank, Frame, Picture
 
-_MOST_BANKS, _MOST_LINKS, _MOST_FRAMES = 40, 150, 200
+_MOST_BANKS = 40
+_MOST_LINKS = 150
+_MOST_FRAMES = 200
 
 
 def picture_of(cascade: Cascade, names: list[str], title: str, notes: list[str]) -> Picture:
     """Choose the banks and links to draw, and follow them through the rounds."""
-    system, end, claims = cascade.system, cascade.end, cascade.system.claims
-    assets, equity = system.external_assets + claims.lent, system.equity
+    system = cascade.system
+    end = cascade.end
+    claims = cascade.system.claims
+    assets = system.external_assets + claims.lent
+    equity = system.equity
     fell = np.where(cascade.failed, end.failed_in, np.inf)
     kept = np.divide(end.equity, np.abs(equity), out=np.ones(equity.size), where=equity != 0.0)
     drawn = np.lexsort((-assets, kept, fell))[:_MOST_BANKS]
@@ -44,7 +49,8 @@ def picture_of(cascade: Cascade, names: list[str], title: str, notes: list[str])
         ]
     place = np.full(assets.size, -1)
     place[drawn] = np.arange(drawn.size)
-    lender, borrower = place[claims.lender], place[claims.borrower]
+    lender = place[claims.lender]
+    borrower = place[claims.borrower]
     among = np.flatnonzero((lender >= 0) & (borrower >= 0))
     shown = among[np.lexsort((-claims.amount[among], -cascade.claim_losses[among]))][:_MOST_LINKS]
     shares = claims.amount[shown] / claims.amount[shown].max(initial=1e-300)

@@ -71,7 +71,8 @@ def _section(title: str, rows: Rows, picture: Picture) -> list[str]:
 
 def _network_svg(picture: Picture) -> str:
     """Set the banks clockwise round a circle, in the order in which they fail."""
-    last, banks = picture.frames[-1], picture.banks
+    last = picture.frames[-1]
+    banks = picture.banks
     angles = np.pi / 2.0 - 2.0 * np.pi * (np.arange(len(banks)) + 0.5) / len(banks)
     places = np.column_stack([np.cos(angles), np.sin(angles)])
     widths = 11.0 + min(24.0, 500.0 / len(banks)) * np.sqrt([bank.size for bank in banks])

@@ -39,9 +39,11 @@ def amount_writer(equity: Any) -> Callable[[float], str]:
 
 def findings(result: Tables) -> list[str]:
     """Say how many banks fail and what is lost."""
-    banks, totals = result.banks, result.totals
+    banks = result.banks
+    totals = result.totals
     amount = amount_writer(banks["equity_before"])
-    failed, at_once = int(banks["defaulted"].sum()), int((banks["round"] == 0).sum())
+    failed = int(banks["defaulted"].sum())
+    at_once = int((banks["round"] == 0).sum())
     later = f": {at_once:,} at once, and {failed - at_once:,} more by round {totals['rounds']:,}"
     later *= failed > at_once
     sentences = [
@@ -70,9 +72,11 @@ def range_of_draws(result: Tables) -> list[str]:
     if (draws := result.draws) is None:
         return []
     amount = amount_writer(result.banks["equity_before"])
+    fewest = draws["defaults"].min()
+    most = draws["defaults"].max()
+    failures = f"{fewest:,} to {most:,} banks fail" if most > fewest else "as many banks fail in each"
     sentences = [
-        f"Across the networks, {draws['defaults'].min():,} to {draws['defaults'].max():,} "
-        "banks fail, and contagion and fire sales cost "
+        f"Across the networks, {failures}, and contagion and fire sales cost "
         f"{amount(draws['indirect_loss'].min())} to {amount(draws['indirect_loss'].max())}."
     ]
     for measure in ("scale", "size"):

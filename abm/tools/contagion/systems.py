@@ -16,7 +16,8 @@ from abm.kernels.networks.claims import claims_among
 from abm.kernels.networks.reconstruction import Loans
 from abm.tools.contagion.options import Options
 
-_MATCHED, _ROUNDING = 1e-6, 1e-12
+_MATCHED = 1e-6
+_ROUNDING = 1e-12
 _LINKS_KEPT = 10_000_000  # 160 MB
 _LINKS_LIKE_A_BANK = 3  # in memory
 _WAY_OUT = "or count what does not match as external with --set unmatched=external"
@@ -28,7 +29,10 @@ class Systems:
     def __init__(
         self, banks: Banks, given: Loans | None, how: str | None, options: Options, seed: int
     ) -> None:
-        self._banks, self._given, self._how, self._options = banks, given, how, options
+        self._banks = banks
+        self._given = given
+        self._how = how
+        self._options = options
         self._seed = seed
         self._kept: list[System] = []
         self.assumptions: list[str] = []
@@ -67,7 +71,8 @@ class Systems:
             yield System(np.maximum(assets, 0.0), liabilities, self._securities, claims)
 
     def _networks(self) -> Iterator[Loans]:
-        totals, rng = (self._lent, self._borrowed), np.random.default_rng(self._seed)
+        totals = (self._lent, self._borrowed)
+        rng = np.random.default_rng(self._seed)
         if self._given is not None:
             yield self._given
         elif self._how == "max-entropy":
@@ -96,7 +101,8 @@ class Systems:
 
     def _fitted(self) -> tuple[Floats, Floats]:
         """Return totals that some network fits."""
-        banks, refuse = self._banks, self._options.unmatched == "refuse"
+        banks = self._banks
+        refuse = self._options.unmatched == "refuse"
         lent, borrowed = (banks.amounts(name) for name in INTERBANK)
         sums = float(lent.sum()), float(borrowed.sum())
         total = min(sums)
@@ -139,7 +145,8 @@ class Systems:
         banks = self._banks
         if banks.by_totals:
             total, equity = (banks.amounts(name) for name in TOTAL)
-            assets, liabilities = total - self._lent, total - equity - self._borrowed
+            assets = total - self._lent
+            liabilities = total - equity - self._borrowed
         else:
             assets, liabilities = (banks.amounts(name) for name in EXTERNAL)
             if self._given is None or self._options.unmatched == "external":
@@ -179,7 +186,8 @@ class Systems:
                 "column; name yours with --column securities=HEADING, or assume a share with "
                 f"--column securities=0.2*{(TOTAL if banks.by_totals else EXTERNAL)[0]}"
             )
-        held, assets = banks.amounts("securities"), self.external_assets
+        held = banks.amounts("securities")
+        assets = self.external_assets
         cause = "has securities of {:.10g}, more than its external assets of {:.10g}; correct them"
         banks.refuse(held > assets * (1.0 + _ROUNDING), cause, held, assets)
         return held

@@ -113,7 +113,7 @@ def test_bad_input_is_refused_with_its_cause(stress, flags, changes, message):
     [
         ({"holdings": "Name,Asset class,Amount,Unrealized loss / b,BOND,50, / a,long,30,3 / A,bond,40,0"}, ""),
         ({"holdings": "bank;asset;amount;unrealised_loss / A;bond;15,5; / A;bond;24,5;-1 / A;long;30;3 / B;bond;50;"}, "added up"),
-        ({"assets": "asset,valued_at,depth / long,Cost, / bond,,900 / gold,,1"}, "no bank holds: gold"),
+        ({"assets": "asset,valued_at,depth / long,Cost., / bond,,900 / gold,,1"}, "no bank holds: gold"),
         ({"loss_rates": "asset,loss_rate (%) / bond,20 / gold,1"}, "no bank holds: gold"),
         ({"loss_rates": "bank,asset,loss_rate,price_fall / ,bond,1%,50% / A,bond,0.2, / B,bond,,0.2"}, ""),
     ],
