@@ -78,7 +78,7 @@ def invented(banks: int, assets: int, links: int) -> dict[str, Any]:
 
 
 def tenfold(tables: dict[str, Any]) -> dict[str, Any]:
-    """Return ten copies of each bank, lending across the copies, so that the cascade is the same."""
+    """Return ten copies of each bank, which lend across the copies and so fare alike."""
     shifts = np.random.default_rng(3).integers(10, size=len(tables["exposures"]))
 
     def copies(name: str, **offsets: Any) -> pd.DataFrame:

@@ -9,7 +9,6 @@ import numpy as np
 from abm.files.banks import Banks
 from abm.files.columns import Columns, Vocabulary
 from abm.files.holdings import MOST_ASSETS
-from abm.files.portfolios import Holdings
 from abm.files.keyed_table import (
     ASSET_HEADINGS,
     asset_names,
@@ -20,6 +19,7 @@ from abm.files.keyed_table import (
     refuse_rows,
     shares_in,
 )
+from abm.files.portfolios import Holdings
 from abm.files.table import listed
 from abm.files.table_files import TableSpec
 from abm.kernels.arrays import Flags, Floats

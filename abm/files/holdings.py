@@ -2,15 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from abm.errors import InputError, unknown
-from abm.files.bank_details import MATCHED
+from abm.errors import InputError
 from abm.files.banks import Banks
 from abm.files.cells import is_missing
 from abm.files.columns import HEADINGS, Columns, Vocabulary
@@ -24,9 +20,9 @@ from abm.files.keyed_table import (
     repeats,
     require,
 )
+from abm.files.portfolios import Holdings, Rows
 from abm.files.problems import report
 from abm.files.readings import counted
-from abm.files.portfolios import Holdings, Rows
 from abm.files.table import Table, listed
 from abm.files.table_files import TableSpec
 from abm.files.totals import is_total

@@ -13,7 +13,6 @@ from abm.errors import InputError
 from abm.files.banks import Banks
 from abm.files.columns import HEADINGS, Columns, Vocabulary
 from abm.files.holdings import MOST_ROWS
-from abm.files.portfolios import Holdings
 from abm.files.keyed_table import (
     ASSET_HEADINGS,
     asset_names,
@@ -26,6 +25,7 @@ from abm.files.keyed_table import (
     shares_in,
 )
 from abm.files.periods import MOST_PERIODS, PERIOD_HEADINGS, Period, period_columns, periods_in
+from abm.files.portfolios import Holdings
 from abm.files.rates import LossRates, Rates
 from abm.files.table import listed
 from abm.files.table_files import TableSpec

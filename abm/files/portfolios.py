@@ -1,7 +1,5 @@
 """What each bank owns, and whether it fits the bank's balance sheet."""
 
-import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,24 +9,11 @@ import numpy as np
 from abm.errors import InputError, unknown
 from abm.files.bank_details import MATCHED
 from abm.files.banks import Banks
-from abm.files.cells import is_missing
-from abm.files.columns import HEADINGS, Columns, Vocabulary
 from abm.files.keyed_table import (
-    ASSET_HEADINGS,
-    asset_names,
     folded,
-    name_fault,
-    open_table,
-    refuse_rows,
     repeats,
-    require,
 )
-from abm.files.problems import report
-from abm.files.readings import counted
 from abm.files.table import Table, listed
-from abm.files.table_files import TableSpec
-from abm.files.totals import is_total
-from abm.files.units import unit_in
 from abm.kernels.arrays import Floats, Integers
 
 

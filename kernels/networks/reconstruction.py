@@ -102,7 +102,7 @@ def ensemble(
 
 
 def _matched(lent: Floats, borrowed: Floats, rng: np.random.Generator, pair: bool) -> Loans:
-    lenders, borrowers = (rng.permutation(np.flatnonzero(side)) for side in (lent, borrowed))
+    lenders, borrowers = (rng.permutation(side.nonzero()[0]) for side in (lent, borrowed))
     if not lenders.size:
         return lenders, borrowers, np.zeros(0)
     if pair:
@@ -127,7 +127,7 @@ def _numbered(amounts: Floats) -> np.ndarray:
 
 def _without_self_loans(lender: Integers, borrower: Integers, amount: Floats) -> Loans:
     """Put each bank that was matched with itself in the middle of other banks' loans."""
-    while (own := np.flatnonzero((lender == borrower) & (amount > 0.0))).size > 1:
+    while (own := ((lender == borrower) & (amount > 0.0)).nonzero()[0]).size > 1:
         # Two such banks lend to each other, which clears the smaller.
         own = own[np.argsort(amount[own], kind="stable")][own.size % 2 :]
         small, large = own[::2], own[1::2]
@@ -138,15 +138,20 @@ def _without_self_loans(lender: Integers, borrower: Integers, amount: Floats) ->
         amount = np.concatenate([amount, moved, moved])
     if own.size:
         bank, needed = lender[own[0]], amount[own[0]]
-        others = np.flatnonzero((lender != bank) & (borrower != bank))
-        moved = np.clip(needed - (np.cumsum(amount[others]) - amount[others]), 0.0, amount[others])
-        others, moved = others[moved > 0.0], moved[moved > 0.0]
-        amount[own], amount[others] = 0.0, amount[others] - moved
+        others = ((lender != bank) & (borrower != bank)).nonzero()[0]
+        loans = amount[others]
+        moved = np.minimum(needed - (loans.cumsum() - loans), loans)
+        used = moved > 0.0
+        others = others[used]
+        moved = moved[used]
+        amount[own] = 0.0
+        amount[others] -= moved
         middle = np.full(others.size, bank)
         lender = np.concatenate([lender, lender[others], middle])
         borrower = np.concatenate([borrower, middle, borrower[others]])
         amount = np.concatenate([amount, moved, moved])
-    return lender[amount > 0.0], borrower[amount > 0.0], amount[amount > 0.0]
+    kept = amount > 0.0
+    return lender[kept], borrower[kept], amount[kept]
 
 
 def _merged(networks: list[Loans], banks: int) -> Loans:

@@ -10,9 +10,9 @@ from abm.files.assets import check_unrealised_losses, read_assets
 from abm.files.bank_details import read_details
 from abm.files.banks import Banks
 from abm.files.holdings import read_holdings
-from abm.files.portfolios import Holdings, check_room, securities_as_holdings
 from abm.files.income import Flows, read_income
 from abm.files.loss_rates import read_loss_rates
+from abm.files.portfolios import Holdings, check_room, securities_as_holdings
 from abm.files.rates import LossRates
 from abm.kernels.networks.cascades import Rule
 from abm.tools.contagion.channels import OF_PROJECTIONS, Channels

@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 
 from abm.errors import InputError
-from abm.files.portfolios import Holdings
 from abm.files.macro_series import MacroSeries, read_macro_series
 from abm.files.periods import MOST_PERIODS, Period, check_frequency, read_period
+from abm.files.portfolios import Holdings
 from abm.files.rates import LossRates
 from abm.files.table import listed
 from abm.kernels.arrays import Floats

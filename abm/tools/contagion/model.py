@@ -7,8 +7,8 @@ import numpy as np
 
 from abm.files.assets import AssetTerms
 from abm.files.bank_details import BankDetails
-from abm.files.portfolios import Holdings
 from abm.files.income import Flows
+from abm.files.portfolios import Holdings
 from abm.kernels.arrays import Floats
 from abm.kernels.networks.books import IMPACTS, Limits, Markets
 from abm.kernels.networks.cascades import Rule

@@ -15,9 +15,9 @@ import numpy as np
 from abm.errors import InputError, one_line
 from abm.files.assets import AssetTerms
 from abm.files.bank_details import BankDetails
-from abm.files.portfolios import Holdings
 from abm.files.income import Flows
 from abm.files.periods import read_period
+from abm.files.portfolios import Holdings
 from abm.files.rates import LossRates, Rates
 from abm.files.result_files import STRESS_MODEL
 from abm.kernels.networks.cascades import System

@@ -74,7 +74,9 @@ def range_of_draws(result: Tables) -> list[str]:
     amount = amount_writer(result.banks["equity_before"])
     fewest = draws["defaults"].min()
     most = draws["defaults"].max()
-    failures = f"{fewest:,} to {most:,} banks fail" if most > fewest else "as many banks fail in each"
+    failures = (
+        f"{fewest:,} to {most:,} banks fail" if most > fewest else "as many banks fail in each"
+    )
     sentences = [
         f"Across the networks, {failures}, and contagion and fire sales cost "
         f"{amount(draws['indirect_loss'].min())} to {amount(draws['indirect_loss'].max())}."
