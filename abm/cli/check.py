@@ -12,7 +12,7 @@ from abm.errors import InputError
 from abm.files.readings import counted, read_so_far
 from abm.files.source import Source, as_source, file_of, flag
 from abm.tools.checking.remedies import Settings
-from abm.tools.checking.roles import role_of
+from abm.tools.checking.roles import role_of, with_projection
 from abm.tools.checking.run import Findings, check_files
 
 _ROLES = ("banks", "exposures", "losses", "holdings", "assets", "loss_rates", "income")
@@ -33,6 +33,7 @@ def main(options: Namespace) -> None:
     for source in map(as_source, options.files):
         is_toml = str(source.file).lower().endswith(".toml")
         files.append(("toml" if is_toml else role_of(source, columns), source))
+    files = with_projection(files)
     if not files:
         raise InputError("name at least one file to check; see `abm check --help`")
     settings = Settings({}, columns, dict(options.set), options.reconstruct)

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from pathlib import Path
 
 import pytest
 from saving import FORMATS, as_csv
@@ -51,8 +52,7 @@ def test_it_shows_each_table_as_it_is_understood(saved, command):
     assert line in command("check", "z.csv")[1]
     status, output, _ = command("stress", "z.csv", "--exposures", "x.csv", "--out", "out")
     assert status == 0 and output.count(line) == 1
-    with open("out/report.html", encoding="utf-8") as report:  # noqa: PTH123
-        assert line in report.read()
+    assert line in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -74,6 +74,20 @@ def test_a_scenario_is_checked_without_solving(saved, command):
     text = 'economy = "interbank"\n[[changes]]\nperiod = 2008\nbehaviour = "lend-less"\n'
     status, output, _ = command("check", saved(text, "mine.toml"))
     assert status == 0 and "period 2008 does not happen" in output
+
+
+def test_the_shipped_system_is_sorted_into_its_tables(root, command):
+    files = sorted((root / "examples" / "system").glob("*.csv"))
+    status, output, _ = command("check", *files, "--json")
+    assert status == 0 and set(json.loads(output)["tables"]) == set(map(str, files))
+
+
+def test_banks_are_checked_for_an_economy(saved, command):
+    saved("name,TA,equity,credit\nOak,830,47,500\nElm,510,,300\nYew,270,21,150\n")
+    flags = ["--economy", "national", "--column", "loans=credit", "--json"]
+    status, output, _ = command("check", "table.csv", *flags)
+    settled = "table.csv --read skip=3 --column loans=credit --column total_assets=TA"
+    assert status == 2 and json.loads(output)["flags"] == [settled]
 
 
 def test_read_must_follow_a_file(saved, command):

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
+from pathlib import Path
 
 import pandas as pd
 
@@ -48,6 +49,18 @@ def role_of(source: Source, mapping: Mapping[str, str]) -> str:
         role = _by_content(plainly_read(source, mapping), mapping)
     name = (file.stem if (file := file_of(source)) else "").lower()
     return role or next((r for r, words in _BY_NAME.items() if re.search(words, name)), "banks")
+
+
+def with_projection(files: list[tuple[str, Source]]) -> list[tuple[str, Source]]:
+    """A projection's dated tables look like shock histories, and only their names tell them."""
+    words = [re.search("history|macro|scenario", Path(str(s.file)).stem.lower()) for _, s in files]
+    named = [
+        word[0] if word and role == "shocks" else role
+        for word, (role, _) in zip(words, files, strict=True)
+    ]
+    if not {"history", "macro"} <= set(named):
+        return files
+    return [(role, source) for role, (_, source) in zip(named, files, strict=True)]
 
 
 def plainly_read(source: Source, mapping: Mapping[str, str], role: str = "data") -> Table:
