@@ -29,13 +29,16 @@ def without_skipped(table: Table) -> Table:
     return table.rows(~out)
 
 
-def selected(table: Table) -> Table:
-    """Return the rows that `where` asks for, less those of `without`."""
+def selected(table: Table, keys: Collection[str] = ()) -> Table:
+    """Return the rows that `where` asks for, less those of `without`.
+
+    To these options, the column under one of the `keys` is also known as bank.
+    """
     for title, values in table.options.where.items():
-        table = table.rows(_matching(table, title, values))
+        table = table.rows(_matching(table, title, values, keys))
         table.reading.note(f"only rows where {title} is {' or '.join(values)}")
     for title, values in table.options.without.items():
-        out = _matching(table, title, values)
+        out = _matching(table, title, values, keys)
         table.reading.note(f"{counted(int(out.sum()), 'row')} left out by {title}")
         table = table.rows(~out)
     return table
@@ -48,8 +51,10 @@ def column_named(table: Table, title: str, option: str) -> int:
     return column
 
 
-def _matching(table: Table, title: str, values: Sequence[str]) -> Flags:
-    codes, labels = table.labels(column_named(table, title, "choosing rows"))
+def _matching(table: Table, title: str, values: Sequence[str], keys: Collection[str]) -> Flags:
+    column = table.find(*keys) if title == "bank" else None
+    column = column_named(table, title, "choosing rows") if column is None else column
+    codes, labels = table.labels(column)
     plain = [_plain(label) for label in labels]
     if absent := [value for value in values if _plain(value) not in plain]:
         raise InputError(

@@ -55,11 +55,11 @@ def read_table(source: TableSpec, kind: TableKind) -> Table:
     if table is None:
         table = _under_header(rows, kind)
         if options.where or options.without:
-            table = selected(with_first_row_as_header(table))
+            table = selected(with_first_row_as_header(table), kind.keys)
         if kind.keys:
             table = one_row_each(table, kind)
     elif not kind.dated:
-        table = selected(table)
+        table = selected(table, kind.keys)
     kind.check_length(table.name, len(table))
     table.reading.name = table.name
     table.reading.summary = f"{counted(len(table), 'row')} of {kind.name}"

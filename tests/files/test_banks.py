@@ -300,6 +300,9 @@ def test_every_guess_about_a_text_can_be_overruled(sheets):
     assert sheets(as_csv([HEADER, ["x", "?", ""], *ROWS, ["y"], ["z"]]), skip="2,7-8") == CLEAN
     assert sheets(as_csv([HEADER, ["A", 5, "n/a"]]), blanks="zero") == {"A": (5, 0)}
     assert sheets(as_csv([HEADER, *ROWS], "|"), separator="bar") == CLEAN
+    assert (
+        sheets(as_csv([["name", *HEADER[1:]], ["x", 1, 1], *ROWS]), without={"bank": "x"}) == CLEAN
+    )
     twice = as_csv([[*HEADER, "equity"], *([n, a, 0, e] for n, a, e in ROWS)])
     assert sheets(twice, {"equity": "column 4"}) == CLEAN
 

@@ -83,7 +83,7 @@ def test_the_shipped_system_is_sorted_into_its_tables(root, command):
 
 
 def test_banks_are_checked_for_an_economy(saved, command):
-    saved("name,TA,equity,credit\nOak,830,47,500\nElm,510,,300\nYew,270,21,150\n")
+    saved("name,TA,equity,credit\nOak,830,47,500\nElm,510,?,300\nYew,270,21,150\n")
     flags = ["--economy", "national", "--column", "loans=credit", "--json"]
     status, output, _ = command("check", "table.csv", *flags)
     settled = "table.csv --read skip=3 --column loans=credit --column total_assets=TA"

@@ -1,5 +1,6 @@
 """Take up the flags that an error suggests, so that the problems behind it come to light."""
 
+import os
 import re
 from dataclasses import dataclass, field, replace
 
@@ -25,13 +26,16 @@ class Settings:
 
     def role_in(self, error: Exception) -> str | None:
         """Return the role of the file that an error names first."""
-        names = {role: str(file_of(source)) for role, source in self.files.items()}
-        places = {
-            role: found.start()
-            for role, name in names.items()
-            if (found := re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w-])", str(error)))
-        }
-        return min(places, key=places.__getitem__, default=None)
+        for spelt in (str, os.path.basename):
+            names = {role: re.escape(spelt(str(file_of(s)))) for role, s in self.files.items()}
+            places = {
+                role: found.start()
+                for role, name in names.items()
+                if (found := re.search(rf"(?<![\w.-]){name}(?![\w-])", str(error)))
+            }
+            if places:
+                return min(places, key=places.__getitem__)
+        return None
 
     def take_up(self, error: InputError) -> str:
         """Apply the first flags that an error spells out, or else skip its rows. Return them."""
