@@ -195,6 +195,8 @@ def test_a_run_of_an_earlier_release_opens_whole(name):
     loans = sum(opened.history(unique_id)["loan"] for unique_id in range(1, 101))
     assert loans.tolist() == pytest.approx((100 * stored["loans"]).tolist())
     lent = sum(opened.history(bank.unique_id)["loans"] for bank in opened.banks)
+    if hasattr(opened, "unit"):  # its banks count in their table's money, and its fund lends too
+        lent = (lent + opened.history(opened.fund.unique_id)["loans"]) * 100 / opened.unit
     assert loans.tolist() == pytest.approx(lent.tolist())
     opened.change(behaviour="optimal")
     opened.step()

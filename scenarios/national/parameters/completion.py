@@ -11,6 +11,7 @@ from abm.kernels.banks.sheets import SECURITIES_AS_CASH, stressed_outflows
 from abm.scenarios.national.parameters.table import AMOUNTS, RATIOS, BankTable, KnownLoans
 
 INTERBANK_WEIGHT = 0.2
+_HEAVIEST_ASSUMED_WEIGHT = 1.5  # on loans; it binds for a bank that holds little but cash and bonds
 
 # What is assumed where a column is absent or a cell is blank
 ASSUMPTIONS = {
@@ -107,9 +108,11 @@ def _filled(given: Mapping[str, Floats]) -> dict[str, Floats]:
     left = np.maximum(total - lent - securities, 0.0)
     spare = np.maximum(left - np.nan_to_num(given["loans"]), 0.0)
     reserves = _or(given["reserves"], np.minimum(enough, 0.5 * spare))
+    loans = _or(given["loans"], 0.8 * np.maximum(left - reserves, 0.0))
+    weighted = np.minimum(0.35 * total, _HEAVIEST_ASSUMED_WEIGHT * loans + INTERBANK_WEIGHT * lent)
     return dict(given) | {
-        "risk_weighted_assets": _or(given["risk_weighted_assets"], 0.35 * total),
-        "loans": _or(given["loans"], 0.8 * np.maximum(left - reserves, 0.0)),
+        "risk_weighted_assets": _or(given["risk_weighted_assets"], weighted),
+        "loans": loans,
         "securities": securities,
         "reserves": reserves,
         "interbank_assets": lent,

@@ -93,7 +93,7 @@ def _misfits(table: Completed, failure_ratio: float) -> Iterator[Fault]:
         f"the capital ratio, in percent, is under the failure_ratio of {100 * failure_ratio:g}%; "
         "correct equity or risk_weighted_assets, or lower failure_ratio"
     )
-    yield ratio < failure_ratio, cause, 100.0 * ratio
+    yield lends & (ratio < failure_ratio), cause, 100.0 * ratio
     if (loans := table.exposures) is not None:
         sides = {"interbank_assets": loans.lender, "interbank_liabilities": loans.borrower}
         for name, side in sides.items():

@@ -58,6 +58,8 @@ def test_debts_that_are_not_deposits_count_as_uninsured():
 
 
 def test_an_assumption_gives_way_to_what_was_given():
+    custodian = table_of(banks=one_bank(reserves=950, loans=10, interbank_assets=0))
+    assert custodian["risk_weighted_assets"] == 15
     table = table_of(banks=one_bank(loans=950))
     assert (
         sum(table[name][0] for name in ("loans", "securities", "reserves", "interbank_assets"))
