@@ -75,6 +75,27 @@ def replayed(
         next(past, None)
 
 
+def members_after(
+    functions: MemberFunctions, population: Population, tape: Tape, start: int, known: Columns
+) -> Columns:
+    """Return everyone's columns at the end of a tape.
+
+    `known` holds them after `start` periods, or is empty, and they are then drawn afresh.
+    """
+    members = population.kind.blank(population.size)
+    closing = population.kind.blank(population.size)
+    for name, values in known.items():
+        members[name][:] = values
+    if not known:
+        functions.draw_members(0, members, tape.opening, tape.regimes[0].equilibrium)
+    writes = _writes_by_period(tape, 0, population.size)
+    for period in range(start, len(tape.terms)):
+        opening = _written(members, 0, writes.get(period))
+        functions.advance_members(0, opening, closing, tape.entry(period), tape.rules_at(period))
+        members, closing = closing, members
+    return members
+
+
 def _stretch(
     functions: MemberFunctions, population: Population, tape: Tape, rows: Integers
 ) -> Iterator[Columns]:

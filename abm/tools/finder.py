@@ -22,6 +22,8 @@ def searches(economy: Economy) -> dict[str, Search]:
         "Richest": partial(_ranked, population, -1.0),
         "Poorest": partial(_ranked, population, 1.0),
     }
+    if economy.banks:
+        found["Failed banks"] = lambda: economy.failure_log()["id"].unique()
     for title in dict.fromkeys(each.title for each in economy.institutions):
         ids = [each.unique_id for each in economy.institutions if each.title == title]
         found[title] = partial(np.array, ids)

@@ -19,6 +19,7 @@ from abm.tools.finder import searches
 from abm.tools.markup import table, tag
 from abm.tools.runs import as_csv
 from abm.viz import parts
+from abm.viz.economy_page import use_window, window_switch
 
 
 @solara.component
@@ -26,6 +27,7 @@ def AgentPage(economy: Economy, chosen: "solara.Reactive[str] | None" = None) ->
     """Show one agent. `chosen` holds its id as typed, for a caller that wants to keep it."""
     update_counter.get()
     typed = solara.use_reactive("1" if chosen is None else chosen)
+    window, whole = use_window(economy)
     with parts.styled(), economy.between_periods("draw the economy"):
         agent, fault = _typed_agent(economy, typed.value)
         with parts.box("abm-row", "abm-finder"):
@@ -35,7 +37,8 @@ def AgentPage(economy: Economy, chosen: "solara.Reactive[str] | None" = None) ->
                 name = f"agent-{agent.unique_id}.csv"
                 parts.Download("History", name, _history_csv, (economy, agent.unique_id))
         if agent:
-            _show(economy, agent, lambda unique_id: typed.set(str(unique_id)))
+            _show(economy, agent, window, lambda unique_id: typed.set(str(unique_id)))
+            window_switch(economy, whole)
         else:
             parts.text(fault, "abm-warning")
 
@@ -71,6 +74,11 @@ def Finder(economy: Economy, typed: "solara.Reactive[str]") -> None:
         parts.text(outcome.value, "abm-note")
 
 
+def is_members_id(economy: Economy, typed: str) -> bool:
+    """Say whether what was typed is the id of a member of the population."""
+    return 0 < _as_id(typed) <= economy.population.size
+
+
 def _as_id(typed: str) -> int:
     digits = typed.strip().replace(",", "")
     return int(digits) if digits.isdecimal() and len(digits) < 15 else 0
@@ -90,7 +98,7 @@ def _history_csv(economy: Economy, unique_id: int) -> str:
     return as_csv(economy.history(unique_id))
 
 
-def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
+def _show(economy: Economy, agent: Any, window: int, go_to: Callable[[int], None]) -> None:
     declaration = economy.declaration
     population = economy.population
     panels = agent.table.kind.panels
@@ -107,7 +115,7 @@ def _show(economy: Economy, agent: Any, go_to: Callable[[int], None]) -> None:
         parts.text(f"Its history begins with the first {declaration.period}.", "abm-note")
         return parts.charts([rule] if rule else [], "abm-two", "abm-tall")
 
-    history = economy.history(agent.unique_id)
+    history = economy.history(agent.unique_id).iloc[-window:]
     with parts.box("abm-agent"):
         drawn = [time_chart(economy, panel, history, quantities) for panel in panels]
         parts.charts([*drawn, *([rule] if rule else [])], "abm-two")
@@ -134,7 +142,7 @@ def _story(history: pd.DataFrame, kinds: list[str], period: str) -> str:
     """Return the events in words, with a stretch of like periods on one line."""
     lines = zip(*(history[name].tolist() for name in [*kinds, EVENTS]), strict=True)
     rows = []
-    start = 0
+    start = history.index[0]
     for words, stretch in groupby("; ".join(filter(None, line)) for line in lines):
         end = start + len(list(stretch)) - 1
         if words:

@@ -1,13 +1,19 @@
 """The page that `abm serve` hands to Solara."""
 
+from functools import partial
 from typing import Any
 
 import solara
 
+from abm.core.economy import Economy
 from abm.tools.contagion.picture import Picture
-from abm.viz import server
+from abm.viz import server, widgets
 from abm.viz.cascade_page import CascadePage
-from abm.viz.dashboard import Dashboard
+from abm.viz.dashboard import SessionView
+from abm.viz.session import Session
+from abm.viz.tabs import Tabs
+
+_TABS: Tabs[Session | Picture] = Tabs()
 
 
 @solara.component
@@ -20,8 +26,22 @@ def Layout(children: list[Any]) -> None:
 def Page() -> None:
     """One browser tab, with an economy or a cascade of its own."""
     solara.Title("abm")
-    shown = solara.use_memo(server.opening.subject, [])
-    if isinstance(shown, Picture):
-        CascadePage(shown)
-    else:
-        Dashboard(shown, server.opening.behaviour)
+    admitted = solara.use_reactive(None)
+    ticket, shown = admitted.value or ("", None)
+    solara.use_effect(lambda: partial(_TABS.leave, ticket) if ticket else None, [ticket])
+
+    def admit(old_ticket: object) -> None:
+        if admitted.value is None:
+            admitted.set(_TABS.admit(old_ticket, _new_subject))
+
+    with solara.Div():
+        widgets.TabMemory.element(ticket=ticket, receive=admit)
+        if isinstance(shown, Session):
+            SessionView(shown)
+        elif shown is not None:
+            CascadePage(shown)
+
+
+def _new_subject() -> Session | Picture:
+    subject = server.opening.subject()
+    return Session(subject, server.opening.behaviour) if isinstance(subject, Economy) else subject

@@ -1,16 +1,16 @@
 """The branch page: two futures of one past, on the same luck and the same axes."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import solara
 from mesa.visualization.utils import update_counter
 
-from abm.core.display import Chart, Panel, in_words
+from abm.core.display import Chart, Curve, in_words
 from abm.core.economy import Economy
-from abm.tools.charts import curve_of, time_chart
+from abm.tools.charts import bad_spells
 from abm.tools.markup import table
 from abm.tools.narrative import behaviour_label
+from abm.tools.units import gap_unit, level_unit
 from abm.viz import parts
 from abm.viz.controls import ChangeForm, downloads
 from abm.viz.economy_page import KEY_PANELS, use_window, window_switch
@@ -26,19 +26,23 @@ def BranchPage(session: Session) -> None:
     window, whole = use_window(economy)
     with parts.styled():
         with parts.box("abm-row", "abm-fork"):
-            ChangeForm(session, economy, "Fork", session.fork, prefix="Branch")
+            ChangeForm(session, session.shown, "Fork", session.fork, prefix="Branch")
         if branch is None:
             parts.text(
-                "Choose another policy or behaviour, and press Fork. The branch keeps this "
-                "economy's past, and every agent in it meets the same luck. Step then moves both.",
+                "Choose other parameters or another behaviour, and press Fork. The branch keeps "
+                "this economy's past up to the period on screen, and every agent in it meets the "
+                "same luck. Step then moves both.",
                 "abm-intro",
             )
             return
         with economy.between_periods("draw"), branch.economy.between_periods("draw"):
-            if min(economy.period, branch.economy.period):
-                parts.charts(_overlays(economy, branch, window))
-                parts.markup(_differences(economy, branch), "abm-card")
-        with parts.box("abm-row"):
+            if end := min(session.shown.period, branch.economy.period):
+                ours = _outcomes(economy, branch.period, end)
+                theirs = _outcomes(branch.economy, branch.period, end)
+                parts.text(_finding(economy, ours, theirs, end), "abm-title", "abm-finding")
+                parts.charts(_overlays(session.shown, branch, window))
+                parts.markup(_table(economy, ours, theirs, end), "abm-card", "abm-wide-table")
+        with parts.box("abm-row", "abm-wrapped"):
             parts.text(_what_differs(branch), "abm-note")
             window_switch(economy, whole)
             downloads(branch.economy, "Branch ")
@@ -47,34 +51,56 @@ def BranchPage(session: Session) -> None:
 
 def _overlays(economy: Economy, branch: Branch, window: int) -> Iterator[Chart]:
     series = economy.declaration.series
-    ours, theirs = (each.recent_aggregates(window) for each in (economy, branch.economy))
-    since = theirs.loc[branch.period - 1 :]  # from the last period that they share
+    ours = economy.recent_aggregates(window)
+    first = max(ours.index[0], branch.period - 1)  # the last period that they share
+    since = branch.economy.current_state().aggregates.frame(first).loc[: economy.period - 1]
+    period = economy.declaration.period
+    shaded = bad_spells(economy, ours.index[0])
     for name in _compared(economy):
-        chart = time_chart(economy, Panel(series[name].label, (name,)), ours, series)
-        curves = (
-            replace(chart.curves[0], label="This economy"),
-            replace(curve_of(since, name, series[name]), label="Branch"),
+        unit = level_unit(series[name], period)
+        curves = tuple(
+            Curve(label, lived.index.to_numpy(float), unit.of(lived[name].to_numpy()))
+            for label, lived in (("This economy", ours), ("Branch", since))
+            if len(lived)
         )
-        yield replace(chart, curves=curves)
+        title = series[name].label
+        yield Chart(title, period.capitalize(), unit.name, curves, shaded=shaded, over_time=True)
 
 
 def _compared(economy: Economy) -> list[str]:
     return [panel.series[0] for panel in economy.declaration.panels[:KEY_PANELS]]
 
 
-def _differences(economy: Economy, branch: Branch) -> str:
-    """Return a table of stocks and rates in the last period, and of flows since the fork."""
-    end = min(economy.period, branch.economy.period)
-    series = {name: economy.declaration.series[name] for name in _compared(economy)}
-    rows = []
-    for label, each in (("This economy", economy), ("Branch", branch.economy)):
-        lived = each.current_state().aggregates
-        last = lived.row(end - 1)
-        totals = lived.frame(since=branch.period).loc[: end - 1].sum()
-        cells = (q.number(totals[name] if q.flow else last[name]) for name, q in series.items())
-        rows.append((label, *cells))
+def _outcomes(economy: Economy, since: int, end: int) -> dict[str, float]:
+    """Return stocks and rates in the period before `end`, and flows as totals since the fork."""
+    lived = economy.current_state().aggregates
+    series = economy.declaration.series
+    return {
+        name: sum(row[lived.names.index(name)] for row in lived.rows[since:end])
+        if series[name].flow
+        else lived.row(end - 1)[name]
+        for name in _compared(economy)
+    }
+
+
+def _finding(economy: Economy, ours: dict[str, float], theirs: dict[str, float], end: int) -> str:
+    period = economy.declaration.period
+    gaps = []
+    for name, base in ours.items():
+        quantity = economy.declaration.series[name]
+        gap = gap_unit(quantity, period, base).text(theirs[name] - base, base, "+")
+        gaps.append(f"{quantity.label.lower()} {gap}" + " since the fork" * quantity.flow)
+    return f"By {period} {end - 1}, the branch against this economy: {'; '.join(gaps)}."
+
+
+def _table(economy: Economy, ours: dict[str, float], theirs: dict[str, float], end: int) -> str:
+    rows = [
+        (label, *(parts.level(economy, name, value) for name, value in outcomes.items()))
+        for label, outcomes in (("This economy", ours), ("Branch", theirs))
+    ]
     when = f"{economy.declaration.period.capitalize()} {end - 1}"
-    header = (q.label + ", total since the fork" * q.flow for q in series.values())
+    quantities = (economy.declaration.series[name] for name in ours)
+    header = (each.label + ", total since the fork" * each.flow for each in quantities)
     return table((when, *header), rows, "abm-numbers")
 
 

@@ -1,13 +1,14 @@
-"""The controls beside the pages: Mesa's step, play and reset, shocks, surprises and set-up."""
+"""The forms beside the pages, for surprises and the set-up, and the downloads."""
 
-import time
+import io
+import tempfile
+import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from pathlib import Path
 
 import solara
-from mesa.visualization.solara_viz import ModelController
 from mesa.visualization.utils import update_counter
 
 from abm.core.behaviours.loading import is_file_behaviour
@@ -15,75 +16,13 @@ from abm.core.display import in_words
 from abm.core.economy import Economy
 from abm.core.plugins import registered
 from abm.tools.as_scenario import scenario_file
-from abm.tools.markup import tag
 from abm.tools.narrative import behaviour_label
-from abm.tools.runs import as_csv
+from abm.tools.runs import as_csv, save_run
 from abm.viz import parts
-from abm.viz.forms import LISTED, Setup, as_text
+from abm.viz.forms import LISTED, UPLOADED, Setup, as_text
 from abm.viz.session import Session
 
-_SECONDS_BETWEEN_STEPS = 0.2
-_UNCHOSEN = "as the history says"
-
-
-class Driver:
-    """What Mesa's controller takes for its model. It resets by making a new one, with `draft`."""
-
-    def __init__(self, session: Session, draft: "solara.Reactive[Setup] | None" = None) -> None:
-        self.session = session
-        self.running = True
-        self._due = 0.0
-        session.driver = self
-        if draft is not None:
-            session.reset(draft.value)
-
-    def step(self) -> None:
-        """Step the session, at a pace that a browser can follow."""
-        # Mesa would pause before the step, and so take one more after Reset had been pressed.
-        time.sleep(max(self._due - time.monotonic(), 0.0))
-        self._due = time.monotonic() + _SECONDS_BETWEEN_STEPS
-        if self.session.driver is self:
-            self.running = self.session.step()
-
-
-@solara.component
-def _OtherController(driver: Any, **settings: Any) -> None:
-    """Mesa's controller under another name, which is what makes Solara mount it afresh."""
-    ModelController(driver, **settings)
-
-
-@solara.component
-def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
-    """Reset, play and step, and where the economy stands."""
-    update_counter.get()
-    driver = solara.use_reactive(solara.use_memo(lambda: Driver(session), [session]))
-    settings = {
-        "model_parameters": {"session": session, "draft": draft},
-        "play_interval": solara.use_reactive(0),
-        "render_interval": solara.use_reactive(1),
-        "use_threads": solara.use_reactive(False),
-    }
-    economy = session.economy
-    period = session.economy.declaration.period
-    with economy.between_periods("draw"):
-        steps = f"Step: {economy.period}"
-        standing = f"Before the first {period}"
-        if economy.period:
-            state = economy.declaration.views.state_name(economy)
-            standing = f"{period.capitalize()} {economy.period - 1}" + f": {state}" * bool(state)
-        chosen = economy.current_state().chosen_shock
-    shocks = {_UNCHOSEN: in_words(_UNCHOSEN)} | economy.declaration.shocks.choices
-    if chosen:
-        shocks.setdefault(chosen, chosen.capitalize())
-
-    def choose(shock: str) -> None:
-        session.choose_shock(None if shock == _UNCHOSEN else shock)
-
-    with parts.box("abm-transport"):
-        # After a failed step Mesa's controller locks its buttons, so a new one takes its place.
-        (_OtherController if session.failed_steps % 2 else ModelController)(driver, **settings)
-        parts.markup(tag("b", steps) + tag("span", standing), "abm-row", "abm-standing")
-        parts.choice("Next shock", chosen or _UNCHOSEN, shocks, choose)
+_OWN_HISTORIES = {LISTED: "As listed", UPLOADED: "Your file"}
 
 
 @solara.component
@@ -94,14 +33,17 @@ def ChangeForm(
     act: Callable[[Mapping[str, str], str | None], None],
     prefix: str,
 ) -> None:
-    """The policy instruments and the behaviour, showing those in force until they are edited."""
+    """The instruments, the behaviour and any other parameter, as in force until they are edited."""
     update_counter.get()
     edits = solara.use_reactive({})
-    solara.use_effect(lambda: edits.set({}), [economy])
+    solara.use_effect(lambda: edits.set({}), [session.economy])
     parameters = economy.parameters
 
     def edit(name: str, value: str) -> None:
         edits.set({**edits.value, name: value})
+
+    def add(name: str) -> None:
+        edit(name, as_text(getattr(parameters, name)))
 
     def submit() -> None:
         wanted = dict(edits.value)
@@ -111,14 +53,20 @@ def ChangeForm(
         act(wanted, None if again and economy.can_step else behaviour)
 
     with parts.box("abm-form", "abm-change"):
+        others = {}
         for name, declared in parameters.declared().items():
-            if declared.instrument:
+            if declared.instrument or name in edits.value:
                 value = edits.value.get(name, as_text(getattr(parameters, name)))
                 label = f"{prefix} {in_words(name).lower()}"
-                parts.parameter_field(label, declared, value, partial(edit, name))
+                parts.parameter_field(label, declared, value, partial(edit, name)).key(name)
+            elif not declared.structural:
+                others[name] = in_words(name)
         behaviour = edits.value.get("behaviour", session.behaviour_name)
         names = {name: behaviour_label(name) for name in session.behaviours}
         parts.choice(f"{prefix} behaviour", behaviour, names, partial(edit, "behaviour"))
+        by_words = dict(sorted(others.items(), key=lambda each: each[1]))
+        adder = parts.choice(f"{prefix}: another parameter", None, by_words, add)
+        adder.key(f"{len(others)} others")  # a new list, since the old one would keep its choice
         parts.button(action, submit, color="primary")
 
 
@@ -130,6 +78,9 @@ def SetupForm(session: Session, draft: "solara.Reactive[Setup]") -> None:
     economy = setup.scenario.economy
     scenarios = solara.use_memo(lambda: session.scenarios(economy), [session, economy])
 
+    if setup.scenario not in scenarios:  # an upload has opened it
+        scenarios = [*scenarios, setup.scenario]
+
     def edit(name: str, value: str) -> None:
         draft.set(replace(draft.value, **{name: value}))
 
@@ -139,14 +90,12 @@ def SetupForm(session: Session, draft: "solara.Reactive[Setup]") -> None:
 
     def open_scenario(at: int) -> None:
         if scenarios[at] != setup.scenario:
-            draft.set(replace(Setup.of(scenarios[at]), agents=setup.agents, seed=setup.seed))
+            draft.set(setup.with_scenario(scenarios[at]))
 
     titles = [scenario.title or scenario.name for scenario in scenarios]
     if titles[0] in titles[1:]:
         titles[0] += ", as opened"
-    histories = {
-        name: "As listed" if name == LISTED else in_words(name) for name in setup.histories
-    }
+    histories = {name: _OWN_HISTORIES.get(name, in_words(name)) for name in setup.histories}
     behaviours = {name: behaviour_label(name) for name in session.behaviours}
     with parts.box("abm-form"):
         economies = {name: in_words(name) for name in registered("economies")}
@@ -161,12 +110,25 @@ def SetupForm(session: Session, draft: "solara.Reactive[Setup]") -> None:
 
 
 def downloads(economy: Economy, prefix: str = "") -> None:
-    """Offer the series, and a scenario file that repeats the run."""
+    """Offer the series, a scenario file that repeats the run, and the stored run."""
     stem = prefix.lower().replace(" ", "-")
     parts.Download(in_words(f"{prefix}series"), f"{stem}aggregates.csv", _series, (economy,))
     parts.Download(
         in_words(f"{prefix}scenario file"), f"{stem}scenario.toml", scenario_file, (economy,)
     )
+    name = in_words(f"{prefix}stored run")
+    parts.Download(name, f"{stem}run.zip", _stored, (economy,), disabled=not economy.period)
+
+
+def _stored(economy: Economy) -> bytes:
+    """Return a stored run's files, in a folder `run` of a zip file."""
+    packed = io.BytesIO()
+    with tempfile.TemporaryDirectory(prefix="abm-run-") as folder:
+        save_run(economy, Path(folder, "run"))
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for file in sorted(Path(folder, "run").iterdir()):
+                archive.write(file, f"run/{file.name}")
+    return packed.getvalue()
 
 
 def _series(economy: Economy) -> str:

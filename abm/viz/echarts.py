@@ -10,7 +10,6 @@ from abm.tools.charts import SHADE, coloured, y_span
 
 _TEXT = "#3d4654"
 _MOST_MARKERS = 30
-_NO_MARKER = {"itemStyle": {"opacity": 0}}
 
 
 def options(chart: Chart) -> dict[str, Any]:
@@ -18,32 +17,21 @@ def options(chart: Chart) -> dict[str, Any]:
     series = []
     floor = np.zeros(1)
     for order, (curve, colour) in enumerate(coloured(chart)):
-        if curve.style == "bar":
+        if curve.style == "bar" and chart.over_time:
+            series.append(_counts(curve, colour))
+        elif curve.style == "bar":
             floor = floor + curve.y
             series.append(_bars(curve, floor, colour) | {"z": 20 - order})
         else:
             series.append(_line(curve, colour))
     bars = any(curve.style == "bar" for curve in chart.curves)
-    # Without its marker, a line's entry in the legend shows whether it is dashed.
-    named = [
-        {"name": each.label} | ({} if each.style in ("bar", "point") else _NO_MARKER)
-        for each in chart.curves
-    ]
+    key = [[curve.label, colour, curve.style] for curve, colour in coloured(chart) if curve.label]
     return {
         "animation": False,
-        "grid": {"left": 54, "right": 14, "top": 28, "bottom": 38},
-        "legend": {
-            "show": len(named) > 1,
-            "type": "scroll",  # a second line would run into the axis
-            "data": named,
-            "left": 0,
-            "padding": [4, 0],
-            "itemWidth": 18,
-            "itemHeight": 8,
-            "itemGap": 9,
-            "textStyle": {"color": _TEXT, "fontSize": 11},
-        },
-        "tooltip": {"show": not bars, "trigger": "axis", "confine": True},
+        "grid": {"left": 4, "right": 14, "top": 12, "bottom": 22, "containLabel": True},
+        # The card sets this above the plot, where it can wrap; ECharts would clip it.
+        "key": key if len(key) > 1 else [],
+        "tooltip": {"show": chart.over_time or not bars, "trigger": "axis", "confine": True},
         "xAxis": _x_axis(chart),
         "yAxis": [_y_axis(chart, from_zero=bars), {"show": False, "min": 0, "max": 1}],
         "series": [*series, _background(chart)],
@@ -63,11 +51,17 @@ def _line(curve: Curve, colour: str) -> dict[str, Any]:
         "data": _points(curve.x, curve.y),
         "color": colour,
         "symbol": "none" if thin and curve.x.size > 1 else "circle",
-        "symbolSize": 11 if point else 4,
+        "symbolSize": (11 if curve.x.size == 1 else 6) if point else 4,
         "showSymbol": curve.x.size <= _MOST_MARKERS,
         "lineStyle": {"width": 1.3 if thin else 2, "type": "dashed" if thin else "solid"},
         "z": 5 if point else 3,
+        "tooltip": {"show": bool(curve.label)},
     }
+
+
+def _counts(curve: Curve, colour: str) -> dict[str, Any]:
+    data = _points(curve.x, curve.y)
+    return {"name": curve.label, "type": "bar", "data": data, "color": colour, "barMaxWidth": 24}
 
 
 def _bars(curve: Curve, top: Floats, colour: str) -> dict[str, Any]:

@@ -6,14 +6,18 @@ from mesa.visualization.utils import update_counter
 from abm.core.display import Verdict
 from abm.core.economy import Economy
 from abm.core.group import Group
-from abm.tools.charts import time_chart
+from abm.tools.aggregate_charts import difference_chart, level_chart
 from abm.tools.markup import table, tag
 from abm.tools.narrative import departures, range_warnings, without_behaviour
 from abm.viz import parts
+from abm.viz.calm import Calm
+from abm.viz.hooks import Kept, use_background, use_kept
 
 KEY_PANELS = 6
 WINDOW = 100
-_BANKS_LISTED = 200
+_BANKS_LISTED = 8
+_LEVELS = "Levels"
+_DIFFERENCE = "Difference from a calm run"
 
 
 def use_window(economy: Economy) -> tuple[int, "solara.Reactive[bool]"]:
@@ -30,22 +34,37 @@ def window_switch(economy: Economy, whole: "solara.Reactive[bool]") -> None:
 
 
 @solara.component
-def EconomyPage(economy: Economy) -> None:
-    """Show the aggregates, banks and markets of an economy, redrawn after each step."""
+def EconomyPage(economy: Economy, calm: Calm | None = None, kept: Kept | None = None) -> None:
+    """Show the aggregates, banks and markets of an economy, redrawn after each step.
+
+    The dashboard gives `calm` and `kept`, so that the calm run and the choices outlast this page.
+    """
     update_counter.get()
     window, whole = use_window(economy)
-    more = solara.use_reactive(False)
+    more = use_kept(kept, "more series", False)
+    view = use_kept(kept, "view", _LEVELS)
+    base: Calm = solara.use_memo(lambda: calm or Calm(economy), [calm or economy])
+    periods = economy.period
+    catching_up = view.value == _DIFFERENCE and base.is_slow(periods)
+    use_background(lambda: base.lived(periods), catching_up, (base, periods))
     with parts.styled(), economy.between_periods("draw the economy"):
         if not economy.period:
             return _before_the_start(economy)
         declaration = economy.declaration
         lived = economy.recent_aggregates(window)
-        drawn = [
-            time_chart(economy, panel, lived, declaration.series)
-            for panel in declaration.panels[: None if more.value else KEY_PANELS]
-        ]
+        wanted = view.value == _DIFFERENCE and not catching_up
+        against = base.lived(economy.period) if wanted else base.before
+        draw = difference_chart if wanted and len(against) else level_chart
+        panels = declaration.panels[: None if more.value else KEY_PANELS]
+        drawn = [draw(economy, panel, lived, against) for panel in panels]
         if verdict := declaration.views.verdict(economy):
             parts.markup(tag("h3", verdict.headline), "abm-title")
+        parts.switch("Charts show", view.value, {n: n for n in (_LEVELS, _DIFFERENCE)}, view.set)
+        with parts.box():
+            if catching_up:
+                parts.waiting("Living the calm run")
+            if base.fault:
+                parts.text(f"The calm run could not be lived: {base.fault}.", "abm-warning")
         parts.charts(drawn[:KEY_PANELS])
         if verdict:
             _by_bank(verdict)
@@ -68,7 +87,9 @@ def _by_bank(verdict: Verdict) -> None:
     shown = verdict.table
     rows = table(shown.header, shown.rows[:_BANKS_LISTED], "abm-numbers abm-by-bank")
     grounds = tag("p", " ".join([*verdict.cautions, *verdict.grounds]), "abm-note")
-    html = f'{parts.heading(shown.title, shown.note)}<div class="abm-scroll">{rows}</div>{grounds}'
+    cut = f" The first {_BANKS_LISTED} of {len(shown.rows):,} are listed."
+    heading = parts.heading(shown.title, shown.note + cut * (len(shown.rows) > _BANKS_LISTED))
+    html = f'{heading}<div class="abm-wide-table">{rows}</div>{grounds}'
     parts.markup(html, "abm-card")
 
 
@@ -90,7 +111,7 @@ def _markets(economy: Economy) -> str:
     last = economy.last_aggregates
 
     def shown(name: str | None) -> str:
-        return declaration.series[name].number(last[name]) if name else "None"
+        return parts.level(economy, name, last[name]) if name else "\N{EN DASH}"
 
     rows = [(m.title, *map(shown, (m.price, m.volume, m.rationed))) for m in declaration.markets]
     unit = f"Volumes in {declaration.series[declaration.markets[0].volume].unit}"
@@ -116,7 +137,9 @@ def _before_the_start(economy: Economy) -> None:
     steady = economy.equilibrium.steady_state
     series = declaration.series
     names = [panel.series[0] for panel in declaration.panels[:KEY_PANELS]]
-    parts.figures((series[n].label, series[n].number(steady[n])) for n in names if n in steady)
+    parts.figures(
+        (series[n].label, parts.level(economy, n, steady[n])) for n in names if n in steady
+    )
     if caution := without_behaviour(economy):
         parts.text(caution, "abm-warning")
     drawn = declaration.views.distributions(economy)

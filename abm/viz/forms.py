@@ -12,6 +12,7 @@ from abm.core.scenario import Scenario
 from abm.errors import InputError
 
 LISTED = "listed"  # the scenario's own list of shocks
+UPLOADED = "uploaded"
 
 
 def as_text(value: Any) -> str:
@@ -28,7 +29,7 @@ def not_offered(kind: str, name: object, offered: Iterable[str]) -> InputError:
 
 @dataclass(frozen=True)
 class Setup:
-    """A scenario, and a user's edits to it."""
+    """A scenario, and a user's edits to it. An upload is held as the values that were read."""
 
     scenario: Scenario
     agents: str
@@ -36,6 +37,8 @@ class Setup:
     shocks: str
     behaviour: str
     parameters: Mapping[str, str]
+    uploaded_banks: Mapping[str, Any] | None = None
+    uploaded_shocks: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -62,7 +65,21 @@ class Setup:
     def histories(self) -> list[str]:
         """The shock histories on offer: the economy's, and the scenario's own list, but no file."""
         own = [LISTED] if isinstance(self.scenario.shocks, tuple) else []
-        return [*self.declaration.shocks.history_names, *own]
+        return [
+            *self.declaration.shocks.history_names,
+            *own,
+            *[UPLOADED] * bool(self.uploaded_shocks),
+        ]
+
+    def with_scenario(self, scenario: Scenario) -> Self:
+        """Return the forms for another scenario of this economy. Sizes and uploads stay."""
+        return replace(
+            self.of(scenario),
+            agents=self.agents,
+            seed=self.seed,
+            uploaded_banks=self.uploaded_banks,
+            uploaded_shocks=self.uploaded_shocks,
+        )
 
     def edited(self, name: str, text: str) -> Self:
         """Return the forms with one parameter changed. A plug-in fills in those that it sets."""
@@ -79,10 +96,11 @@ class Setup:
             raise not_offered("shock history", self.shocks, self.histories)
         scenario = replace(self.scenario, behaviour=self.behaviour)
         needed = [self.behaviour, *(change.behaviour for change in scenario.changes)]
+        banks = {"banks": self.uploaded_banks} if self.uploaded_banks else {}
         return prepare(
             scenario,
-            self.parameters,
-            None if self.shocks == LISTED else self.shocks,
+            {**self.parameters, **banks},
+            {LISTED: None, UPLOADED: self.uploaded_shocks}.get(self.shocks, self.shocks),
             next((spec for name, spec in own.items() if name in needed), None),
             agents=_number("agents", self.agents),
             seed=_number("seed", self.seed),

@@ -1,9 +1,11 @@
 """The network page: who has lent to whom, and how the network's shape changes."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import solara
 from mesa.visualization.utils import update_counter
 
@@ -54,13 +56,11 @@ def NetworkPage(
                 _Strike(economy, on_strike)
             if last >= 0 and not figure.named:
                 _rounds(figure, shown, last, lambda to: rewound.set((economy.period, last - to)))
-        with parts.box("abm-card", "abm-network"):
+        with parts.box("abm-network"):
             hint = ". Click a bank to open it." if on_agent else "."
-            parts.markup(parts.heading("Interbank loans", figure.note + hint))
-            attributes = {"class": "abm-chart", "role": "img", "aria-label": "Interbank loans"}
-            solara.FigureEcharts(
-                _options(figure, shown), clicked, attributes=attributes, responsive=True
-            )
+            drawing = _options(figure, shown)
+            loans = partial(_loans, economy)
+            parts.drawing("Interbank loans", figure.note + hint, drawing, loans, on_click=clicked)
         if economy.period:
             lived = economy.recent_aggregates(window)
             series = declaration.series
@@ -71,6 +71,13 @@ def NetworkPage(
         with parts.box("abm-row"):
             parts.Download("GraphML", "network.graphml", as_graphml, (economy,))
             window_switch(economy, whole)
+
+
+def _loans(economy: Economy) -> pd.DataFrame:
+    with economy.between_periods("download"):
+        loans = pd.DataFrame(economy.links()._asdict())
+        ends = loans[["lender", "borrower"]].map(lambda each: economy.agent(int(each)).label)
+    return loans.assign(**ends)
 
 
 @solara.component
@@ -104,6 +111,8 @@ def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
     order = {unique_id: at for at, unique_id in enumerate(figure.nodes)}
     links = [
         {
+            "name": f"{_name(figure.nodes[lender], figure.named)} lends to "
+            + _name(figure.nodes[borrower], figure.named),
             "source": order[lender],
             "target": order[borrower],
             "lineStyle": {"width": 0.5 + 4 * share}
@@ -119,10 +128,10 @@ def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
     return {
         "animation": False,
         "title": titles,
-        "grid": {"left": 8, "right": 110, "top": 18, "bottom": 18},
+        "grid": {"left": 8, "right": 84, "top": 18, "bottom": 18},
         "xAxis": hidden,
         "yAxis": hidden,
-        "tooltip": {"confine": True, "formatter": "{b}"},
+        "tooltip": {"confine": True, "trigger": "item"},
         "visualMap": {
             "min": figure.span[0],
             "max": figure.span[1],
@@ -146,10 +155,15 @@ def _options(figure: NetworkFigure, shown: int) -> dict[str, Any]:
                 "edgeSymbolSize": 6,
                 "lineStyle": {"color": "#7d8794", "opacity": 0.55},
                 "itemStyle": {"borderColor": "#1c2430", "borderWidth": 0.8},
-                "emphasis": {"focus": "adjacency"},
+                # ECharts would write every neighbour's name at once, one over another.
+                "emphasis": {"focus": "adjacency", "label": {"show": False}},
             }
         ],
     }
+
+
+def _name(node: Node, named: bool) -> str:
+    return node.title if named else f"{node.title} {node.unique_id}"
 
 
 def _down(node: Node, shown: int) -> bool:
@@ -157,7 +171,7 @@ def _down(node: Node, shown: int) -> bool:
 
 
 def _node(node: Node, span: tuple[float, float], shown: int, named: bool) -> dict[str, Any]:
-    name = node.title if named else f"{node.title} {node.unique_id}"
+    name = _name(node, named)
     drawn = {"id": str(node.unique_id), "value": [node.x, node.y]}
     if node.capital_ratio is None:
         label = {

@@ -1,18 +1,24 @@
 """The pieces that pages are made of: charts, tables, fields and download buttons."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import solara
 import solara.checks
 import solara.server.telemetry
 
 from abm.core.display import Chart, in_words
+from abm.core.economy import Economy
 from abm.core.ledger import BalanceSheet
 from abm.core.parameters import Parameter
+from abm.tools.charts import chart_data
 from abm.tools.markup import table, tag
+from abm.tools.units import level_unit
+from abm.viz import widgets
 from abm.viz.echarts import options
 
 # In a notebook, Solara would otherwise look up this machine's address and report its use.
@@ -45,6 +51,12 @@ def text(words: str, *classes: str) -> Any:
     return markup(tag("p", words), *classes)
 
 
+def waiting(words: str) -> None:
+    """Say what is being done, over a moving bar."""
+    text(words, "abm-note")
+    solara.ProgressLinear(True)
+
+
 def heading(title: str, note: str = "") -> str:
     """Return the HTML of a card's heading."""
     return f"<header>{tag('h3', title)}{tag('span', note)}</header>"
@@ -58,19 +70,61 @@ def charts(figures: Iterable[Chart], *classes: str) -> None:
 
 
 def chart(figure: Chart) -> None:
-    """Show a chart under its title and unit."""
-    with box("abm-card"):
-        markup(heading(figure.title, figure.y_label))
-        attributes = {"class": "abm-chart", "role": "img", "aria-label": figure.title}
-        solara.FigureEcharts(options(figure), attributes=attributes, responsive=True)
-        if figure.note:
-            text(figure.note, "abm-note")
+    """Show a chart under its title and unit, with buttons that save it."""
+    drawing(figure.title, figure.y_label, options(figure), partial(chart_data, figure), figure.note)
+
+
+def drawing(
+    title: str,
+    unit: str,
+    option: dict[str, Any],
+    data: Callable[[], pd.DataFrame],
+    note: str = "",
+    on_click: Callable[[object], None] | None = None,
+) -> None:
+    """Show whatever ECharts can draw. `data` gives its numbers."""
+    attributes = {"class": "abm-chart", "role": "img", "aria-label": title}
+    widgets.ChartCard.element(
+        option=option, attributes=attributes, unit=unit, note=note, data_of=data, on_click=on_click
+    )
+
+
+def slider(
+    label: str, value: float, span: tuple[float, float, float], on_value: Callable[[float], None]
+) -> None:
+    """Show a slider over a `span`: the lowest value, the highest and the step between two."""
+
+    def slide(sent: object) -> None:
+        if isinstance(sent, int | float) and span[0] <= sent <= span[1]:
+            on_value(sent)
+
+    widgets.Slider.element(label=label, value=value, span=list(span), receive=slide)
+
+
+def switch(
+    label: str, value: str, items: Mapping[str, str], on_value: Callable[[str], None]
+) -> None:
+    """Show a row of buttons, of which one is pressed. `items` gives the words for each value."""
+
+    def press(sent: object) -> None:
+        if isinstance(sent, str) and sent in items:
+            on_value(sent)
+
+    widgets.Switch.element(label=label, value=value, items=list(items.items()), receive=press)
 
 
 def figures(values: Iterable[tuple[str, str]]) -> None:
     """Show a row of labelled numbers."""
     tiles = (f"<div>{tag('span', label)}{tag('b', value)}</div>" for label, value in values)
     markup("".join(tiles), "abm-figures")
+
+
+def level(economy: Economy, name: str, value: float) -> str:
+    """Return an aggregate's value as its chart has it, where a rate a quarter is given a year."""
+    quantity = economy.declaration.series[name]
+    unit = level_unit(quantity, economy.declaration.period)
+    yearly = " a year" * (unit.factor != quantity.scale)
+    return quantity.number(value * unit.factor / quantity.scale) + yearly
 
 
 def balance_table(sheet: BalanceSheet) -> str:
@@ -143,9 +197,15 @@ def button(label: str, on_click: Callable[[], None] | None = None, **more: Any) 
 
 
 @solara.component
-def Download(label: str, filename: str, write: Callable[..., str], of: tuple[Any, ...]) -> None:
+def Download(
+    label: str,
+    filename: str,
+    write: Callable[..., str | bytes],
+    of: tuple[Any, ...],
+    disabled: bool = False,
+) -> None:
     """A button that saves `write(*of)` as it is at the time of the click."""
     # Solara drops a download whenever it is given a new function, as it would be at every step.
     data = solara.use_memo(lambda: lambda: write(*of), [write, *of])
-    with solara.FileDownload(data, filename):
-        button(label, icon_name="mdi-download")
+    with box() if disabled else solara.FileDownload(data, filename):
+        button(label, icon_name="mdi-download", disabled=disabled)

@@ -78,6 +78,7 @@ def serve(
     opening = Opening(subject, behaviour)
     os.environ.update(_SOLARA)
     warnings.simplefilter("ignore", OutOfRangeWarning)  # the page says so instead
+    warnings.filterwarnings("ignore", category=UserWarning, module=r"abm\.scenarios\..*cautions")
     warnings.filterwarnings(
         "ignore", "(?s).*(rules of hooks|samesite=none)"
     )  # Solara on Mesa, HTTP

@@ -88,7 +88,7 @@ class Tab:
         self.page.get_by_role("button", name=name, exact=isinstance(name, str)).first.click()
 
     def open(self, name):
-        self.page.get_by_role("tab", name=name).click()
+        self.page.get_by_role("tab", name=name, exact=True).click()
 
     def fill(self, label, value):
         self.page.get_by_label(label, exact=True).fill(value)
@@ -120,6 +120,16 @@ class Tab:
     def options(self, label):
         field = self.page.get_by_label(label, exact=True)
         return field.evaluate("input => input.closest('.v-input').__vue__.items.map(i => i.value)")
+
+    def slide(self, label, value):
+        self.page.get_by_role("slider", name=label, exact=True).fill(str(value))
+
+    def lived(self, title):
+        """Return the first curve of a chart over time, without the level before period 0."""
+        chart = self.page.get_by_role("img", name=title, exact=True)
+        expect(chart.locator("canvas").first).to_be_visible()
+        points = chart.evaluate("element => element.__vue__.chart.getOption().series[0].data")
+        return [y for x, y in points if x >= 0]
 
     def steps(self):
         return int(self.page.get_by_text(re.compile(r"^Step: \d+$")).inner_text().split()[1])

@@ -156,7 +156,7 @@ def test_a_browser_cannot_have_a_widget_call_python(address, visit):
         request,
     )
     tab.step()
-    assert len(tab.drawn("Loans")["Loans"]) == 2
+    assert len(tab.lived("Loans")) == 2
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ def test_step_draws_the_economys_own_numbers(tab, small):
     tab.step(3)
     economy = small()
     economy.run(3)
-    assert tab.drawn("Loans") == {"Loans": pytest.approx(list(economy.aggregates["loans"]), 1e-5)}
+    assert tab.lived("Loans") == pytest.approx(list(economy.aggregates["loans"]), 1e-5)
     tab.shows("Year 2: Low shock, state L2")
     tab.shows(f"{economy.last_aggregates['loans_refused']:.4f}")
     tab.shows(re.compile("Capital ratio 8.0.% against a requirement of 8.00%"))
@@ -49,6 +49,10 @@ def test_step_draws_the_economys_own_numbers(tab, small):
 
 
 def test_play_pause_and_reset(tab):
+    tab.choose("Shock history", "Random")  # which never ends
+    tab.step()
+    tab.press("Reset")
+    tab.shows("Step: 0")
     tab.press("▶")
     tab.shows(re.compile(r"^Step: ([3-9]|\d\d+)$"))
     tab.press("❚❚")
@@ -73,8 +77,9 @@ def test_the_forms_take_effect_at_reset(tab, small):
     tab.choose("Behaviour", "Lend less")
     tab.open("Parameters")
     tab.shows(re.compile("Weight that households put on next year. A number from 0.5 to 0.999"))
-    tab.fill("Grid points", "250")
     tab.fill("Capital requirement", "0.1")
+    tab.fill("Search parameters", "grid")
+    tab.fill("Grid points", "250")
     tab.shows("Changed: press Reset")
     assert tab.steps() == 1
     tab.press("Reset")
@@ -95,7 +100,9 @@ def test_a_solve_shows_progress_leaves_the_page_alive_and_can_fail_safely(tab):
     tab.fill("Discount factor", "2")
     tab.shows("Must be a number from 0.5 to 0.999")
     tab.fill("Discount factor", "0.96")
+    tab.fill("Search parameters", "grid")
     tab.fill("Grid points", "700")
+    tab.fill("Search parameters", "benefit")
     tab.choose("Benefit base", "Wage")
     tab.press("Reset")
     tab.shows(re.compile(r"Solving: round \d+, residual"))
@@ -276,12 +283,12 @@ def test_a_stored_run_opens_where_it_ended(serve, visit, small, tmp_path):
     economy.run(60)
     abm.save_run(economy, tmp_path)
     tab = visit(serve(tmp_path))
-    assert (tab.steps(), len(tab.drawn("Loans")["Loans"])) == (120, 100)
+    assert (tab.steps(), len(tab.lived("Loans"))) == (120, 100)
     tab.step()
     economy.step()
     assert tab.download("Series") == as_csv(economy.aggregates)
     tab.open("Agent")
-    assert len(tab.drawn("Wealth and debt")["Loan"]) == 121
+    assert len(tab.drawn("Wealth and debt")["Loan"]) == 100
 
 
 @pytest.mark.parametrize(

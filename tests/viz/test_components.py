@@ -31,7 +31,7 @@ def press(page, label):
 
 def drawn(page, title):
     (chart,) = (w for w in page.find(EchartsWidget).widgets if w.attributes["aria-label"] == title)
-    return [y for _, y in chart.option["series"][0]["data"]]
+    return [y for x, y in chart.option["series"][0]["data"] if x >= 0]
 
 
 def settle(session):

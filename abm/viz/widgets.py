@@ -1,0 +1,111 @@
+"""The widgets that Solara lacks. Each has a Vue template of its own in `templates`.
+
+What a browser sends to `receive` may be anything, so the function given there checks it.
+"""
+
+from functools import cache
+
+import pandas as pd
+import traitlets
+from ipyvuetify.VuetifyTemplate import VuetifyTemplate
+from solara.components.echarts import EchartsWidget
+from solara.server.settings import assets
+
+from abm.tools.markup import spreadsheet_text
+
+_ECHARTS = "echarts@5.4.0/dist/echarts.min.js"
+
+
+def _sent() -> traitlets.Any:
+    return traitlets.Any().tag(sync=True)
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Return a table without its index as CSV, in which no text can be taken for a formula."""
+    texts = table.select_dtypes(exclude="number").map(spreadsheet_text)
+    return str(table.assign(**texts).to_csv(index=False, lineterminator="\n"))
+
+
+@cache
+def _echarts_source() -> str:
+    """Return the drawing library as this environment holds it, or nothing."""
+    file = assets.proxy_cache_dir / _ECHARTS
+    return str(file.read_text("utf-8")) if file.is_file() else ""
+
+
+class ChartCard(EchartsWidget):
+    """A chart with its title, key and note, which can be saved as SVG, PNG or CSV."""
+
+    template_file = (__file__, "templates/chart.vue")
+    library = traitlets.Unicode(_ECHARTS).tag(sync=True)
+    unit = _sent()
+    note = _sent()
+    data_of = traitlets.Any()
+
+    def vue_ask_for_data(self, _: object) -> None:
+        """Send the chart's numbers, for the browser to save."""
+        self.send({"method": "saveData", "args": [csv_text(self.data_of())]})
+
+    def vue_ask_for_library(self, _: object) -> None:
+        """Send ECharts itself: Jupyter's server may be in an environment that does not have it."""
+        self.send({"method": "takeLibrary", "args": [_echarts_source()]})
+
+
+class _Control(VuetifyTemplate):
+    receive = traitlets.Any()
+
+    def vue_tell(self, sent: object) -> None:
+        self.receive(sent)
+
+
+class Slider(_Control):
+    """A range input, which reports at a pace that the server can follow."""
+
+    template_file = (__file__, "templates/slider.vue")
+    label = _sent()
+    value = _sent()
+    span = _sent()
+
+
+class Switch(_Control):
+    """A row of buttons, of which one is pressed."""
+
+    template_file = (__file__, "templates/switch.vue")
+    label = _sent()
+    value = _sent()
+    items = _sent()
+
+
+class LinkedTable(_Control):
+    """A table whose first cells open an agent, and whose headings may sort it.
+
+    A row is an id and its cells. A cell is text, or the points of a small chart.
+    """
+
+    template_file = (__file__, "templates/table.vue")
+    label = _sent()
+    header = _sent()
+    rows = _sent()
+    order = _sent()
+
+
+class FilePicker(_Control):
+    """A button that sends a file's name and content. One over `largest` bytes has no content."""
+
+    template_file = (__file__, "templates/file.vue")
+    label = _sent()
+    largest = _sent()
+
+
+class TabMemory(_Control):
+    """Has a browser tab hold a `ticket`, and hand it back if the tab is reloaded."""
+
+    template_file = (__file__, "templates/memory.vue")
+    ticket = _sent()
+
+
+class Help(VuetifyTemplate):
+    """Explains whichever of `terms` is under the pointer or has the keyboard's focus."""
+
+    template_file = (__file__, "templates/help.vue")
+    terms = _sent()
