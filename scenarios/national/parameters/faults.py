@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from abm.errors import InputError
+from abm.files.source import flag
 from abm.files.table import listed
 from abm.kernels.arrays import Flags, Floats
 from abm.scenarios.national.parameters.completion import Completed
@@ -18,6 +19,7 @@ _HIGHEST_REQUIREMENT = 0.3
 _HIGHEST_SENSITIVITY = 100.0
 _HIGHEST_LOAN_WEIGHT = 12.5  # Basel's highest, at which capital equals the exposure
 _BANKS_NAMED = 8
+_BANKS_LEFT_OUT = 20
 
 # Which banks have a fault, what it is, and a figure to show beside each name
 Fault = tuple[Flags, str, Floats | None]
@@ -42,10 +44,15 @@ def refuse_unusable(table: Completed, failure_ratio: float) -> None:
         ]
         if rows:
             sentences.append(f"{listed(names, len(rows), _BANKS_NAMED)}: {cause}")
+    faulty = np.flatnonzero(np.any([banks for banks, _, _ in [*impossible, *faults]], axis=0))
+    way_out = ""
+    if faulty.size <= min(_BANKS_LEFT_OUT, len(table) - 1) and not table.pooled:
+        flags = " ".join(flag("without.bank", table.names[row]) for row in faulty)
+        way_out = f". To leave those banks out of a file, add {flags}"
     if len(sentences) > 1:
         sentences = [f"({number}) {each}" for number, each in enumerate(sentences, 1)]
     if sentences:
-        raise InputError(f"{table.source} cannot be used. " + ". ".join(sentences))
+        raise InputError(f"{table.source} cannot be used. " + ". ".join(sentences) + way_out)
 
 
 def _impossible_cells(table: Completed) -> Iterator[Fault]:

@@ -99,6 +99,13 @@ def test_every_fault_is_named_at_once_with_its_bank():
     assert "Sound" not in str(refusal.value) and "(7)" not in str(refusal.value)
 
 
+def test_the_flag_that_a_refusal_offers_gets_past_it(command):
+    Path("mine.csv").write_text(THREE + "Elm,300,\n")
+    mine = ("solve", "national", "--banks", "mine.csv")
+    assert command(*mine)[2].endswith("add --read without.bank=Elm\n")
+    assert command(*mine, "--read", "without.bank=Elm")[0] == 0
+
+
 def test_too_many_banks_are_refused_with_the_offer_to_pool_them():
     banks = random_banks(4000)
     with pytest.raises(
