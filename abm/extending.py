@@ -7,6 +7,7 @@ from abm.core.economy import Economy
 from abm.core.equilibrium import Equilibrium
 from abm.core.group import Group, GroupKind
 from abm.core.ledger import CASH, BalanceSheet
+from abm.core.paper import Exhibit, Replication
 from abm.core.parameters import Parameters, parameter
 from abm.core.population import Column, Columns, PopulationKind
 from abm.core.shocks.kinds import NamedShocks
@@ -23,6 +24,7 @@ __all__ = [
     "Declaration",
     "Economy",
     "Equilibrium",
+    "Exhibit",
     "Finding",
     "Group",
     "GroupKind",
@@ -33,6 +35,7 @@ __all__ = [
     "Parameters",
     "PopulationKind",
     "Quantity",
+    "Replication",
     "Views",
     "bank_quantities",
     "histogram",

@@ -1,22 +1,27 @@
-"""Rewrite the manual's generated tables: `python docs/generate.py parameters` or `replication`."""
+"""Rewrite the manual's generated parts: `python docs/generate.py parameters` or `replication`."""
 
 import argparse
 import json
 import re
+import shutil
 import subprocess
 import sys
-from collections import Counter
+import tempfile
 from pathlib import Path
-from typing import get_args
 
-from abm.core.declaration import Status
+from abm.core.findings import Finding, counts
 from abm.core.plugins import economy_type, registered
 
 DOCS = Path(__file__).parent
 REPLICATION = DOCS / "replication.md"
-_GENERATED = "<!-- The rest is written by `python docs/generate.py replication`. -->\n"
-_COLUMNS = ("id", "where", "result", "printed", "computed", "status")
-_KEYS = ("where", "quantity", "printed", "value", "status")
+MAIN_FIGURES = {
+    "bank-capital": 5,
+    "credit-crunch": 1,
+    "firm-leverage": 9,
+    "interbank": 5,
+    "maturity": 5,
+}
+_COUNTS = re.compile(r"^\| `([a-z-]+)` \| (\d+ of .*) \|\n", re.MULTILINE)
 
 
 def table(header, rows):
@@ -42,48 +47,39 @@ def with_parameters(name):
     return before + marker + fresh + re.sub(r"\A(\|.*\n)*", "", after)
 
 
-def shown(value):
-    """Write a printed or computed value for a cell. Rounding error shows as 0."""
-    if isinstance(value, bool) or value is None:
-        return {True: "holds", False: "fails", None: "-"}[value]
-    if isinstance(value, str):
-        return value
-    return f"{round(value, 8) + 0.0:.5g}"
+def counted(rows):
+    """Return an economy's cells in the replication table, given `abm replicate --json`."""
+    fields = Finding.__dataclass_fields__
+    return list(counts(Finding(**{name: row[name] for name in fields}) for row in rows).values())
 
 
-def with_findings(findings):
-    """Return the replication page, given the rows of `abm replicate --json`."""
-    statuses, summary, sections = get_args(Status), [], ""
-    for name in economies():
-        own = [each for each in findings if each["economy"] == name]
-        counts = Counter(each["status"] for each in own)
-        summary.append((f"[`{name}`](#{name})", len(own), *(counts[each] for each in statuses)))
-        rows = [(f"`{each['id']}`", *(shown(each[key]) for key in _KEYS)) for each in own]
-        source = economy_type(name).declaration.source
-        sections += f"\n## {name}\n\n{source[0].upper()}{source[1:]}. "
-        sections += f"[Its page]({name}.md#results) says what these show.\n\n"
-        sections += table(_COLUMNS, rows)
-    summary.append(("all", *map(sum, list(zip(*summary, strict=True))[1:])))
-    opening = REPLICATION.read_text("utf-8").partition(_GENERATED)[0]
-    return opening + _GENERATED + table(("economy", "claims", *statuses), summary) + sections
+def tabled_counts():
+    """Return each economy's cells as they stand in the replication table."""
+    rows = _COUNTS.findall(REPLICATION.read_text("utf-8"))
+    return {name: cells.split(" | ") for name, cells in rows}
 
 
-def tabled_findings():
-    """Read the replication page back into the rows that it was written from, as text."""
-    findings = []
-    for section in REPLICATION.read_text("utf-8").split("\n## ")[1:]:
-        for key, rest in re.findall(r"^\| `(.*?)` \| (.*) \|$", section, re.MULTILINE):
-            cells = dict(zip(_KEYS, rest.split(" | "), strict=True))
-            findings.append({"economy": section.split()[0], "id": key, **cells})
-    return findings
+def replicate(name):
+    """Rewrite an economy's row of the replication table, and the figure on its page."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [sys.executable, "-m", "abm", "replicate", name, "--json", "--out", out]
+        rows = json.loads(subprocess.check_output(command))
+        if name in MAIN_FIGURES:
+            figure = Path(out, f"figure-{MAIN_FIGURES[name]}.svg")
+            shutil.copyfile(figure, DOCS / "images" / f"{name}.svg")
+    every = sorted((tabled_counts() | {name: counted(rows)}).items())
+    lines = "".join(f"| `{each}` | {' | '.join(cells)} |\n" for each, cells in every)
+    page = _COUNTS.sub("", REPLICATION.read_text("utf-8"))
+    REPLICATION.write_text(page.replace("---|\n", f"---|\n{lines}", 1), "utf-8")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", choices=("parameters", "replication"))
-    if parser.parse_args().tables == "parameters":
-        for economy in economies():
+    parser.add_argument("economies", nargs="*", help="default: all")
+    options = parser.parse_args()
+    for economy in options.economies or economies():
+        if options.tables == "parameters":
             (DOCS / f"{economy}.md").write_text(with_parameters(economy), "utf-8")
-    else:
-        printed = subprocess.check_output([sys.executable, "-m", "abm", "replicate", "--json"])
-        REPLICATION.write_text(with_findings(json.loads(printed)), "utf-8")
+        else:
+            replicate(economy)

@@ -258,36 +258,13 @@ def test_an_economys_page_is_in_order_and_lists_its_parameters_and_aggregates(na
     assert [each for each in economy_type(name).declaration.series if f"`{each}`" not in page] == []
 
 
-def tabled(name):
-    return [each for each in generate.tabled_findings() if each["economy"] == name]
-
-
-def test_the_replication_summary_counts_the_rows_below_it():
-    page = generate.REPLICATION.read_text("utf-8")
-    assert page == generate.with_findings(generate.tabled_findings()), STALE.format("replication")
-
-
 @pytest.mark.parametrize("name", ECONOMIES)
-def test_the_replication_table_has_every_claim_as_printed(name):
-    folder = economy_type(name).declaration.scenarios.parent
-    (file,) = folder.glob("*.toml")
-    keys = ("where", "quantity", "printed")
-    claims = tomllib.loads(file.read_text("utf-8"))
-    assert {row["id"]: [row[key] for key in keys] for row in tabled(name)} == {
-        key: [generate.shown(claim[each]) for each in keys] for key, claim in claims.items()
-    }, STALE.format("replication")
-
-
-@pytest.mark.parametrize("name", ["bank-capital", "interbank"])  # the others take much longer
-def test_the_replication_table_is_what_is_computed_now(command, name):
-    for row, found in zip(
-        tabled(name), json.loads(command("replicate", name, "--json")[1]), strict=True
-    ):
-        value = found["value"]
-        assert row["status"] == found["status"], STALE.format("replication")
-        assert row["value"] == generate.shown(value) or float(row["value"]) == pytest.approx(
-            value, rel=1e-3, abs=1e-7
-        ), STALE.format("replication")
+def test_the_replication_table_counts_every_claim_once(name):
+    """The tests of each economy hold its row against what is computed."""
+    (file,) = economy_type(name).declaration.scenarios.parent.glob("*.toml")
+    directions, sizes, _, _, targets, unchecked = generate.tabled_counts()[name]
+    tabled = sum(int(cell.split()[-1]) for cell in (directions, sizes, targets, unchecked))
+    assert tabled == len(tomllib.loads(file.read_text("utf-8"))), STALE.format("replication")
 
 
 def test_the_tutorials_household_and_bank_live_as_it_says():

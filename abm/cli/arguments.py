@@ -179,6 +179,10 @@ def parser() -> argparse.ArgumentParser:
 
     replicate = command("replicate", "compute the papers' results beside the printed ones", "json")
     replicate.add_argument("economy", nargs="?", help="only this economy")
+    replicate.add_argument(
+        "--out", metavar="DIR", help="write a report there, with the paper's figures and their data"
+    )
+    replicate.add_argument("--force", action="store_true", help="replace earlier results there")
 
     stress = command("stress", "find who fails when losses strike your own banks")
     stress.add_argument("banks", action=TableFile, metavar="BANKS", help=_BANKS)

@@ -9,25 +9,11 @@ import pandas as pd
 
 from abm.core.display import Chart, MarketSeries, Panel, Quantity, Table, Verdict
 from abm.core.equilibrium import Equilibrium, solved
+from abm.core.findings import Finding as Finding
+from abm.core.paper import Replication
 from abm.core.parameters import Parameters
 from abm.core.population import PopulationKind
 from abm.core.shocks.kinds import ShockKinds
-
-Status = Literal["reproduced", "sign", "not", "target", "unchecked"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One of a paper's results, beside the value computed here."""
-
-    id: str
-    where: str
-    quantity: str
-    printed: float | bool | str
-    value: float | bool | None
-    criterion: str
-    status: Status
-    reason: str
 
 
 class Views:
@@ -107,6 +93,9 @@ class Declaration:
     `panels` are the report's figures; the first few also lead the live page. An economy
     with an interbank network has `network_panels`. With `hidden_shock`, agents decide before they
     see a period's shock: `shock` is the last period's until the step calls `reveal_shock`.
+
+    `replicate` judges the claims of the economy's source. `paper`, if there is one, gives the same
+    findings together with the paper's figures and tables, and any other readings of it.
     """
 
     name: str
@@ -126,7 +115,12 @@ class Declaration:
     replicate: Callable[[], list[Finding]]
     network_panels: tuple[Panel, ...] = ()
     hidden_shock: bool = False
+    paper: Callable[[], Replication] | None = None
 
     def solve(self, parameters: Parameters) -> Equilibrium:
         """Return the equilibrium at some parameters, from the cache if it is there."""
         return solved(self.equilibrium, parameters)
+
+    def replication(self) -> Replication:
+        """Compute the source's claims, with its figures and readings where it declares any."""
+        return self.paper() if self.paper else Replication(self.replicate())

@@ -10,35 +10,61 @@ A claim is a table in a TOML file, with `where`, `quantity`, `printed` and perha
 - Other words come with `above`, `below` or both. A miss that passes `sign_above` is `sign`.
 - `target = true` marks what a calibration or a closure builds in, and `checked = false` what
   cannot be computed.
+
+Claims of direction are counted apart from claims of size. A statement, the words up and down, and
+a single bound of 0 give a direction. A number, and any other words or bounds, give a size.
+`kind = "direction"` or `"size"` overrules that, as for a ratio that need only pass 1.
 """
 
 import math
 import tomllib
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from abm.core.declaration import Finding, Status
+from abm.core.findings import Finding, Kind, Status
 
 _MOVE, _UNCHANGED, _MARKED = 0.02, 0.1, 1.0
 _MOVE_BASIS_POINTS, _UNCHANGED_BASIS_POINTS = 0.1, 1.0
 
 
-def judge_claims(file: Path, values: Mapping[str, Any]) -> list[Finding]:
-    """Return a finding for each claim in `file`. A value of None cannot bear a claim out."""
+def judge_claims(
+    file: Path, values: Mapping[str, Any], amended: Mapping[str, Mapping[str, Any]] | None = None
+) -> list[Finding]:
+    """Return a finding for each claim in `file`. A value of None cannot bear a claim out.
+
+    For another reading of the paper, `amended` gives other keys, such as `reason`, to the claims
+    whose ids match a pattern.
+    """
     findings = []
     for key, claim in tomllib.loads(file.read_text("utf-8")).items():
-        status: Status
-        value, criterion, status = None, "", "unchecked"
+        for pattern, amendment in (amended or {}).items():
+            if fnmatchcase(key, pattern):
+                claim |= amendment
+        value = None
+        criterion = ""
+        status: Status = "unchecked"
         if claim.get("checked", True):
             value = np.asarray(values[key]).item()  # as JSON can hold it
             criterion, status = judge(claim, value)
-        described = {name: claim[name] for name in ("where", "quantity", "printed")}
-        described["reason"] = claim.get("reason", "")
-        findings.append(Finding(key, **described, value=value, criterion=criterion, status=status))
+        where, quantity, printed = (claim[name] for name in ("where", "quantity", "printed"))
+        reason = claim.get("reason", "")
+        findings.append(
+            Finding(key, where, quantity, printed, value, criterion, status, reason, kind_of(claim))
+        )
     return findings
+
+
+def kind_of(claim: Mapping[str, Any]) -> Kind:
+    """Return whether a claim is of a direction or of a size."""
+    bounds = [claim[name] for name in ("above", "below") if name in claim]
+    is_direction = claim["printed"] is True or claim["printed"] in ("up", "down") or bounds == [0]
+    usual: Kind = "direction" if is_direction else "size"
+    kind: Kind = claim.get("kind", usual)
+    return kind
 
 
 def judge(claim: Mapping[str, Any], value: float | None) -> tuple[str, Status]:

@@ -1,5 +1,6 @@
 """Which files in a folder are results that a command wrote, and so not the user's own."""
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -8,6 +9,7 @@ STRESS_MANIFEST = "stress.json"
 STRESS_MODEL = "model.npz"
 SWEEP_MANIFEST = "sweep.json"
 COMPARISON_MANIFEST = "comparison.json"
+REPLICATION_MANIFEST = "replication.json"
 UNFINISHED = ".unfinished"  # notes a resume that stored only some of its periods
 
 # A manifest says what kind of results a folder holds, and these files go with it.
@@ -22,8 +24,10 @@ _FILES = {
         *("differences.csv", "by_period.csv", "deciles.csv", "agents.csv", "runs.csv"),
         "report.html",
     ),
+    REPLICATION_MANIFEST: ("claims.csv", "report.html"),
 }
 MANIFESTS = tuple(_FILES)
+_EXHIBIT_FILE = re.compile(rb'\n    "([a-z0-9-]+\.(?:svg|csv))"')
 
 # The further files of a stress test, by the key that its manifest then has
 _STRESS_FILES = {
@@ -54,6 +58,8 @@ def result_files(folder: Path) -> set[str]:
             names.update(["banks.csv", "opening_banks.csv", "demand.csv"])
         if manifest == COMPARISON_MANIFEST and b'\n  "losers": true' in text:
             names.add("losers.csv")
+        if manifest == REPLICATION_MANIFEST:
+            names.update(name.decode() for name in _EXHIBIT_FILE.findall(text))
         if manifest == MANIFEST and _has_network(folder):
             names.update(["network.csv", "network.graphml"])
     return {name for name in names if (folder / name).is_file()}

@@ -12,7 +12,7 @@ from abm.scenarios.bank_capital.aggregates.values import doubts, measure
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
 from abm.scenarios.bank_capital.institutions import MonetarySector
 from abm.scenarios.bank_capital.parameters import BankCapitalParameters
-from abm.scenarios.bank_capital.replication import replicate
+from abm.scenarios.bank_capital.replication import paper, replicate
 from abm.scenarios.bank_capital.views import BankCapitalViews
 
 
@@ -41,6 +41,7 @@ class BankCapital(MonetarySector):
         views=BankCapitalViews(),
         scenarios=Path(__file__).with_name("experiments"),
         replicate=replicate,
+        paper=paper,
     )
 
     opening_terms = staticmethod(population.opening_terms)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from abm.core.parameters import Parameters, parameter
 from abm.errors import InputError
 
-VARIANTS = ("full", "bgg", "frictionless")
+VARIANTS = ("full", "bgg", "frictionless", "fixed_premium")
+WITHOUT_ACCELERATOR = ("frictionless", "fixed_premium")
 
 
 # fmt: off
@@ -23,7 +24,7 @@ class BankCapitalParameters(Parameters):
         0.65, "Weight of last quarter's policy rate in this quarter's",
         "printed", 0, 0.99, symbol="rho_r", instrument=True)
     variant: str = parameter(
-        "full", "With bank default, with the firms' friction alone, or with all spreads frozen",
+        "full", "With bank default; without it; and also with all spreads or the firms' frozen",
         "chosen", choices=VARIANTS)
 
     discount_factor: float = parameter(
@@ -52,7 +53,7 @@ class BankCapitalParameters(Parameters):
         "printed", 0.001, 0.2, symbol="delta")
     adjustment_cost: float = parameter(
         2.0, "Rise in the price of capital with the rate of investment",
-        "printed", 0.01, 50, symbol="chi")
+        "printed", 0.01, 200, symbol="chi")
     demand_elasticity: float = parameter(
         6.0, "Elasticity of demand for one retailer's goods",
         "printed", 3, 100, limits=(1.1, 100), symbol="epsilon")

@@ -8,26 +8,27 @@ import numpy as np
 
 from abm.agents.views import lone_banks_relations, point, shocks_in_words
 from abm.core.declaration import Views
-from abm.core.display import Chart, Curve, Quantity, histogram, in_words
+from abm.core.display import Chart, Curve, Quantity, histogram
 from abm.core.equilibrium import solved
+from abm.core.paper import side_by_side
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_at
 from abm.kernels.inequality import Lorenz
 from abm.scenarios.bank_capital.aggregates.labels import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
 from abm.scenarios.bank_capital.institutions import MonetarySector
-from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters
+from abm.scenarios.bank_capital.parameters import WITHOUT_ACCELERATOR, BankCapitalParameters
+from abm.scenarios.bank_capital.replication.figures import three_models
 from abm.scenarios.bank_capital.solver.conditions import chance_of_bank_default
-
-_LABELS = dict(zip(VARIANTS, ("Full", "BGG", "Frictionless"), strict=True))
 
 
 class BankCapitalViews(Views):
     """All entrepreneurs sign one contract, so they differ only in size."""
 
     compared = (
-        "Linear responses of the three variants to one shock of each kind. BGG has the firms' "
-        "friction of Bernanke, Gertler and Gilchrist, but no bank default."
+        "The paper's figures 5 and 6 at these parameters: the linear responses of three variants "
+        "to a monetary shock, and then to a technology shock. BGG has the firms' friction of "
+        "Bernanke, Gertler and Gilchrist, but no bank default."
     )
 
     def state_name(self, economy: MonetarySector) -> str:
@@ -95,20 +96,15 @@ class BankCapitalViews(Views):
         return lone_banks_relations(economy, agent)
 
     def comparisons(self, parameters: BankCapitalParameters) -> Iterator[Chart]:
-        """Draw three variables after each shock, in each variant."""
-        every = {
-            label: solved(BankCapitalEquilibrium, replace(parameters, variant=variant))
-            for variant, label in _LABELS.items()
-        }
-        for shock in SHOCKS.names:
-            responses = {label: rules.response(shock) for label, rules in every.items()}
-            for name in ("output", "investment", "loans"):
-                curves = []
-                for label, rules in every.items():
-                    moved = 100.0 * responses[label][name] / rules.steady_state[name]
-                    curves.append(Curve(label, np.arange(float(moved.size)), moved))
-                title = f"{SERIES[name].label}: {in_words(shock).lower()} shock"
-                yield Chart(title, "Quarter", "% from normal", tuple(curves))
+        """Draw the paper's three models after a monetary and a technology shock."""
+        plainest = "fixed_premium" if parameters.variant == "fixed_premium" else "frictionless"
+        models = [
+            solved(BankCapitalEquilibrium, replace(parameters, variant=variant))
+            for variant in ("full", "bgg", plainest)
+        ]
+        for figure, shock in zip(three_models(models), ("monetary", "technology"), strict=True):
+            for chart in side_by_side(figure):
+                yield replace(chart, title=f"{chart.title}: {shock} shock")
 
 
 def _against(economy: MonetarySector, x: str, xs: Floats, y: str, ys: Floats) -> Chart:
@@ -131,7 +127,7 @@ def _contracts(economy: MonetarySector) -> list[Chart]:
     default, _, _, net, premium = np.array(
         [shares_at(each, p.idiosyncratic_volatility, p.monitoring_cost) for each in thresholds]
     ).T
-    if p.variant == "frictionless":
+    if p.variant in WITHOUT_ACCELERATOR:
         premium = np.full(net.size, 1.0 + steady["finance_premium"])
     offered = np.logical_and.accumulate((premium > 0.0) & (premium * net < 0.97))
     leverage = 1.0 / (1.0 - (premium * net)[offered])

@@ -12,7 +12,7 @@ from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.institutions import INSURER, OUTSIDE_OWNERS, FinancialSector
 from abm.scenarios.credit_crunch.parameters import CrunchParameters
 from abm.scenarios.credit_crunch.population import advance_households, draw_households
-from abm.scenarios.credit_crunch.replication import replicate
+from abm.scenarios.credit_crunch.replication import paper, replicate
 from abm.scenarios.credit_crunch.views import CrunchViews
 
 
@@ -43,6 +43,7 @@ class CreditCrunch(FinancialSector):
         views=CrunchViews(),
         scenarios=Path(__file__).with_name("experiments"),
         replicate=replicate,
+        paper=paper,
     )
 
     draw_members = staticmethod(draw_households)

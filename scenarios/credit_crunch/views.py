@@ -1,5 +1,6 @@
 """Figures of the credit-crunch economy: who holds what, and the rules that they follow."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,8 +11,12 @@ from abm.agents.life_cycle import ACTIVE, RETIRED
 from abm.agents.views import on_saving_rule, point, saving_curves, wealth_charts, wealth_inequality
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, largest
+from abm.core.equilibrium import solved
+from abm.core.paper import side_by_side
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
 from abm.scenarios.credit_crunch.institutions import FinancialSector
+from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters
+from abm.scenarios.credit_crunch.replication.figures import overlay
 from abm.scenarios.credit_crunch.rules import FundRule
 from abm.scenarios.credit_crunch.shocks import H1, STATES
 
@@ -22,6 +27,17 @@ _KINDS = {ACTIVE: "Active", RETIRED: "Retired"}
 
 class CrunchViews(Views):
     """All figures are of the last year lived, under the rules that were in force in it."""
+
+    compared = (
+        "When a policy is in force, as in credit-crunch:rate-cut-gradual, it is drawn here over "
+        "the same economy with no policy, state by state, as in the paper's figures 2 to 9."
+    )
+
+    def comparisons(self, parameters: CrunchParameters) -> Iterator[Chart]:
+        """Draw the policy in force, if there is one, over the economy without it."""
+        if parameters.policy in POLICIES:
+            benchmark = solved(CrunchEquilibrium, replace(parameters, policy="constant"))
+            yield from side_by_side(overlay(benchmark, solved(CrunchEquilibrium, parameters)))
 
     def state_name(self, economy: FinancialSector) -> str:
         """Describe the aggregate state of the last year."""

@@ -11,7 +11,7 @@ from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.institutions import LendingSector
 from abm.scenarios.firm_leverage.parameters import FirmLeverageParameters
 from abm.scenarios.firm_leverage.population import FIRMS, advance_firms, draw_firms
-from abm.scenarios.firm_leverage.replication import replicate
+from abm.scenarios.firm_leverage.replication import paper, replicate
 from abm.scenarios.firm_leverage.shocks import SHOCKS, drawn
 from abm.scenarios.firm_leverage.views import FirmLeverageViews
 
@@ -40,6 +40,7 @@ class FirmLeverage(LendingSector):
         views=FirmLeverageViews(),
         scenarios=Path(__file__).with_name("experiments"),
         replicate=replicate,
+        paper=paper,
     )
 
     draw_members = staticmethod(draw_firms)

@@ -8,15 +8,18 @@ import numpy as np
 
 from abm.agents.views import lone_banks_relations, point
 from abm.core.declaration import Views
-from abm.core.display import Chart, Curve, Quantity, histogram, in_words
+from abm.core.display import Chart, Curve, Quantity, histogram
 from abm.core.equilibrium import solved
+from abm.core.paper import side_by_side
 from abm.kernels.inequality import Lorenz
 from abm.scenarios.firm_leverage.aggregates import SERIES
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
 from abm.scenarios.firm_leverage.institutions import LendingSector
 from abm.scenarios.firm_leverage.kernels.leveraged_firm import sign
 from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeverageParameters
-from abm.scenarios.firm_leverage.shocks import DEVIATION_NAMES, SHOCKS
+from abm.scenarios.firm_leverage.replication import responses
+from abm.scenarios.firm_leverage.replication.solution import Solution, regulation_name
+from abm.scenarios.firm_leverage.shocks import DEVIATION_NAMES
 from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection, class_means
 
 _DOWNTURN = "technology_equity"
@@ -30,9 +33,10 @@ class FirmLeverageViews(Views):
     """The rules are a price and a contract: there are no value functions."""
 
     compared = (
-        "The solved economy under each regulation, when productivity falls and bank equity "
-        "becomes dearer by one shock each. The first three figures sort borrowers into tenths, "
-        "and show what they lose in that quarter on the same draws."
+        "The solved economy under each regulation. The first three panels sort borrowers into "
+        "tenths, and show what they lose at once, on the same draws, when productivity falls and "
+        "bank equity becomes dearer. The paper's figures 9 and 10 follow that downturn, and its "
+        "figures 6 and 7 the fall in productivity alone."
     )
 
     def state_name(self, economy: LendingSector) -> str:
@@ -111,7 +115,9 @@ class FirmLeverageViews(Views):
     def comparisons(self, parameters: FirmLeverageParameters) -> Iterator[Chart]:
         """Draw who loses credit in a downturn, and its course, under each regulation."""
         every = {
-            in_words(name): solved(FirmLeverageEquilibrium, replace(parameters, regulation=name))
+            regulation_name(name): solved(
+                FirmLeverageEquilibrium, replace(parameters, regulation=name)
+            )
             for name in REGULATIONS
         }
         losses = {label: _credit_lost(rules) for label, rules in every.items()}
@@ -119,19 +125,11 @@ class FirmLeverageViews(Views):
         for at, (words, x_label) in enumerate(axes):
             curves = tuple(Curve(label, *each[at]) for label, each in losses.items())
             yield Chart(f"Change in loans, by {words}", x_label, "%", curves)
-        shocks = SHOCKS.histories[_DOWNTURN][:_QUARTERS]
-        paths = {label: rules.simulated(shocks) for label, rules in every.items()}
-        for name in ("loans", "capital_expenditure", "net_worth"):
-            curves = tuple(
-                Curve(
-                    label,
-                    np.arange(_QUARTERS * 1.0),
-                    100.0 * (path[name] / every[label].steady_state[name] - 1.0),
-                )
-                for label, path in paths.items()
-                if every[label].steady_state[name]
-            )
-            yield Chart(SERIES[name].label, "Quarter", "% from normal", curves)
+        solutions = [Solution(rules) for rules in every.values()]
+        for figures in (responses.dearer_equity, responses.technology):
+            activity, finance = figures(solutions, _QUARTERS)
+            yield from side_by_side(activity, 4)
+            yield from side_by_side(finance, 2)
 
 
 def _credit_lost(rules: FirmLeverageEquilibrium) -> list[Any]:

@@ -14,6 +14,7 @@ from abm.kernels.solvers.linear import scales
 from abm.kernels.solvers.schedules import Crowd
 from abm.markets.auctioneer import Auctioneer
 from abm.markets.exposures import Exposures
+from abm.policy.capital import RiskWeight
 from abm.scenarios.interbank.equilibrium import SHOCKS, VARIABLES, InterbankEquilibrium
 from abm.scenarios.interbank.institutions.sector import BankingSector
 from abm.scenarios.interbank.kernels.step import REPAYMENT, Terms
@@ -121,6 +122,7 @@ def clear_markets(economy: BankingSector, quarter: Quarter) -> Prices:
     for name, (low, high) in _MEANINGFUL.items():
         if not low < market[name] < high:
             raise _diverged(economy, f"{name} would be {market[name]:.3g}")
+    market["interbank_risk_weight"] = _interbank_weight(rules, deviations)
     _show_banks(economy, quarter, market)
 
     hours, loan, repayment = quarter.firms.shift(deviations).tolist()
@@ -133,6 +135,15 @@ def clear_markets(economy: BankingSector, quarter: Quarter) -> Prices:
     )
     injection = Injection(_injection(economy, market), market["interbank_rate"])
     return Prices(market, terms._asdict() | {"log_book": quarter.log_book}, injection)
+
+
+def _interbank_weight(rules: InterbankEquilibrium, deviations: Floats) -> float:
+    """Return the weight on loans to banks, given what they are expected to repay next quarter."""
+    p = rules.parameters
+    normal = rules.steady["bank_repayment"]
+    expected = normal + rules.tables["transition"][VARIABLES.index("bank_repayment")] @ deviations
+    weight = RiskWeight(p.interbank_risk_weight, p.interbank_risk_sensitivity)
+    return float(weight(expected, normal))
 
 
 def _market_conditions(economy: BankingSector, quarter: Quarter) -> tuple[Floats, Floats]:
@@ -187,7 +198,7 @@ def _show_banks(economy: BankingSector, quarter: Quarter, market: dict[str, floa
         (economy.merchant_banks, merchants_books(quarter.merchants, market, from_firms)),
         (economy.deposit_banks, lenders_books(quarter.lenders, market, from_banks)),
     ):
-        ratios = standing(economy.parameters, market["risk_weight"], books)
+        ratios = standing(economy.parameters, market, books)
         banks.record(**books, **ratios, **{name: market[name] for name in _RATES})
 
 

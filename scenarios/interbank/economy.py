@@ -18,7 +18,7 @@ from abm.scenarios.interbank.population.firms import (
     draw_firms,
     firm_opening_terms,
 )
-from abm.scenarios.interbank.replication import replicate
+from abm.scenarios.interbank.replication import paper, replicate
 from abm.scenarios.interbank.rules import BANK_REPAYMENT, LENDING, LOAN_SUPPLY
 from abm.scenarios.interbank.views import InterbankViews
 
@@ -50,6 +50,7 @@ class Interbank(BankingSector):
         views=InterbankViews(),
         scenarios=Path(__file__).with_name("experiments"),
         replicate=replicate,
+        paper=paper,
     )
 
     opening_terms = staticmethod(firm_opening_terms)

@@ -129,7 +129,8 @@ class InterbankEquilibrium(LinearEquilibrium, TabledEquilibrium):
 
     @cached_property
     def _reported(self) -> tuple[dict[str, float], dict[str, Floats]]:
-        report = partial(conditions.reported, SimpleNamespace(**self.parameters.values()))
+        p = SimpleNamespace(**self.parameters.values(), normal=SimpleNamespace(**self.steady))
+        report = partial(conditions.reported, p)
         names, values, (now, ahead) = linearise(report, self.steady, self.steady)
         loadings = now + ahead @ self.tables["transition"]
         return dict(zip(names, values.tolist(), strict=True)), dict(

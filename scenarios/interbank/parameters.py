@@ -38,6 +38,9 @@ class InterbankParameters(Parameters):
     interbank_risk_weight: float = parameter(
         PRINTED["interbank_risk_weight"], "Risk weight of loans to banks; printed as 0.05",
         "derived", 0, 0.6, limits=(0, 3))
+    interbank_risk_sensitivity: float = parameter(
+        0.0, "Elasticity of the weight on loans to banks to their expected repayment",
+        "chosen", 0, 1000)
 
     productivity_persistence: float = parameter(
         0.95, "Persistence of log productivity",

@@ -155,11 +155,13 @@ def price_at(rate: float) -> float:
     return 1.0 / (1.0 + rate)
 
 
-def standing(p: InterbankParameters, risk_weight: float, held: Holdings) -> dict[str, Floats]:
-    """Return banks' assets and capital ratios, given their positions and own funds."""
+def standing(
+    p: InterbankParameters, market: Mapping[str, float], held: Holdings
+) -> dict[str, Floats]:
+    """Return banks' assets and capital ratios, given the market's risk weights and their books."""
     to_firms = held.get("loans", 0.0)
     to_banks = held.get("interbank_loans", 0.0)
-    weighted = risk_weight * to_firms + p.interbank_risk_weight * to_banks
+    weighted = market["risk_weight"] * to_firms + market["interbank_risk_weight"] * to_banks
     weighted += p.book_risk_weight * held["market_book"]
     return {
         "assets": to_firms + to_banks + held["market_book"] + held["equity"],

@@ -61,9 +61,7 @@ def declare_dividends(economy: BankingSector, prices: Prices) -> None:
         paid = banks.pay_dividends(planned, available=planned + banks["equity"])
         if (paid != planned).any():
             banks.record(equity=banks["equity"] + (planned - paid), dividend=paid)
-            banks.record(
-                **standing(economy.parameters, prices.market["risk_weight"], banks.columns)
-            )
+            banks.record(**standing(economy.parameters, prices.market, banks.columns))
         banks.report_troubles(_UNUSUAL_LOSS * (1.0 - normal_repayment))
 
 

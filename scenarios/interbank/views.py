@@ -1,5 +1,6 @@
 """Figures of the interbank economy: how firms and banks differ, and their linear rules."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,12 @@ from abm.agents import DepositBank, MerchantBank
 from abm.agents.views import interbank_relations, point, shocks_in_words
 from abm.core.declaration import Views
 from abm.core.display import Chart, Curve, Quantity, histogram, largest
+from abm.core.paper import side_by_side
 from abm.kernels.inequality import Lorenz
 from abm.scenarios.interbank.equilibrium import PROBLEMS, SHOCKS
 from abm.scenarios.interbank.institutions.sector import BankingSector
+from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.replication import figures
 
 
 class _Rule(NamedTuple):
@@ -48,6 +52,19 @@ _LENDING = _Rule(
 
 class InterbankViews(Views):
     """Rules are linear, so each figure of one is a line: there are no value functions."""
+
+    compared = (
+        "The first panels of the paper's figures, from the linear solution at these parameters. "
+        "Productivity rises in figures 2 to 4: with chosen or fixed default, with a requirement of "
+        "0 or 15%, and under Basel I or II. The market book's return falls in figures 5 and 6."
+    )
+
+    def comparisons(self, parameters: InterbankParameters) -> Iterator[Chart]:
+        """Draw the paper's pairs of responses, and its two losses over liquidity rules."""
+        for pair in (figures.chosen_default, figures.requirement, figures.basel_two):
+            yield from side_by_side(pair(parameters), 2)
+        yield from side_by_side(figures.injections(parameters), 2)
+        yield from side_by_side(figures.trade_off(parameters), 1)
 
     def state_name(self, economy: BankingSector) -> str:
         """Give the last quarter's shocks in standard deviations, with good ones positive."""

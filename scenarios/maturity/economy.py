@@ -18,7 +18,7 @@ from abm.scenarios.maturity.population import (
     enter_and_save,
     produce,
 )
-from abm.scenarios.maturity.replication import replicate
+from abm.scenarios.maturity.replication import paper, replicate
 from abm.scenarios.maturity.shocks import HISTORIES, SHOCKS
 from abm.scenarios.maturity.views import MaturityViews
 
@@ -46,6 +46,7 @@ class Maturity(BankingSector):
         views=MaturityViews(),
         scenarios=Path(__file__).with_name("experiments"),
         replicate=replicate,
+        paper=paper,
     )
 
     draw_members = staticmethod(draw_households)

@@ -8,20 +8,20 @@ import numpy as np
 
 from abm.agents.views import point
 from abm.core.declaration import Views
-from abm.core.display import Chart, Curve, Quantity, in_words
+from abm.core.display import Chart, Curve, Quantity
 from abm.core.equilibrium import solved
+from abm.core.paper import side_by_side
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.entry_exit import ENTRY, EXIT
-from abm.kernels.solvers.diffusion import CENTRE, moved
-from abm.scenarios.maturity.aggregates import SERIES
+from abm.kernels.solvers.diffusion import CENTRE
 from abm.scenarios.maturity.equilibrium import MaturityEquilibrium
 from abm.scenarios.maturity.institutions import BankingSector
 from abm.scenarios.maturity.kernels.step import BEFORE_THE_RUN, ENTREPRENEUR
 from abm.scenarios.maturity.parameters import CASES, MaturityParameters
-from abm.scenarios.maturity.shocks import HIGH, HISTORIES, LOW, NONE, SHOCKS, SIGNS, states_along
+from abm.scenarios.maturity.replication.figures import Cycle, one_year_on, shown_nodes
+from abm.scenarios.maturity.shocks import HIGH, LOW, NONE, SHOCKS, SIGNS
 
 _BINS = 40
-_POINTS = 200
 _WEAKEST_SHOWN = 3
 _MOST_VINTAGES = 60
 _PROFITABILITY = "Profitability"
@@ -41,28 +41,19 @@ class MaturityViews(Views):
 
     compared = (
         "The three cases, solved as a continuum, through ten High years, ten Low (shaded) and ten "
-        "High: the paper's figures 3, 4 and 6. They are not estimates of a real economy: at "
-        "the baseline, loans last 144 years, entry costs four times the loan, and a default costs "
-        "the bank twice the principal."
+        "High, as in the paper's figures 3, 4 and 6; and then the book that they share at rest. "
+        "They are not estimates of a real economy: at the baseline, loans last 144 years, entry "
+        "costs four times the loan, and a default costs the bank twice the principal."
     )
 
     def comparisons(self, parameters: MaturityParameters) -> Iterator[Chart]:
         """Draw the three cases on the same shocks. Only the case in force has a searched rule."""
-        states = states_along(HISTORIES["paper"])
-        paths = {}
+        cases = []
         for case in CASES:
             others = {} if case == parameters.case else {"case": case, "rate_rule": "given"}
-            rules: Any = solved(MaturityEquilibrium, parameters.changed(others))
-            paths[in_words(case)] = rules.series(states)
-        years = np.arange(float(states.size))
-        low = np.flatnonzero(states == LOW)
-        for name in _COMPARED:
-            quantity = SERIES[name]
-            curves = (
-                Curve(case, years, quantity.scale * each[name]) for case, each in paths.items()
-            )
-            slump = ((low[0] - 0.5, low[-1] + 0.5),)
-            yield Chart(quantity.label, "Year", quantity.unit, tuple(curves), {}, slump, True)
+            cases.append(solved(MaturityEquilibrium, parameters.changed(others)))
+        yield from map(Cycle(cases).chart, _COMPARED)
+        yield from side_by_side(one_year_on(cases[0]), 1)
 
     def state_name(self, economy: BankingSector) -> str:
         """Describe the aggregate state of the last year."""
@@ -72,7 +63,7 @@ class MaturityViews(Views):
     def distributions(self, economy: BankingSector) -> list[Chart]:
         """Draw the bank's book by profitability and by vintage."""
         if not economy.period:
-            return [_by_profitability(economy), _one_step(economy.last_rules)]
+            return [_by_profitability(economy), one_year_on(economy.last_rules).charts[0]]
         return [_by_profitability(economy), _by_vintage(economy)]
 
     def inequality(self, economy: BankingSector) -> dict[Quantity, float]:
@@ -93,7 +84,7 @@ class MaturityViews(Views):
     def rules(self, economy: BankingSector) -> list[Chart]:
         """Draw the value of a project, the thresholds by gap, and the bank's deposit rate."""
         rules = economy.last_rules
-        nodes = _shown_nodes(rules)
+        nodes = shown_nodes(rules)
         p = rules.parameters
         surplus = np.interp(nodes, rules.dynamics.continuum.nodes, rules.surplus)
         ends = nodes[[0, -1]]
@@ -127,7 +118,7 @@ class MaturityViews(Views):
         own = rules.thresholds_at(
             terms.get("state", NONE), terms.get("opening_gap", 0.0), rate, shock
         )
-        nodes = np.append(_shown_nodes(rules)[[0, -1]], agent.profitability)
+        nodes = np.append(shown_nodes(rules)[[0, -1]], agent.profitability)
         profit = p.return_slope * (nodes - CENTRE) + shock - rate
         curves = (
             Curve("Net profit", nodes[:2], profit[:2]),
@@ -170,18 +161,10 @@ class MaturityViews(Views):
         return [("Weakest borrower:", row + 1) for row in rows.tolist()]
 
 
-def _shown_nodes(rules: MaturityEquilibrium) -> Floats:
-    """Return the profitabilities that nearly all loans have, the same every year."""
-    below = np.cumsum(rules.book) / rules.book.sum()
-    low, high = np.searchsorted(below, (1e-4, 0.9995)) / (below.size - 1.0)
-    margin = 0.15 * max(high - low, 0.05)
-    return np.linspace(max(low - margin, 0.0), min(high + margin, 1.0), _POINTS)
-
-
 def _by_profitability(economy: BankingSector) -> Chart:
     rules = economy.last_rules
     columns = economy.population.columns
-    shown = _shown_nodes(rules)
+    shown = shown_nodes(rules)
     nodes = rules.dynamics.continuum.nodes
     edges = np.linspace(shown[0], shown[-1], _BINS + 1)
     middles = (edges[1:] + edges[:-1]) / 2.0
@@ -229,25 +212,6 @@ def _by_vintage(economy: BankingSector) -> Chart:
         f"Year in which the loan was made; {max(older, 0.0):.1%} are older than the run",
         "% of running loans" + f" per {width} years" * (width > 1),
         tuple(curves),
-    )
-
-
-def _one_step(rules: MaturityEquilibrium) -> Chart:
-    """Draw the paper's figure 2."""
-    shown = _shown_nodes(rules)
-    continuum = rules.dynamics.continuum
-    steady = rules.steady_state
-    books = {"As a year ends": rules.book, "A year on": moved(continuum.process, rules.book)}
-    cells = (continuum.nodes.size - 1) / rules.book.sum()
-    return Chart(
-        "The steady-state book, before exit and entry renew it",
-        _PROFITABILITY,
-        "% of loans per 0.01",
-        tuple(
-            Curve(name, shown, cells * np.interp(shown, continuum.nodes, book))
-            for name, book in books.items()
-        ),
-        {"Covenant": steady["covenant_threshold"], "Entry": steady["entry_threshold"]},
     )
 
 

@@ -315,9 +315,9 @@ def test_a_port_in_use_is_one_sentence(address, command):
 def test_variants_stand_side_by_side_and_a_borrower_shows_its_contract(serve, visit):
     tab = visit(serve("bank-capital", "--agents", 500))
     tab.open("Compare")
-    drawn = tab.drawn("Output: monetary shock")
+    drawn = tab.drawn("Figure 5. Output: monetary shock")
     assert list(drawn) == ["Full", "BGG", "Frictionless"]
-    assert drawn["Full"][0] < drawn["Frictionless"][0] < 0
+    assert drawn["Full"][1] < drawn["Frictionless"][1] < 0
     tab.step()
     tab.open("Agent")
     tab.shows("Expected default threshold")

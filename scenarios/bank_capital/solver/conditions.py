@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from abm.kernels.arrays import Numeric
 from abm.kernels.firms.contract import shares_at
 from abm.policy.monetary import InterestRateRule
-from abm.scenarios.bank_capital.parameters import BankCapitalParameters
+from abm.scenarios.bank_capital.parameters import WITHOUT_ACCELERATOR, BankCapitalParameters
 
 SHOCKS = ("technology", "monetary", "bank_capital")
 Residuals = dict[str, Numeric]
@@ -95,7 +95,7 @@ def new_loans(p: BankCapitalParameters, normal: Values, now: Values, ahead: Valu
     split = shares_at(now.contract_threshold, p.idiosyncratic_volatility, p.monitoring_cost)
     premium = 1.0 + now.finance_premium
     debt_share = 1.0 - 1.0 / now.leverage
-    best = 1.0 + normal.finance_premium if p.variant == "frictionless" else split.premium
+    best = 1.0 + normal.finance_premium if p.variant in WITHOUT_ACCELERATOR else split.premium
     required = premium * (1.0 + now.funding_rate)
     return {
         "leverage": now.leverage * now.net_worth - now.capital_price * now.capital,

@@ -28,7 +28,7 @@ def steady_state(p: BankCapitalParameters) -> dict[str, float]:
     """Return every variable, or raise `SolveError`."""
 
     def gap(funding_rate: float) -> float:
-        s = _given(p, funding_rate)
+        s = at_cost_of_funds(p, funding_rate)
         if not s:
             return _UNFUNDED
         ratio = s["capital_ratio"]
@@ -42,7 +42,7 @@ def steady_state(p: BankCapitalParameters) -> dict[str, float]:
         if tried[stride] * tried[inner] <= 0.0:
             found = _root(gap, start + _STRIDE * inner, start + _STRIDE * stride)
             if abs(gap(found)) < 1e-10:
-                return _given(p, found)
+                return at_cost_of_funds(p, found)
     least = min((abs(each) for each in tried.values() if each != _UNFUNDED), default=math.inf)
     cause = "no cost of funds is the one that the bank then has"
     if math.isinf(least):
@@ -100,7 +100,7 @@ def _equity(p: BankCapitalParameters, inflow: float, loans: float) -> float:
     return loans * _root(surplus, p.capital_requirement, 1.0)
 
 
-def _given(p: BankCapitalParameters, funding_rate: float) -> dict[str, float]:
+def at_cost_of_funds(p: BankCapitalParameters, funding_rate: float) -> dict[str, float]:
     """Return every variable at a given cost of funds, or {} if that cost has no steady state."""
     if (threshold := _threshold(p, funding_rate)) is None:
         return {}

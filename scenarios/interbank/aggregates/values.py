@@ -58,7 +58,7 @@ def measure(
     }
     sector = {name: np.array(both(name)) for name in ("loans", "market_book", "equity")}
     sector["interbank_loans"] = sums["interbank_loans"]
-    ratio = standing(economy.parameters, market["risk_weight"], sector)["capital_ratio"]
+    ratio = standing(economy.parameters, market, sector)["capital_ratio"]
     productivity_shock, book_shock = SHOCKS.sizes(economy.shock)
     return {
         **{name: float(value) / size for name, value in sums.items()},

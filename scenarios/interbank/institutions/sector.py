@@ -110,7 +110,11 @@ class BankingSector(Economy):
         held = dict(zip(STATES[kind], size * per_size, strict=True))
         held |= {"size": size, "luck": luck, "market_book": size * getattr(p, f"{kind}_book")}
         held["capital_requirement"] = p.capital_requirement
-        return Banks(Group(self, declared, count, **held, **standing(p, p.loan_risk_weight, held)))
+        weights = {
+            "risk_weight": p.loan_risk_weight,
+            "interbank_risk_weight": p.interbank_risk_weight,
+        }
+        return Banks(Group(self, declared, count, **held, **standing(p, weights, held)))
 
     def _orders(self, stream: int, count: int, slices: int) -> Integers:
         draws = normals(self.seed, 0, stream, 1, slices * count).reshape(slices, count)

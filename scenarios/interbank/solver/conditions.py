@@ -28,6 +28,12 @@ def _crowding(p: Values, name: str, now: Values, market: Values) -> Numeric:
     return p.portfolio_cost * (getattr(now, name) / getattr(market, name) - 1)
 
 
+def interbank_weight(p: Values, expected_repayment: Numeric, normal_repayment: Numeric) -> Numeric:
+    """Return the risk weight of loans to banks, which may follow their repayment (footnote 12)."""
+    weight = RiskWeight(p.interbank_risk_weight, p.interbank_risk_sensitivity)
+    return weight(expected_repayment, normal_repayment)
+
+
 def firm(
     p: Values,
     last: Values,
@@ -164,6 +170,7 @@ def deposit_bank(
     insured = p.deposit_bank_insurance_cover * ahead.deposit_bank_later_value
     loan_yield = ahead.deposit_bank_cash_value * expected.bank_repayment
     loan_yield += insured * (1 - expected.bank_repayment)
+    weight = interbank_weight(p, expected.bank_repayment, p.normal.bank_repayment)
     return {
         "deposit bank equity": (  # (9)
             now.deposit_bank_equity - kept - p.deposit_bank_retention * now.deposit_bank_profit
@@ -180,7 +187,7 @@ def deposit_bank(
         "interbank lending": (  # (A10)
             value * (loan_price + _crowding(p, "interbank_loans", now, market))
             - discount * loan_yield
-            + p.deposit_bank_buffer_utility * p.capital_requirement * p.interbank_risk_weight
+            + p.deposit_bank_buffer_utility * p.capital_requirement * weight
         ),
         "deposit bank cash value": (  # (A11)
             p.deposit_bank_buffer_utility * p.deposit_bank_retention
@@ -250,7 +257,8 @@ def reported(p: Values, now: Values, ahead: Values) -> Residuals:
     retained = p.merchant_retention * now.merchant_profit
     retained += p.deposit_bank_retention * now.deposit_bank_profit
     equity = now.merchant_equity + now.deposit_bank_equity
-    weighted = now.risk_weight * now.loans + p.interbank_risk_weight * now.interbank_loans
+    weight = interbank_weight(p, ahead.bank_repayment, p.normal.bank_repayment)
+    weighted = now.risk_weight * now.loans + weight * now.interbank_loans
     weighted += p.book_risk_weight * (p.merchant_book + p.deposit_bank_book)
     return vars(now) | {
         "investment": investment,

@@ -1,5 +1,4 @@
 import json
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -9,14 +8,14 @@ from hypothesis import strategies as st
 import abm
 from abm.core.equilibrium import solve_afresh
 from abm.scenarios.bank_capital.equilibrium import BankCapitalEquilibrium
-from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters
+from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 
 
 def solve(**changes):
     return solve_afresh(BankCapitalEquilibrium, BankCapitalParameters(**changes))
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("variant", ["full", "bgg", "frictionless"])
 def test_the_solution_is_an_independent_implementations(command, independent, variant):
     solution = json.loads(
         command("solve", "bank-capital", "--set", f"variant={variant}", "--json")[1]
@@ -73,13 +72,3 @@ def test_the_steady_state_meets_conditions_that_were_written_apart(ratio, cost, 
         entrepreneur_survival=survival,
     )
     assert rules.residuals["conditions"] < 1e-8
-
-
-def test_the_papers_claims(command):
-    found = {
-        each["id"]: each for each in json.loads(command("replicate", "bank-capital", "--json")[1])
-    }
-    statuses = Counter(each["status"] for each in found.values())
-    assert statuses == {"reproduced": 62, "not": 17, "sign": 7, "target": 5, "unchecked": 5}
-    assert found["technology_amplifies_investment"]["value"] == pytest.approx(0.9498, 1e-3)
-    assert found["monetary_amplifies_investment"]["status"] == "sign"

@@ -1,5 +1,4 @@
 import json
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -114,14 +113,3 @@ def test_unusual_parameters_solve_and_the_agents_stay_there(changes):
 def test_an_economy_with_no_resting_point_names_the_residual():
     with pytest.raises(abm.SolveError, match=r"no deposit rate clears.*residual.*try"):
         solve(retention_rate=0.95, **COARSE)
-
-
-def test_the_papers_claims(command):
-    found = {
-        each["id"]: each for each in json.loads(command("replicate", "firm-leverage", "--json")[1])
-    }
-    statuses = Counter(each["status"] for each in found.values())
-    assert statuses == {"reproduced": 115, "not": 21, "sign": 8, "target": 3}
-    assert all(each["reason"] for each in found.values() if each["status"] != "reproduced")
-    assert found["amp_loans_basel2_none"]["value"] == pytest.approx(70.166, 0.01)
-    assert found["contract_break_even"]["status"] == "not"

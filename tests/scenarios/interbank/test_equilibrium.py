@@ -30,17 +30,6 @@ def test_the_steady_state_and_responses_agree_with_an_independent_solution(comma
             assert ours[independent["quarters"]] == pytest.approx(expected, rel=1e-4, abs=1e-13)
 
 
-def test_every_claim_is_computed_and_judged_as_independently(command, independent):
-    rows = {row["id"]: row for row in json.loads(command("replicate", "interbank", "--json")[1])}
-    assert rows.keys() == independent["claims"].keys()
-    for key, (verdict, *value) in independent["claims"].items():
-        assert rows[key]["status"] == verdict, key
-        assert rows[key]["reason"] or verdict == "reproduced", key
-        if value:
-            assert rows[key]["value"] == pytest.approx(value[0], rel=2e-3), key
-    assert "154 reproduced" in command("replicate", "interbank")[1]
-
-
 def test_the_calibration_satisfies_the_conditions():
     assert solve().steady == pytest.approx(BASELINE.steady, rel=1e-8, abs=1e-12)
 

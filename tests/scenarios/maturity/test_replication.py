@@ -3,12 +3,13 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+from figures import curves, drawn
 
 from abm.core.equilibrium import solved
-from abm.scenarios.maturity import replication
+from abm.scenarios.maturity.replication import claims
 from abm.scenarios.maturity.solver import search
 
-NOT_CHECKED_INDEPENDENTLY = {"second_state": "sign", "acc_loan_gap": "not"}
+NOT_CHECKED_INDEPENDENTLY = {"second_state": "reproduced", "acc_loan_gap": "not"}
 
 
 @pytest.fixture
@@ -23,8 +24,8 @@ def quicker(monkeypatch):
         coarse = parameters.grid_points == search.SEARCH_GRID_POINTS
         return solved(kind, replace(parameters, gap_points=5) if coarse else parameters)
 
-    monkeypatch.setattr(replication, "best_responses", quick_search)
-    monkeypatch.setattr(replication, "solve_afresh", quick_solve)
+    monkeypatch.setattr(claims, "best_responses", quick_search)
+    monkeypatch.setattr(claims, "solve_afresh", quick_solve)
 
 
 def test_every_claim_is_computed_and_judged_as_independently(command, independent, root, quicker):
@@ -40,3 +41,16 @@ def test_every_claim_is_computed_and_judged_as_independently(command, independen
     page = (root / "docs/maturity.md").read_text("utf-8")
     for verdict, count in Counter(row["status"] for row in rows.values()).items():
         assert f"| `{verdict}` | {count} |" in page
+
+
+def test_every_figure_is_drawn(exhibits, quicker):
+    found = exhibits("maturity")
+    assert drawn(found) == list(range(1, 8))
+    (book,) = found["figure-1"].charts[0].curves
+    assert book.y.sum() * (book.x[1] - book.x[0]) / 0.01 == pytest.approx(100, abs=0.5)
+    defaults = curves(found["figure-4"], "Default rate")
+    assert defaults["Fixed"].argmax() == 10  # the slump's first year
+    assert (defaults["Fixed"][10:20] > defaults["Flexible"][10:20]).all()
+    assert found["figure-4"].charts[0].shaded == ((9.5, 19.5),)
+    fixed, accelerator = (found[stem].charts[0] for stem in ("figure-5", "figure-7"))
+    assert fixed.shaded == accelerator.shaded and len(fixed.shaded) > 10

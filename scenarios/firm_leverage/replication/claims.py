@@ -4,86 +4,38 @@ The claims themselves are in `published.toml`. The paper's rates are gross, and 
 """
 
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
-from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.core.replication import judge_claims
-from abm.kernels.arrays import Floats
 from abm.scenarios.firm_leverage.equilibrium import FirmLeverageEquilibrium
-from abm.scenarios.firm_leverage.kernels.leveraged_firm import Contract, bank_terms, sign
 from abm.scenarios.firm_leverage.parameters import REGULATIONS, FirmLeverageParameters
+from abm.scenarios.firm_leverage.replication.solution import (
+    DEARER_BOTH,
+    DEARER_EQUITY,
+    Solution,
+    gross,
+)
 from abm.scenarios.firm_leverage.rules import CLASSES
-from abm.scenarios.firm_leverage.shocks import CALM, HORIZON, SHOCKS, deviations_through
-from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection, class_means
+from abm.scenarios.firm_leverage.shocks import CALM, SHOCKS, deviations_through
+from abm.scenarios.firm_leverage.solver.firm_classes import CrossSection
 from abm.scenarios.firm_leverage.solver.search import stationary_equilibrium
 
 Values = dict[str, Any]
 
-_RATES = ("deposit_rate", "equity_return", "loan_rate")
-_DEARER_EQUITY = (0.0, 0.0, 0.005)
-_DEARER_BOTH = (0.0, 0.001, 0.005)
+
+def solve(regulation: str, **changes: float) -> Solution:
+    """Return the solution under a regulation, with any other changes to the defaults."""
+    p = FirmLeverageParameters().changed({"regulation": regulation} | changes)
+    return Solution(solve_afresh(FirmLeverageEquilibrium, p))
 
 
-class Solution:
-    """An equilibrium, with the readings that the claims need."""
-
-    def __init__(self, regulation: str, **changes: float) -> None:
-        self.p = FirmLeverageParameters().changed({"regulation": regulation} | changes)
-        self.rules = solve_afresh(FirmLeverageEquilibrium, self.p)
-        self.steady = SimpleNamespace(**_gross(self.rules.steady_state))
-        self.response = cache(self._response)
-
-    def _response(self, experiment: str, quarters: int = HORIZON) -> SimpleNamespace:
-        """Return deviations in percent; for the shares of firms, in points."""
-        if quarters == HORIZON:
-            path = self.rules.transition(experiment)
-        else:  # the same to three digits, without solving back from the horizon
-            path = self.rules.simulated(SHOCKS.histories[experiment][:quarters])
-        path = _gross(path)
-        steady = vars(self.steady)
-        return SimpleNamespace(
-            **{
-                name: 100.0
-                * (each - steady[name])
-                / (1.0 if name in CLASSES else steady[name] or 1)
-                for name, each in path.items()
-            }
-        )
-
-    def impact(self, experiment: str, name: str) -> float:
-        """Return a deviation in the quarter of the shock."""
-        return float(getattr(self.response(experiment, 8), name)[0])
-
-    def contract(self, capital: float, net_worth: float, deviations: Any = CALM) -> Contract:
-        """Return the contract on capital bought at a price of 1."""
-        funding = self.rules.times(deviations).funding
-        output = funding.next_productivity * capital**self.p.returns_to_scale
-        return sign(capital, net_worth, output, 0.0, 0.0, funding, self.rules.grid.setting)
-
-    def required(self, leverage: Floats, deviations: Sequence[float] = CALM) -> Floats:
-        """Return the bank's required return at each leverage."""
-        funding = self.rules.times(deviations).funding
-        setting = self.rules.grid.setting
-        return np.array([bank_terms(k, funding, setting)[1] for k in leverage])
-
-
-def replicate() -> list[Finding]:
-    """Solve all that the paper reports on, and judge each claim."""
-    solved = [Solution(regulation) for regulation in REGULATIONS]
+def values(solved: Sequence[Solution]) -> Values:
+    """Return the value of every claim by its id, given the solution under each regulation."""
     parts = (_tables, _steady_state, _by_size, _contracts, _technology, _dearer_funding)
-    values = {name: value for part in parts for name, value in part(*solved).items()}
-    return judge_claims(Path(__file__).with_name("published.toml"), values)
-
-
-def _gross(values: Values) -> Values:
-    return values | {name: 1.0 + values[name] for name in _RATES}
+    return {name: value for part in parts for name, value in part(*solved).items()}
 
 
 def _falling(values: Any) -> bool:
@@ -101,7 +53,7 @@ def _tables(*solved: Solution) -> Values:
     after = []
     for each in solved:
         richer = stationary_equilibrium(each.p.changed({"productivity": 0.101}), lambda _: None)
-        after.append(SimpleNamespace(**_gross(richer.aggregates)))
+        after.append(SimpleNamespace(**gross(richer.aggregates)))
         gain = {}
         for name, before in vars(each.steady).items():
             gain[name] = 100.0 * (getattr(after[-1], name) / before - 1.0) if before else 0.0
@@ -157,32 +109,8 @@ def _steady_state(*solved: Solution) -> Values:
     }
 
 
-def _size_classes(solution: Solution) -> dict[str, Floats]:
-    """Return the means of firms sorted by the net worth with which they sign."""
-    rules = solution.rules
-    firms = CrossSection(solution.rules)
-    grid = rules.grid
-    signed = rules.normal.signed
-    sd = solution.p.idiosyncratic_sd
-    assets = signed.price * grid.capital[:, None]
-    worth = grid.net_worth + 0.0 * signed.price
-    values = {
-        "net_worth": worth,
-        "assets": assets,
-        "loans": np.maximum(assets - worth, 0.0),
-        "leverage": assets / worth,
-        "default": ndtr(np.log(np.maximum(signed.threshold, 1e-300)) / sd + 0.5 * sd),
-        "weight": signed.risk_weight,
-        "premium": signed.premium,
-        "rate": signed.required_return,
-        "growth": grid.mean(firms.ends.net_worth) / worth,
-    }
-    means = class_means(worth, np.maximum(rules.mass, 0.0), values.values(), classes=5)
-    return dict(zip(values, means, strict=True))
-
-
 def _by_size(*solved: Solution) -> Values:
-    own, *others = map(_size_classes, solved)
+    own, *others = (each.size_classes(5) for each in solved)
     ends = CrossSection(solved[0].rules).ends
     middle = solved[0].p.capital_points // 2
     worth = ends.net_worth[middle]
@@ -210,17 +138,17 @@ def _contracts(two: Solution, one: Solution, none: Solution) -> Values:
     )
     normal, slump = (one.contract(2.5, 1.25, each) for each in (CALM, (-0.01, 0.0, 0.0)))
     curve = two.required(leverage)
-    equity, both = (two.required(leverage, each) - curve for each in (_DEARER_EQUITY, _DEARER_BOTH))
+    equity, both = (two.required(leverage, each) - curve for each in (DEARER_EQUITY, DEARER_BOTH))
     return {
         "fig1": _rising([one.contract(2.5, 2.5 / k).threshold for k in leverage]),
         "fig2": _rising(poor) and _rising(rich) and (rich < poor).all(),
         "fig5_k_basel1": np.interp(one.steady.loan_rate, curve, leverage),
         "fig5_k_none": np.interp(none.steady.loan_rate, curve, leverage),
         "tech_direct": slump.threshold > normal.threshold and slump.premium > normal.premium,
-        "fig11_equity_return": two.rules.times(_DEARER_EQUITY).equity_return,
+        "fig11_equity_return": two.rules.times(DEARER_EQUITY).equity_return,
         "fig11_shift": _rising(equity),
         "fig12_deposit_rate": two.steady.deposit_rate,
-        "fig12_deposit_rate_shocked": two.rules.times(_DEARER_BOTH).funding.deposit_return,
+        "fig12_deposit_rate_shocked": two.rules.times(DEARER_BOTH).funding.deposit_return,
         "fig12_shift": _rising(both) and both[-1] / both[0] < equity[-1] / equity[0],
     }
 
@@ -265,8 +193,8 @@ def _dearer_funding(*solved: Solution) -> Values:
     shock = "technology_equity"
     two, one, _ = paths = [each.response(shock, 8) for each in solved]
     dear = [each.response("monetary", 8) for each in solved[:2]]
-    inelastic = [Solution(name, investment_elasticity=0.25) for name in REGULATIONS]
-    safer = [Solution(name, entrepreneur_endowment=2.0) for name in REGULATIONS[:2]]
+    inelastic = [solve(name, investment_elasticity=0.25) for name in REGULATIONS]
+    safer = [solve(name, entrepreneur_endowment=2.0) for name in REGULATIONS[:2]]
 
     def ordered(every: Sequence[Solution], experiment: str, *names: str) -> bool:
         return all(_falling([-x.impact(experiment, name) for x in every]) for name in names)

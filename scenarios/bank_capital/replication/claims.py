@@ -4,21 +4,18 @@ The claims themselves are in `published.toml`. A direction is that of the mean o
 year. The size of a response is the root of its sum of squares over 40 quarters.
 """
 
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.core.replication import judge_claims
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.contract import shares_and_slopes
 from abm.scenarios.bank_capital.aggregates.labels import SERIES
 from abm.scenarios.bank_capital.equilibrium import SHOCKS, BankCapitalEquilibrium
-from abm.scenarios.bank_capital.parameters import VARIANTS, BankCapitalParameters
+from abm.scenarios.bank_capital.parameters import BankCapitalParameters
 from abm.scenarios.bank_capital.solver.steady_state import steady_state
 
 Values = dict[str, Any]
@@ -32,7 +29,7 @@ class Solution:
 
     def __init__(self, **changes: Any) -> None:
         self.p = BankCapitalParameters().changed(changes)
-        rules = solve_afresh(BankCapitalEquilibrium, self.p)
+        rules = self.rules = solve_afresh(BankCapitalEquilibrium, self.p)
         steady = rules.steady_state
         units = {
             name: 1e4 if SERIES[name].scale != 1.0 else 100.0 / (level or steady["bank_equity"])
@@ -44,21 +41,43 @@ class Solution:
             for shock in SHOCKS.names
         }
 
+    def changed(self, **changes: object) -> "Solution":
+        """Return the solution at other values of some parameters."""
+        return Solution(**(self.p.values() | changes))
+
     def over(self, other: "Solution", shock: str, name: str, since: int = 0) -> float:
         """Return the size of a response over its size in another solution."""
         own, theirs = (np.linalg.norm(each.after[shock][name][since:]) for each in (self, other))
         return float(own / theirs)
 
 
-def replicate() -> list[Finding]:
-    """Solve all that the paper reports on, and judge each claim."""
-    full, bgg, frictionless = (Solution(variant=variant) for variant in VARIANTS)
-    values = _long_run(full, bgg) | _directions(full) | _amplification(full, bgg, frictionless)
-    plain = {name: float(value) for name, value in values.items()}
-    return judge_claims(Path(__file__).with_name("published.toml"), plain)
+class Models:
+    """The paper's three models. `plainest` is the variant that stands for its frictionless one."""
+
+    def __init__(self, plainest: str = "frictionless", **changes: float) -> None:
+        self.full = Solution(variant="full", **changes)
+        self.bgg = Solution(variant="bgg", **changes)
+        self.plainest = Solution(variant=plainest, **changes)
+        self.equilibria = [each.rules for each in (self.full, self.bgg, self.plainest)]
+
+    def values(self) -> Values:
+        """Return the value of every claim, by its id."""
+        values = _long_run(self.full) | table_one(vars(self.full.steady), vars(self.bgg.steady))
+        values |= _directions(self.full) | _amplification(self.full, self.bgg, self.plainest)
+        return {name: float(value) for name, value in values.items()}
 
 
-def _long_run(full: Solution, bgg: Solution) -> Values:
+def table_one(full: Values, bgg: Values) -> Values:
+    """Return the two steady states of table 1, and the second's gain in percent."""
+    values = {}
+    for name in ("capital", "investment", "output", "consumption"):
+        values[f"table1_full_{name}"] = full[name]
+        values[f"table1_bgg_{name}"] = bgg[name]
+        values[f"table1_gap_{name}"] = 100.0 * (bgg[name] / full[name] - 1.0)
+    return values
+
+
+def _long_run(full: Solution) -> Values:
     s = full.steady
     p = full.p
 
@@ -70,7 +89,7 @@ def _long_run(full: Solution, bgg: Solution) -> Values:
         s.contract_threshold, p.idiosyncratic_volatility, p.monitoring_cost
     )
     leverage_slope = s.leverage**2 * (slope.premium * at.net + at.premium * slope.net)
-    values = {
+    return {
         "hours": s.hours,
         "liquidity_premium": _A_YEAR_IN_BASIS_POINTS * s.liquidity_premium,
         "capital_ratio": 100.0 * s.capital_ratio,
@@ -87,12 +106,6 @@ def _long_run(full: Solution, bgg: Solution) -> Values:
         "default_slope": slope.default / leverage_slope,
         "equity_spread": _A_YEAR_IN_BASIS_POINTS * (s.equity_rate - s.deposit_rate),
     }
-    for name in ("capital", "investment", "output", "consumption"):
-        own = getattr(s, name)
-        other = getattr(bgg.steady, name)
-        values |= {f"table1_full_{name}": own, f"table1_bgg_{name}": other}
-        values[f"table1_gap_{name}"] = 100.0 * (other / own - 1.0)
-    return values
 
 
 def _directions(full: Solution) -> Values:
@@ -104,19 +117,19 @@ def _directions(full: Solution) -> Values:
         }
         values[f"{shock}_default_surprise"] = moved["default_rate"][0]
         values[f"{shock}_spread"] = (moved["loan_rate"] - moved["deposit_rate"])[:4].mean()
+    costlier = full.changed(adjustment_cost=2.0 * full.p.adjustment_cost)
     tight = full.after["monetary"]
     return values | {
         "monetary_loans_duration": (tight["loans"] > 0.0).sum(),
         "monetary_loans_later": tight["loans"][12:20].mean(),
         "monetary_net_worth_speed": tight["net_worth"][0] / tight["capital_price"][0],
-        "adjustment_cost": Solution(adjustment_cost=4.0).over(full, "monetary", "capital_price")
-        - 1.0,
+        "adjustment_cost": costlier.over(full, "monetary", "capital_price") - 1.0,
     }
 
 
 def _amplification(full: Solution, bgg: Solution, frictionless: Solution) -> Values:
     values = {}
-    frozen = Solution(fixed_liquidity_premium=True)
+    frozen = full.changed(fixed_liquidity_premium=True)
     for shock in ("technology", "monetary"):
         for name in ("investment", "capital_price", "finance_premium"):
             values[f"{shock}_amplifies_{name}"] = full.over(bgg, shock, name)

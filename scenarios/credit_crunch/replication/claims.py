@@ -4,19 +4,16 @@ The policy effects are far smaller than the sampling noise of any practical popu
 agents are simulated here. The claims themselves are in `published.toml`.
 """
 
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
 from statistics import median
 
 import numpy as np
 
 from abm.agents.life_cycle import ACTIVE
-from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.core.replication import judge_claims
 from abm.kernels.households.saving import best_savings
 from abm.scenarios.credit_crunch.equilibrium import CrunchEquilibrium
-from abm.scenarios.credit_crunch.parameters import POLICIES, CrunchParameters
+from abm.scenarios.credit_crunch.parameters import CrunchParameters
 from abm.scenarios.credit_crunch.rules import BankRule, Book
 from abm.scenarios.credit_crunch.shocks import H1, STATES
 from abm.scenarios.credit_crunch.solver.continuum import EMPLOYED, LOWEST, TOP, UNEMPLOYED
@@ -84,11 +81,9 @@ class Solution:
         return best_savings(cash, continuum.wealth, later, tastes.weights[ACTIVE], tastes.power)
 
 
-def replicate() -> list[Finding]:
-    """Solve the benchmark and every experiment, and judge each of the paper's claims."""
-    benchmark = Solution()
-    values = _calibration(benchmark) | _slump(benchmark) | _experiments(benchmark)
-    return judge_claims(Path(__file__).with_name("published.toml"), values)
+def values(benchmark: Solution, policies: Sequence[Solution]) -> Values:
+    """Return the value of every claim by its id, given the solution under each of `POLICIES`."""
+    return _calibration(benchmark) | _slump(benchmark) | _experiments(benchmark, policies)
 
 
 def _change(name: str, before: float, after: float) -> float:
@@ -153,9 +148,9 @@ def _slump(benchmark: Solution) -> Values:
     }
 
 
-def _experiments(benchmark: Solution) -> Values:
+def _experiments(benchmark: Solution, policies: Sequence[Solution]) -> Values:
     """Compare each policy with the benchmark, state by state. Figure 2 is the first policy."""
-    figures = {number: Solution(policy=policy) for number, policy in enumerate(POLICIES, 2)}
+    figures = dict(enumerate(policies, 2))
 
     def effect(figure: int, name: str, state: str = "L5") -> float:
         return _change(name, benchmark.level(name, state), figures[figure].level(name, state))

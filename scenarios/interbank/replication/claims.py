@@ -5,94 +5,49 @@ The claims themselves are in `published.toml`. Dynamic results are measured agai
 """
 
 from collections.abc import Iterable
-from functools import cached_property
-from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.core.replication import judge_claims
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import linearise, scales
-from abm.kernels.solvers.linear_series import covariance, filtered_moments
 from abm.scenarios.interbank.equilibrium import InterbankEquilibrium, at_rest
 from abm.scenarios.interbank.parameters import InterbankParameters
+from abm.scenarios.interbank.replication.solution import (
+    LIQUIDITY_RESPONSES,
+    RATES,
+    REPAYMENTS,
+    Solution,
+)
 from abm.scenarios.interbank.solver.calibration import BASELINE, calibrate
 
 Values = dict[str, Any]
 
-RATES = ("loan_rate", "interbank_rate", "deposit_rate")
-REPAYMENTS = ("firm_repayment", "bank_repayment")
-_QUANTITIES = (
-    *("loans", "interbank_borrowing", "interbank_loans", "deposits", "bank_equity"),
-    *("bank_profit", "output", "consumption", "investment", "hours"),
-)
 _TWO_SHOCKS = {"book_sd": 0.68, "shock_correlation": -0.65}
-_RESPONSES = (0, 5, 10, 25, 50, 100, 200)
 
 
-class Solution:
-    """An equilibrium, with the readings that the claims need."""
-
-    def __init__(self, **overrides: object) -> None:
-        self.p = InterbankParameters().changed(overrides)
-        self.rules = solve_afresh(InterbankEquilibrium, self.p)
-        self.steady = SimpleNamespace(**self.rules.steady_state)
-
-    def response(self, shock: str) -> SimpleNamespace:
-        """Return responses to one standard deviation: rates in points, all else in percent."""
-        moved = self.rules.deviations([shock, *["none"] * 8])
-        return SimpleNamespace(**{name: 100.0 * d / self._unit(name) for name, d in moved.items()})
-
-    @cached_property
-    def moments(self) -> dict[str, SimpleNamespace]:
-        """Each series' filtered deviation and correlation against output, and autocorrelation."""
-        shared = self.p.shock_correlation
-        impact = self.rules.impact_per_sd @ np.array([[1.0, 0.0], [shared, np.sqrt(1 - shared**2)]])
-        names = [*RATES, *REPAYMENTS, *_QUANTITIES]
-        measured = ["output_lead" if name == "output" else name for name in names]
-        loadings = [
-            self.rules.loadings[n] / self._unit(n) * (4 if n in RATES else 1) for n in measured
-        ]
-        both, lagged = filtered_moments(self.rules.tables["transition"], impact, np.array(loadings))
-        sd = np.sqrt(np.diag(both))
-        output = names.index("output")
-        together = both / np.outer(sd, sd)
-        return {
-            name: SimpleNamespace(
-                variance=both[at, at],
-                sd=sd[at] / sd[output],
-                corr=together[at, output],
-                auto=lagged[at] / both[at, at],
-                with_loan_rate=together[at, 0],
-            )
-            for at, name in enumerate(names)
-        }
-
-    def after_book_shocks(self, name: str, discount: float = 1.0) -> float:
-        """Return the discounted sum of a variable's squared response to a book shock."""
-        transition = np.sqrt(discount) * self.rules.tables["transition"]
-        scale = scales(self.rules.steady)
-        spread = covariance(
-            transition * scale / scale[:, None], self.rules.impact_per_sd[:, 1:] / scale[:, None]
-        )
-        loading = self.rules.loadings[name] * scale
-        return float(loading @ spread @ loading)
-
-    def _unit(self, name: str) -> float:
-        in_points = name in (*RATES, *REPAYMENTS, "liquidity_injection") or "default_rate" in name
-        return 1.0 if in_points else float(getattr(self.steady, name))
+def values() -> Values:
+    """Solve every experiment, and return the value of each claim by its id."""
+    base = _solve()
+    return _calibration(base) | _cycles() | _default_and_regulation(base) | _liquidity(base)
 
 
-def replicate() -> list[Finding]:
-    """Solve every experiment, and judge each of the paper's claims."""
-    base = Solution()
-    values = _calibration(base) | _cycles() | _default_and_regulation(base) | _liquidity(base)
-    return judge_claims(Path(__file__).with_name("published.toml"), values)
+def larger_shock(book_sd: float) -> Values:
+    """Return the sizes of section 5 under another size of shock, and its text's definitions."""
+    base = _solve(book_sd=book_sd)
+    off = base.response("market_book")
+    per_response = off.interbank_rate[0] / base.steady.interbank_loans
+    return _impact(base) | {
+        "f5_assets": off.merchant_book_return[0] * base.p.mean_book_return,
+        "f5_injection_share": 50.0 * per_response,
+        "f6_injection_share": 200.0 * per_response,
+    }
+
+
+def _solve(**changes: object) -> Solution:
+    return Solution(solve_afresh(InterbankEquilibrium, InterbankParameters().changed(changes)))
 
 
 def _more(after: Any, before: Any) -> Any:
@@ -149,11 +104,11 @@ def _table(table: str, solution: Solution) -> Values:
 
 
 def _cycles() -> Values:
-    alone = Solution(book_sd=0.0)
-    both = Solution(**_TWO_SHOCKS)
+    alone = _solve(book_sd=0.0)
+    both = _solve(**_TWO_SHOCKS)
     one = alone.moments
     two = both.moments
-    books = Solution(book_sd=_TWO_SHOCKS["book_sd"], productivity_sd=0.0).moments
+    books = _solve(book_sd=_TWO_SHOCKS["book_sd"], productivity_sd=0.0).moments
     banks = ("bank_profit", "bank_equity")
 
     def procyclical(names: Iterable[str]) -> bool:
@@ -179,10 +134,12 @@ def _cycles() -> Values:
 
 
 def _default_and_regulation(base: Solution) -> Values:
-    free = Solution(capital_requirement=0.0)
-    strict = Solution(capital_requirement=0.15)
-    others = (Solution(endogenous_default=False), Solution(regulation="basel2"), free, strict)
+    free = _solve(capital_requirement=0.0)
+    strict = _solve(capital_requirement=0.15)
+    others = (_solve(endogenous_default=False), _solve(regulation="basel2"), free, strict)
     chosen, fixed, basel2, lax, tight = (s.response("productivity") for s in (base, *others))
+    sensitive = _solve(regulation="basel2", interbank_risk_sensitivity=base.p.risk_sensitivity)
+    weighed = sensitive.response("productivity")
     before = vars(free.steady)
     after = vars(strict.steady)
     levels = ("bank_equity", "bank_profit", "output", "loans", "interbank_loans")
@@ -204,24 +161,38 @@ def _default_and_regulation(base: Solution) -> Values:
         "f4_output": _more(basel2.output_lead[0], chosen.output_lead[0]),
         "f4_weight": -basel2.risk_weight[0] / basel2.output_lead[0],
         "f4_loan_rate": basel2.loan_rate[0] < chosen.loan_rate[0],
+        "n24_interbank_basel2": all(
+            getattr(weighed, name)[0] > getattr(basel2, name)[0]
+            for name in ("interbank_loans", "loans", "hours", "output_lead")
+        ),
         "f4_procyclical": all(
             getattr(basel2, n)[0] > getattr(chosen, n)[0] for n in ("loans", "hours", "output_lead")
         ),
     }
 
 
+def _impact(base: Solution) -> Values:
+    """Return the first quarter's effects of a book shock that meets no injections."""
+    s = base.steady
+    off = base.response("market_book")
+    return {
+        "f5_interbank_rate": 4.0 * (1.0 + s.interbank_rate) ** 3 * off.interbank_rate[0],
+        "f5_loan_rate": 4.0 * (1.0 + s.loan_rate) ** 3 * off.loan_rate[0],
+        "f5_loans": off.loans[0],
+        "f5_output": off.output_lead[0],
+    }
+
+
 def _liquidity(base: Solution) -> Values:
-    basel1 = {each: Solution(liquidity_response=each) for each in (*_RESPONSES, 400)}
-    basel2 = [Solution(liquidity_response=each, regulation="basel2") for each in _RESPONSES]
+    basel1 = {each: _solve(liquidity_response=each) for each in (*LIQUIDITY_RESPONSES, 400)}
+    basel2 = [_solve(liquidity_response=each, regulation="basel2") for each in LIQUIDITY_RESPONSES]
     off = base.response("market_book")
     on = basel1[50].response("market_book")
     s = base.steady
     books = base.p.merchant_book + base.p.deposit_bank_book
 
     def losses(name: str, solutions: Iterable[Solution]) -> Floats:
-        return np.array(
-            [each.after_book_shocks(name, base.p.discount_factor) for each in solutions]
-        )
+        return np.array([each.loss(name) for each in solutions])
 
     def injected(response: int) -> float:
         variance = basel1[response].after_book_shocks("liquidity_injection")
@@ -233,10 +204,7 @@ def _liquidity(base: Solution) -> Values:
     book_income = off.merchant_book_return[0] * base.p.mean_book_return * books
     return {
         "f5_assets": book_income / (s.loans + s.interbank_loans + books),
-        "f5_interbank_rate": 4.0 * (1.0 + s.interbank_rate) ** 3 * off.interbank_rate[0],
-        "f5_loan_rate": 4.0 * (1.0 + s.loan_rate) ** 3 * off.loan_rate[0],
-        "f5_loans": off.loans[0],
-        "f5_output": off.output_lead[0],
+        **_impact(base),
         "f5_halved": off.output_lead[0] / on.output_lead[0],
         "f5_injection_share": injected(50),
         "f6_injection_share": injected(200),

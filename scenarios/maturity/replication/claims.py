@@ -3,15 +3,11 @@
 The claims themselves are in `published.toml`.
 """
 
-import tomllib
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from abm.core.declaration import Finding
 from abm.core.equilibrium import solve_afresh
-from abm.core.replication import judge_claims
 from abm.core.scenario import read_scenario
 from abm.kernels.arrays import Floats
 from abm.kernels.firms.entry_exit import EXIT
@@ -22,7 +18,7 @@ from abm.scenarios.maturity.parameters import MaturityParameters
 from abm.scenarios.maturity.shocks import SIGNS
 from abm.scenarios.maturity.solver.search import SEARCH_GRID_POINTS, best_monitoring, best_responses
 
-_FOLDER = Path(__file__).parent
+_SCENARIOS = Path(__file__).parent.with_name("experiments")
 _LONG_SPELL = 10
 _CYCLE = "corr_shock_next_endogenous_productivity"
 
@@ -33,7 +29,7 @@ class Solution:
     """A shipped scenario's equilibrium, and its years after the burn-in of the learning path."""
 
     def __init__(self, scenario: str, **overrides: object) -> None:
-        given = read_scenario(_FOLDER / "experiments" / f"{scenario}.toml").parameters
+        given = read_scenario(_SCENARIOS / f"{scenario}.toml").parameters
         p = self.parameters = MaturityParameters().changed({**given, **overrides})
         self.rules = solve_afresh(MaturityEquilibrium, p)
         self.moments = self.rules.simulation
@@ -62,10 +58,9 @@ class Solution:
         return np.array([change[(signs == sign) & (years == year)].mean() for year in spell])
 
 
-def replicate() -> list[Finding]:
-    """Solve the three cases and every experiment, and judge each of the paper's claims."""
-    flexible, fixed, accelerator = map(Solution, ("benchmark", "fixed", "accelerator"))
-    values = (
+def values(flexible: Solution, fixed: Solution, accelerator: Solution) -> Values:
+    """Solve every further experiment, and return the value of each claim by its id."""
+    found = (
         _steady_state(flexible)
         | _flexible(flexible)
         | _rules(fixed, "fixed")
@@ -74,16 +69,7 @@ def replicate() -> list[Finding]:
         | _accelerator(accelerator, fixed)
         | _variations(fixed, accelerator)
     )
-    values["rule_nonnegative"] = values["fixed_least_response"]
-    file = _FOLDER / "published.toml"
-    claims = tomllib.loads(file.read_text("utf-8"))
-    # With no figures to read sizes from, a claim in words can earn no more than its sign.
-    return [
-        replace(found, status="sign")
-        if found.status == "reproduced" and claims[found.id].get("direction")
-        else found
-        for found in judge_claims(file, values)
-    ]
+    return found | {"rule_nonnegative": found["fixed_least_response"]}
 
 
 def _steady_state(flexible: Solution) -> Values:
