@@ -1,4 +1,4 @@
-"""Seconds from a click on Step or on the slider to the redrawn page, in Chromium, early and late in a run.
+"""Seconds from a click on Step or on the slider to the redrawn page, in Chromium.
 
 The clock runs in the browser. It stops once the period has moved, a chart or table holds the
 new period's data, and the next frame has been painted.

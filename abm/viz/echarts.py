@@ -10,6 +10,7 @@ from abm.tools.charts import SHADE, coloured, y_span
 
 _TEXT = "#3d4654"
 _MOST_MARKERS = 30
+_SHADING_AXIS = {"show": False, "min": 0, "max": 1, "axisLabel": {"show": False}}
 
 
 def options(chart: Chart) -> dict[str, Any]:
@@ -33,7 +34,7 @@ def options(chart: Chart) -> dict[str, Any]:
         "key": key if len(key) > 1 else [],
         "tooltip": {"show": chart.over_time or not bars, "trigger": "axis", "confine": True},
         "xAxis": _x_axis(chart),
-        "yAxis": [_y_axis(chart, from_zero=bars), {"show": False, "min": 0, "max": 1}],
+        "yAxis": [_y_axis(chart, from_zero=bars), _SHADING_AXIS],
         "series": [*series, _background(chart)],
     }
 

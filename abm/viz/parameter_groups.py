@@ -9,11 +9,11 @@ MAIN = "Main"
 _OTHER = "Other"
 _ALSO_MAIN = {
     *("variant", "loans_to_gdp", "capital_shift", "default_rate", "discount_factor"),
-    *("conservation_buffer", "merchant_banks", "deposit_banks"),
+    *("conservation_buffer", "systemic_buffer", "merchant_banks", "deposit_banks"),
 }
 # A name goes to the first group whose pattern it holds.
 _PATTERNS = {
-    "Solver": r"grid|points$|learning|_limit$(?<!loan_limit)(?<!exposure_limit)|draws|slices|foc",
+    "Solver": r"grid|points$|learning|_limit$(?<!loan_limit)(?<!exposure_limit)|draws|slices",
     "Regulation and policy": (
         r"requirement|buffer(?!_utility|_stigma)|risk_weight|risk_sensitivity|resol|exposure_limit"
         r"|haircut|_rule$|_cap$|lowest_rate|bond_rate|release|failure_ratio|licence|insurance"
@@ -21,22 +21,22 @@ _PATTERNS = {
     ),
     "Shocks": r"shock|persistence|^from_|^stay_|^productivity_sd|^book_sd|multipliers",
     "Funding and the network": (
-        r"interbank|link|^run_|fire_sale|wholesale|liquidity_cost|deposit(?!_bank)|securities"
-        r"|loan_sale|term_premium|^fund_|^equity_(variance|risk)"
+        r"interbank|link|^run_|fire_sale|wholesale|liquidity_(cost|premium)|deposit(?!_bank)|securities"
+        r"|loan_sale|term_premium|^fund_|^equity_(variance|risk)|unregulated"
     ),
     "Households": (
         r"discount_factor|risk_aversion|leisure|replacement|unemploy|retirement|death|consumption"
         r"|wealth|household|skill|separation|anchoring|scar|saver|saving|benefit|liquidity_weight"
     ),
     "Banks": (
-        r"bank|merchant|^equity_|on_equity|issue|rigidity|stigma|comfort|branch|operating|audit"
+        r"bank(?!ruptcy)|merchant|^equity_|on_equity|issue|rigidity|(?<!firm_default_)stigma|comfort|branch|operating|audit"
         r"|screening|book|capital_(ratio|shift)|loan_(spread|elasticity|rate|share)|_loan_rate"
         r"|loss_dispersion|size_dispersion|crowding|portfolio|pool_|behaviour|restructuring|fee"
     ),
     "Firms and production": (
         r"firm|entrepreneur|loan|default|return|probabilit|project|grade|region|correlation|cost"
         r"|depreciation|elasticity|productivity|capital_share|idiosyncratic|wage|hiring|idea|price"
-        r"|profit|retention|net_worth|monitoring|export|hurdle|risk_|premium|demand"
+        r"|profit|retention|net_worth|monitoring|export|hurdle|risk_|premium|demand|contract"
     ),
 }
 _ORDER = (

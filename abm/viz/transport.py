@@ -10,12 +10,14 @@ from mesa.visualization.utils import update_counter
 
 from abm.core.display import in_words
 from abm.tools.markup import tag
-from abm.viz import parts
+from abm.viz import parts, widgets
 from abm.viz.forms import Setup
 from abm.viz.hooks import use_kept
 from abm.viz.session import Session
 
 _SECONDS_BETWEEN_STEPS = {"Slow": 1.0, "Normal": 0.2, "Fast": 0.0}
+_MOST_PERIODS_AHEAD = 1  # of what the browser has drawn
+_MOST_SECONDS_TO_WAIT = 2.0
 _UNCHOSEN = "as the history says"
 
 
@@ -26,13 +28,28 @@ class Driver:
         self.session = session
         self.running = True
         self._due = 0.0
+        self._drawn: int | None = None
         session.driver = self
         if draft is not None:
             session.reset(draft.value)
 
+    def note_drawn(self, periods: object) -> None:
+        """Learn how many periods the browser has drawn."""
+        if isinstance(periods, int):
+            self._drawn = periods
+
+    def _wait_for_browser(self) -> None:
+        """Hold back, or a slow browser would fall so far behind that Pause could not be pressed."""
+        end = time.monotonic() + _MOST_SECONDS_TO_WAIT
+        while self._drawn is not None and time.monotonic() < end:
+            if self.session.economy.period - self._drawn <= _MOST_PERIODS_AHEAD:
+                return
+            time.sleep(0.01)
+
     def step(self) -> None:
         """Step the session at the chosen speed. Play stops at a fault, and with the history."""
         session = self.session
+        self._wait_for_browser()
         # Mesa would pause before the step, and so take one more after Reset had been pressed.
         time.sleep(max(self._due - time.monotonic(), 0.0))
         self._due = time.monotonic() + _SECONDS_BETWEEN_STEPS[session.kept.get("speed", "Normal")]
@@ -87,6 +104,7 @@ def Transport(session: Session, draft: "solara.Reactive[Setup]") -> None:
         (_OtherController if session.halts % 2 else ModelController)(driver, **settings)
         with parts.box():
             parts.markup(tag("b", f"Step: {steps}") + tag("span", standing), "abm-standing")
+            widgets.Pulse.element(beat=steps, receive=current.note_drawn)
             last = max(steps - 1, 0)
             shown = last if session.rewound_to is None else session.rewound_to - 1
             parts.slider("Period shown", shown, (0, last, 1), rewind)

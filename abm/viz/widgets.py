@@ -104,6 +104,13 @@ class TabMemory(_Control):
     ticket = _sent()
 
 
+class Pulse(_Control):
+    """Sends each `beat` back once the browser has got round to it."""
+
+    template_file = (__file__, "templates/pulse.vue")
+    beat = _sent()
+
+
 class Help(VuetifyTemplate):
     """Explains whichever of `terms` is under the pointer or has the keyboard's focus."""
 

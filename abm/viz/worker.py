@@ -8,7 +8,7 @@ from abm.errors import AbmError, one_line
 from abm.progress import watching
 
 _QUICK_SECONDS = 0.3
-_SECONDS_BETWEEN_DRAWINGS = 0.5
+_SECONDS_BETWEEN_DRAWINGS = 1.0
 _BUSY = "Wait for the work in hand to end, and try again."
 
 

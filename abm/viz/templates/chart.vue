@@ -61,7 +61,14 @@ module.exports = {
   },
   watch: {
     option() {
-      if (this.chart) this.draw();
+      // When play outruns the browser, only the newest of the waiting periods is drawn.
+      this.behind = Boolean(this.frame);
+      if (!this.chart || this.frame) return;
+      this.draw();
+      this.frame = requestAnimationFrame(() => {
+        this.frame = 0;
+        if (this.behind && !this.gone) this.draw();
+      });
     },
   },
   methods: {
