@@ -6,23 +6,20 @@ import warnings
 from collections.abc import Mapping
 from itertools import islice
 from types import BuiltinMethodType, ModuleType
-from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary, ref
 
 from abm.core.additions.contents import attributes, reached, set_attributes
 from abm.core.agent import FORKS
 from abm.core.behaviours.hooks import Behaviour
+from abm.core.stepped_model import SteppedModel
 from abm.errors import InputError, one_line
-
-if TYPE_CHECKING:
-    from abm.core.stepped_model import SteppedModel
 
 # What `deepcopy` takes to be the copy of each object, by the object's id.
 Memo = dict[int, object]
 
 
 def copy_into_fork(
-    parent: "SteppedModel", fork: "SteppedModel", behaviour: Behaviour | None
+    parent: SteppedModel, fork: SteppedModel, behaviour: Behaviour | None
 ) -> Behaviour | None:
     """Give a new fork all that users added to its parent, and return its copy of the behaviour."""
     added = parent.additions.added()
@@ -61,7 +58,7 @@ def copy_into_fork(
     return own_behaviour
 
 
-def _counterparts(parent: "SteppedModel", fork: "SteppedModel") -> Memo:
+def _counterparts(parent: SteppedModel, fork: SteppedModel) -> Memo:
     """Return a memo for `deepcopy` that puts the fork's parts in place of the parent's."""
     pairs = [(parent, fork), *zip(parent.groups, fork.groups, strict=True)]
     pairs += [
@@ -73,7 +70,7 @@ def _counterparts(parent: "SteppedModel", fork: "SteppedModel") -> Memo:
     return {id(old): new for old, new in pairs} | {id(FORKS): {parent: fork}}
 
 
-def _addresses(held: list[object], parent: "SteppedModel", fork: "SteppedModel") -> Memo:
+def _addresses(held: list[object], parent: SteppedModel, fork: SteppedModel) -> Memo:
     """Return a memo that turns each `id(bank)` and `hash(bank)` into that of the fork's bank."""
     twins = list(zip(parent.institutions, fork.institutions, strict=True))
     moved = {address(old): address(new) for old, new in twins for address in (id, hash)}

@@ -1,18 +1,15 @@
 """Step the agents that users have added, and any of the economy's that has a `step`."""
 
 import warnings
-from typing import TYPE_CHECKING
 
 import mesa
 
 from abm.core.agent import RowAgent
+from abm.core.recorded_model import RecordedModel
 from abm.errors import BehaviourError, one_line, where_raised
 
-if TYPE_CHECKING:
-    from abm.core.stepped_model import SteppedModel
 
-
-def agents_to_step(model: "SteppedModel") -> list[int]:
+def agents_to_step(model: RecordedModel) -> list[int]:
     """Return the ids of the agents whose turn comes once the timeline has ended.
 
     An economy that calls its agents' `step` in its own timeline has had that turn already.
@@ -34,7 +31,7 @@ def agents_to_step(model: "SteppedModel") -> list[int]:
     return [*own, *model.guests]
 
 
-def step_due_agents(model: "SteppedModel") -> None:
+def step_due_agents(model: RecordedModel) -> None:
     """Step each agent that is due. If one fails, the rest stay due and it does not."""
     while model.guests_due:
         unique_id = model.guests_due.popleft()
@@ -42,7 +39,7 @@ def step_due_agents(model: "SteppedModel") -> None:
             _step(model, model.agent(unique_id))
 
 
-def _step(model: "SteppedModel", agent: mesa.Agent) -> None:
+def _step(model: RecordedModel, agent: mesa.Agent) -> None:
     model.stepping_agent = agent.unique_id
     try:
         agent.step()

@@ -7,16 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from operator import attrgetter
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import mesa
 import numpy as np
 
 from abm.core.behaviours.consultation import Consulting
 from abm.core.digests import PLAIN
-
-if TYPE_CHECKING:
-    from abm.core.stepped_model import SteppedModel
 
 # Mesa makes these, and its users set them.
 _MESAS = ("random", "rng", "running", "datacollector", "pos")
@@ -32,7 +29,7 @@ class Additions:
     outside any hook. Those are rebuilt by a fork; all others have to be carried over.
     """
 
-    def __init__(self, model: "SteppedModel") -> None:
+    def __init__(self, model: mesa.Model) -> None:
         self._model = model
         self._given_early = set(vars(model))  # by a subclass, before it called super().__init__
         self._own: dict[type, set[str]] = defaultdict(partial(set, _AGENTS_OWN))

@@ -1,17 +1,15 @@
 """Users' additions as JSON and back. Reading them imports nothing and runs no user's code."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mesa
 
 from abm.core.additions.contents import attributes, set_attributes
 from abm.core.agent import RowAgent
 from abm.core.behaviours.state import Reader, stored_together
+from abm.core.recorded_model import RecordedModel
 from abm.errors import InputError, one_line
-
-if TYPE_CHECKING:
-    from abm.core.stepped_model import SteppedModel
 
 _ECONOMY = "economy"
 
@@ -27,7 +25,7 @@ class StoredAgent(mesa.Agent):
 class Held:
     """Names the economy, its agents and its other parts wherever users' objects hold them."""
 
-    def __init__(self, model: "SteppedModel") -> None:
+    def __init__(self, model: RecordedModel) -> None:
         self._model = model
         self._parts = model.additions.parts()
         self._names = {id(part): name for name, part in self._parts.items()}
@@ -77,7 +75,7 @@ class Held:
 
 
 def store_additions(
-    model: "SteppedModel", behaviour: object
+    model: RecordedModel, behaviour: object
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the stored forms of the additions, empty if there are none, and of the behaviour."""
     added = model.additions.added()
@@ -101,7 +99,7 @@ def store_additions(
 
 
 def restore_additions(
-    model: "SteppedModel", stored: Mapping[str, Any], classes: Iterable[type]
+    model: RecordedModel, stored: Mapping[str, Any], classes: Iterable[type]
 ) -> Reader:
     """Give an economy its stored additions, and return the reader for its behaviour's state.
 
@@ -127,7 +125,7 @@ def restore_additions(
     return reader
 
 
-def check_agents_are_named(model: "SteppedModel") -> None:
+def check_agents_are_named(model: RecordedModel) -> None:
     """Refuse to step an economy without the code of its stored agents."""
     waiting = [each for each in model.guests.values() if isinstance(each, StoredAgent)]
     if names := ", ".join(dict.fromkeys(each.stored_class for each in waiting if each.stored_step)):
@@ -138,7 +136,7 @@ def check_agents_are_named(model: "SteppedModel") -> None:
 
 
 def _restore(
-    model: "SteppedModel", stored: Mapping[str, Any], known: Mapping[str, type], reader: Reader
+    model: RecordedModel, stored: Mapping[str, Any], known: Mapping[str, type], reader: Reader
 ) -> list[str]:
     agents = stored.get("agents", [])
     guests = {each["id"]: _blank(model, each, known) for each in agents}
@@ -162,7 +160,7 @@ def _restore(
 
 
 def _blank(
-    model: "SteppedModel", stored: Mapping[str, Any], known: Mapping[str, type]
+    model: RecordedModel, stored: Mapping[str, Any], known: Mapping[str, type]
 ) -> mesa.Agent:
     """Return an agent of the stored class, without calling its `__init__`."""
     name = stored["class"]

@@ -4,16 +4,13 @@ import contextlib
 import random
 import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.core.additions.contents import attributes, reached
 from abm.core.additions.outside import Outside, bytecode_version, differing
 from abm.core.agent import RowAgent
-
-if TYPE_CHECKING:
-    from abm.core.stepped_model import SteppedModel
+from abm.core.recorded_model import RecordedModel
 
 
 class Watch:
@@ -22,7 +19,7 @@ class Watch:
     Digests take time, so a fork looks after 1, 2, 4, 8... of its periods and after each `run`.
     """
 
-    def __init__(self, model: "SteppedModel") -> None:
+    def __init__(self, model: RecordedModel) -> None:
         self._model = model
         self._seen: dict[str, str] = {}
         self._kinds: set[type] = set()
