@@ -130,6 +130,14 @@ def parser() -> argparse.ArgumentParser:
     compare.add_argument("scenarios", nargs="+", metavar="SCENARIO", help=_SCENARIO)
     behaviours: dict[str, Any] = _REPEATED | {"help": "a behaviour to compare; can be repeated"}
     compare.add_argument("--behaviour", **_FLAGS["behaviour"] | behaviours)
+    values: dict[str, Any] = {
+        "metavar": "NAME=A,B",
+        "help": "values to set against the scenario as it is; can be repeated",
+    }
+    compare.add_argument("--vary", **_FLAGS["vary"] | values)
+    compare.add_argument(
+        "--at", type=number, metavar="PERIOD", help="bring each value in then, as a surprise"
+    )
     compare.add_argument("--seeds", type=number, metavar="N", help="how many seeds (default: 10)")
     compare.add_argument(
         "--out", metavar="DIR", help="where to store it (default: a new folder in runs/)"

@@ -39,6 +39,10 @@ class Views:
         """Say why a bank failed in a period, given what it `reported` then."""
         return reported
 
+    def money(self, economy: Any, name: str) -> tuple[str, float] | None:
+        """Give the user's own money, if an aggregate is drawn in it: its name, and the factor."""
+        return None
+
     def on_shared_shocks(self, shocks: Sequence[str]) -> str:
         """Say anything that a reader must know of how compared runs share a history."""
         return ""

@@ -80,7 +80,10 @@ class Curve:
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure, free of any drawing library. `marks` are labelled vertical lines."""
+    """A figure, free of any drawing library. `marks` are labelled vertical lines.
+
+    The vertical axis covers at least `least_span`, so that noise is not blown up into news.
+    """
 
     title: str
     x_label: str
@@ -90,6 +93,7 @@ class Chart:
     shaded: tuple[tuple[float, float], ...] = ()
     over_time: bool = False
     note: str = ""
+    least_span: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """The base of every economy: how it is built, and what users do to it."""
 
 from numbers import Real
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+import mesa
+import numpy as np
 import pandas as pd
 
 from abm.core.additions.forking import copy_into_fork
@@ -25,6 +27,16 @@ from abm.core.stepped_model import SteppedModel
 from abm.core.tape import Links, Write
 from abm.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def seed_from(rng: Any) -> Any:
+    """Return the seed that Mesa's `rng` stands for: a number, or a generator's next draw."""
+    if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(rng).integers(2**31))
+    return rng
+
 
 class Economy(SteppedModel):
     """A Mesa model of one economy. Make one with `abm.load`.
@@ -41,7 +53,7 @@ class Economy(SteppedModel):
         if not isinstance(kwargs.get("scenario"), str):
             kwargs.pop("scenario", None)  # Mesa 3.5 passes its own, which means nothing here
         if (rng := kwargs.pop("rng", None)) is not None:  # Mesa's name for the seed
-            kwargs.setdefault("seed", rng)
+            kwargs.setdefault("seed", seed_from(rng))
         plan = plan_for(f"{self.declaration.name}:{experiment}", **kwargs)
         self._take_up(plan.opening_state(), plan.behaviours)
 
@@ -133,8 +145,12 @@ class Economy(SteppedModel):
             other.change(**changes)
             return other
 
-    def history(self, unique_id: int) -> pd.DataFrame:
-        """Return an agent's attributes at the end of each period so far, and what happened."""
+    def history(self, unique_id: int | mesa.Agent) -> pd.DataFrame:
+        """Return an agent's attributes at the end of each period so far, and what happened.
+
+        Give the agent or its id. An agent of a fork stands for the one with its id here.
+        """
+        unique_id = getattr(unique_id, "unique_id", unique_id)
         with self.between_periods("ask for a history"):
             agent = self.agent(unique_id)
             if unique_id in self.guests:
@@ -147,6 +163,20 @@ class Economy(SteppedModel):
             if self._replay is None or self._replay.row != agent.row:
                 self._replay = Replay(self, self.population, agent.row)
             return self._replay.history(self._state.tape)
+
+    def plot(self, *names: str, difference: bool = False) -> "Figure":
+        """Draw the named aggregates, or the leading ones, beside a calm run on the same luck.
+
+        With `difference`, draw how far they are from it.
+        """
+        from abm.tools.notebook import economy_figure
+
+        return economy_figure(self, names, difference)
+
+    def _repr_html_(self) -> str:
+        from abm.tools.notebook import economy_html
+
+        return economy_html(self)
 
     # What a subclass gives, besides `step` and `random_shock`
 

@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 import pandas as pd
+from mesa.agent import AgentSet
 
 from abm.core import bank_records
 from abm.core.declaration import Declaration
@@ -53,6 +54,11 @@ class RecordedModel(LazyModel):
     def banks(self) -> list[Any]:
         """The banks, without building the population."""
         return [each for each in self.institutions if each.is_bank]
+
+    @property
+    def bank_set(self) -> AgentSet:
+        """The banks as a Mesa `AgentSet`, without building the population."""
+        return AgentSet(self.banks, random=self.random)
 
     @property
     def bank_quantities(self) -> dict[str, Quantity]:

@@ -16,10 +16,11 @@ UNFINISHED = ".unfinished"  # notes a resume that stored only some of its period
 _FILES = {
     MANIFEST: (
         *("aggregates.csv", "report.html", UNFINISHED),
+        *("banks_by_period.csv", "bank_failures.csv"),
         *("tape.npz", "records.npz", "rules.npz", "columns.npz"),
     ),
     STRESS_MANIFEST: ("banks.csv", "exposures.csv", "results.xlsx", "report.html", "cascade.json"),
-    SWEEP_MANIFEST: ("results.csv", "results.journal"),
+    SWEEP_MANIFEST: ("results.csv", "results.journal", "report.html"),
     COMPARISON_MANIFEST: (
         *("differences.csv", "by_period.csv", "deciles.csv", "agents.csv", "runs.csv"),
         "report.html",

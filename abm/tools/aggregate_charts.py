@@ -8,9 +8,10 @@ import pandas as pd
 from abm.core.display import Chart, Curve, Panel
 from abm.core.economy import Economy
 from abm.tools.charts import bad_spells
-from abm.tools.units import gap_unit, is_count, level_unit
+from abm.tools.units import Unit, gap_unit, is_count, level_unit
 
 BEFORE = -1  # the period at which the level before any shock is drawn
+_LEAST_SPAN = 0.02  # of a level
 
 
 def level_chart(economy: Economy, panel: Panel, lived: pd.DataFrame, calm: pd.DataFrame) -> Chart:
@@ -26,10 +27,10 @@ def level_chart(economy: Economy, panel: Panel, lived: pd.DataFrame, calm: pd.Da
     curves = []
     for name in (*panel.series, *filter(None, [panel.limit])):
         quantity = declaration.series[name]
-        values = level_unit(quantity, declaration.period).of(shown[name].to_numpy())
+        values = shown_unit(economy, name).of(shown[name].to_numpy())
         curve = Curve(quantity.label, periods, values, "limit" if name == panel.limit else "line")
         curves.append(curve)
-    unit = level_unit(first, declaration.period)
+    unit = shown_unit(economy, panel.series[0])
     if is_count(first) and periods.size > 1:
         curves = _as_counts(curves)
     elif len(panel.series) == 1 and len(calm):
@@ -38,7 +39,8 @@ def level_chart(economy: Economy, panel: Panel, lived: pd.DataFrame, calm: pd.Da
         if not np.array_equal(reference, curves[0].y):
             curves[0] = replace(curves[0], label="This run")
             curves.insert(1, Curve(label, periods, reference, "dashed"))
-    return _chart(economy, panel, lived, unit.name, curves)
+    size = float(np.abs(curves[0].y).max(initial=0.0))
+    return _chart(economy, panel, lived, unit.name, curves, _LEAST_SPAN * size)
 
 
 def difference_chart(
@@ -55,6 +57,8 @@ def difference_chart(
     series = {name: declaration.series[name] for name in panel.series}
     units = [gap_unit(each, declaration.period, base[name]) for name, each in series.items()]
     unit = min(units, key=lambda each: each.relative)  # one axis serves them all
+    if not unit.relative and declaration.views.money(economy, panel.series[0]):
+        unit = shown_unit(economy, panel.series[0])
     curves = [
         Curve(each.label, periods, unit.of(shown[name] - base[name], base[name].to_numpy()))
         for name, each in series.items()
@@ -63,8 +67,16 @@ def difference_chart(
         curves = _as_counts(curves)
     else:
         curves.append(Curve("", periods, np.zeros(periods.size), "limit"))
-    against = "the calm run" if covers(calm, lived) else "the level before"
-    return _chart(economy, panel, lived, f"{unit.name} from {against}", curves)
+    against = "calm" if covers(calm, lived) else "before"
+    least = unit.least_gap(base[panel.series[0]])
+    return _chart(economy, panel, lived, f"{unit.name} from {against}", curves, least)
+
+
+def shown_unit(economy: Economy, name: str) -> Unit:
+    """Return the unit in which an aggregate's level is drawn."""
+    declaration = economy.declaration
+    money = declaration.views.money(economy, name)
+    return Unit(*money) if money else level_unit(declaration.series[name], declaration.period)
 
 
 def covers(calm: pd.DataFrame, lived: pd.DataFrame) -> bool:
@@ -92,7 +104,12 @@ def _as_counts(curves: list[Curve]) -> list[Curve]:
 
 
 def _chart(
-    economy: Economy, panel: Panel, lived: pd.DataFrame, unit: str, curves: list[Curve]
+    economy: Economy,
+    panel: Panel,
+    lived: pd.DataFrame,
+    unit: str,
+    curves: list[Curve],
+    least: float,
 ) -> Chart:
     first, last = (lived.index[0], lived.index[-1]) if len(lived) else (0, BEFORE)
     spells = bad_spells(economy, first)
@@ -104,4 +121,5 @@ def _chart(
         shaded=tuple((start, min(end, last + 0.5)) for start, end in spells if start < last),
         over_time=True,
         note=panel.note,
+        least_span=least,
     )

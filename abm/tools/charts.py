@@ -16,6 +16,7 @@ from abm.tools.markup import spreadsheet_text
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 SHADE = "#E3E3E3"
+_ROUNDING = 1e-12
 
 
 def coloured(chart: Chart) -> list[tuple[Curve, str]]:
@@ -39,10 +40,15 @@ def y_span(chart: Chart) -> tuple[float, float] | None:
         return None
     low, high = float(values.min()), float(values.max())
     middle = (low + high) / 2.0
+    if max(-low, high) < _ROUNDING and chart.least_span < _ROUNDING:
+        return 0.0, 1.0
+    if high - low < chart.least_span:
+        tick = 10.0 ** math.floor(math.log10(chart.least_span / 2.0))
+        bottom = math.floor((middle - chart.least_span / 2.0) / tick) * tick
+        top = math.ceil((middle + chart.least_span / 2.0) / tick) * tick
+        return round(bottom, 14), round(top, 14)
     if high - low > 2e-4 * abs(middle):
         return None
-    if not middle:
-        return 0.0, 1.0
     digits = 1 - math.floor(math.log10(abs(middle)))
     step, middle = 10.0**-digits, round(middle, digits)
     return round(middle - step, digits), round(middle + step, digits)

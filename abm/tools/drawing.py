@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -10,10 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from abm.core.display import Chart
-from abm.tools.charts import SHADE, coloured, y_span
+from abm.kernels.arrays import Floats
+from abm.tools.chart_files import as_png, save_links
+from abm.tools.charts import PALETTE, SHADE, coloured, y_span
 from abm.tools.markup import tag
 from abm.tools.network_figure import FAILING, NetworkFigure
 
@@ -26,27 +29,82 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
 }
 _MOST_MARKERS, _MOST_VECTOR_POINTS = 30, 1000
+_LETTERS_A_HANDLE = 6
+_LETTERS_AN_INCH = 18  # that fit in a legend
+_LONGEST_LABEL = 36
+_HEIGHT = 2.9  # inches
 _MOST_IN_A_LEGEND_ROW = 5
 _SIZE_WORTH_A_NAME = 0.4  # of the largest bank's assets
 
 
 def as_svg(chart: Chart, width: float = 4.0) -> str:
     """Return a chart without its title, `width` inches wide."""
+    return figure_svg(partial(_draw_alone, chart), (width, _HEIGHT), chart.title)
+
+
+def figures(charts: Iterable[Chart], wide: bool = False, png: bool = False) -> str:
+    """Return a report's grid of charts, each under its title and above links that save it.
+
+    A `png` takes as long again to draw, so only a report's leading charts ask for one.
+    """
+    drawn = (_figure(chart, 6.2 if wide else 4.0, png) for chart in charts)
+    return f'<div class="figures{" wide" * wide}">{"".join(drawn)}</div>'
+
+
+class Sheet(Figure):
+    """A matplotlib figure that shows itself in a notebook, with or without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
+def sheet(charts: Sequence[Chart]) -> Figure:
+    """Return charts under their titles, three to a row, as one figure."""
+    columns = min(len(charts), 3)
+    rows = -(-len(charts) // columns)
+    with mpl.rc_context(_STYLE):
+        figure = Sheet((4.2 * columns, 3.3 * rows), dpi=110, layout="constrained")
+        for place, chart in enumerate(charts, 1):
+            axes = figure.add_subplot(rows, columns, place)
+            _draw(chart, axes)
+            axes.set_title(chart.title, loc="left", weight="bold", pad=28)
+    return figure
+
+
+def ranked_bars(title: str, unit: str, names: Sequence[str], values: Floats) -> Figure:
+    """Return a bar for each name, the first at the top."""
+    with mpl.rc_context(_STYLE):
+        figure = Sheet((7.0, 1.2 + 0.25 * len(names)), dpi=110, layout="constrained")
+        axes = figure.add_subplot(xlabel=unit)
+        axes.barh(range(len(names)), values, color=PALETTE[0], tick_label=names)
+        axes.invert_yaxis()
+        axes.set_title(title, loc="left", weight="bold")
+    return figure
+
+
+def _draw_alone(chart: Chart, figure: Figure) -> None:
+    width = figure.get_figwidth()
+    _draw(chart, figure.add_axes((0.85 / width, 0.16, 1.0 - 1.0 / width, 0.72)))
+
+
+def _figure(chart: Chart, width: float, with_png: bool) -> str:
+    """Draw a chart once, and give it to the page, and to files that have its title too."""
+    drawn: list[Figure] = []
 
     def draw(figure: Figure) -> None:
-        _draw(chart, figure.add_axes((0.85 / width, 0.16, 1.0 - 0.95 / width, 0.72)))
+        _draw_alone(chart, figure)
+        drawn.append(figure)
 
-    return figure_svg(draw, (width, 2.9), chart.title)
-
-
-def figures(charts: Iterable[Chart], wide: bool = False) -> str:
-    """Return a report's grid of charts, each under its title."""
-    drawn = (
-        f"<figure>{tag('figcaption', chart.title)}{as_svg(chart, 6.2 if wide else 4.0)}"
-        f"{tag('p', chart.note, 'muted') if chart.note else ''}</figure>"
-        for chart in charts
+    svg = figure_svg(draw, (width, _HEIGHT), chart.title)
+    with mpl.rc_context(_STYLE):
+        png = as_png(drawn[0], chart.title) if with_png else b""
+    return (
+        f"<figure>{tag('figcaption', chart.title)}{svg}"
+        f"{tag('p', chart.note, 'muted') if chart.note else ''}"
+        f"{save_links(chart, svg, png)}</figure>"
     )
-    return f'<div class="figures{" wide" * wide}">{"".join(drawn)}</div>'
 
 
 def network_svg(network: NetworkFigure) -> str:
@@ -110,7 +168,20 @@ def _draw(chart: Chart, axes: Axes) -> None:
     floor = np.zeros(1)
     long = any(curve.x.size > _MOST_VECTOR_POINTS for curve in chart.curves)
     for curve, colour in coloured(chart):
-        if curve.style == "bar":
+        if curve.style == "bar" and chart.over_time and not long:
+            shown = curve.y != 0.0
+            axes.bar(
+                curve.x[shown],
+                curve.y[shown],
+                0.8,
+                floor if floor.size == 1 else floor[shown],
+                color=colour,
+                label=curve.label,
+            )
+            axes.update_datalim([(curve.x[0], 0.0), (curve.x[-1], 0.0)])
+            axes.autoscale_view()
+            floor = floor + curve.y
+        elif curve.style == "bar":
             half = (curve.x[1] - curve.x[0]) / 2.0
             edges, top = np.append(curve.x - half, curve.x[-1] + half), floor + curve.y
             axes.stairs(
@@ -126,7 +197,7 @@ def _draw(chart: Chart, axes: Axes) -> None:
                 curve.y,
                 line + "o" * few,
                 color=colour,
-                label=curve.label,
+                label=shortened(curve.label),
                 lw=1.0 if long or thin else 1.6,
                 markersize=3,
                 rasterized=long,
@@ -139,21 +210,19 @@ def _draw(chart: Chart, axes: Axes) -> None:
         axes.broken_barh(spans, (0, 1), transform=across, color=SHADE, lw=0, rasterized=long)
     for label, x in chart.marks.items():
         axes.axvline(x, color="black", lw=1, ls=":", label=f"{label} {x:.3g}")
-    if span := y_span(chart):
-        axes.set_ylim(span)
-    elif floor.any():
-        axes.set_ylim(bottom=0.0)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=chart.over_time, min_n_ticks=1))
-    counts = all((curve.y % 1.0 == 0.0).all() for curve in chart.curves)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=counts))
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    if (entries := len(axes.get_legend_handles_labels()[1])) <= 1:
-        axes.ticklabel_format(axis="y", scilimits=(-4, 6))  # the power takes the legend's place
-    else:
+    _scale(chart, axes)
+    labels = axes.get_legend_handles_labels()[1]
+    if (entries := len(labels)) > 1:
+        columns = entries if entries <= _MOST_IN_A_LEGEND_ROW else -(-entries // 2)
+        if (
+            sum(len(each) + _LETTERS_A_HANDLE for each in labels)
+            > _LETTERS_AN_INCH * axes.bbox.width / axes.figure.dpi
+        ):
+            columns = -(-entries // 2)
         axes.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=entries if entries <= _MOST_IN_A_LEGEND_ROW else -(-entries // 2),
+            ncols=columns,
             frameon=False,
             fontsize=8,
             borderaxespad=0.2,
@@ -161,3 +230,31 @@ def _draw(chart: Chart, axes: Axes) -> None:
             handlelength=1.6,
             handletextpad=0.5,
         )
+
+
+def shortened(label: str) -> str:
+    """Return a label that fits a legend. Its end is kept, since that is where a value stands."""
+    return label if len(label) <= _LONGEST_LABEL else f"…{label[1 - _LONGEST_LABEL :]}"
+
+
+def _scale(chart: Chart, axes: Axes) -> None:
+    """Set the axes' limits and ticks. Numbers are written out, with no power or offset."""
+    x = np.concatenate([np.zeros(0), *(curve.x for curve in chart.curves)])
+    y = np.concatenate([np.zeros(0), *(curve.y for curve in chart.curves)])
+    if span := y_span(chart):
+        axes.set_ylim(span)
+    elif any(curve.style == "bar" for curve in chart.curves) and y.min() >= 0.0:
+        axes.set_ylim(0.0, None if y.any() else 1.0)
+    if not chart.over_time and "%" in chart.x_label and _is_all_shares(x) and _is_all_shares(y):
+        axes.set(xlim=(0.0, 100.0), ylim=(min(y.min(), 0.0), 100.0))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=chart.over_time, min_n_ticks=1))
+    counts = bool((y % 1.0 == 0.0).all()) and not (span and span[1] - span[0] < 1.0)
+    axes.yaxis.set_major_locator(MaxNLocator(7, integer=counts, steps=[1, 2, 5, 10]))
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.ticklabel_format(style="plain")
+    if np.nanmax(np.abs(y), initial=0.0) >= 10_000:
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+
+
+def _is_all_shares(values: Floats) -> bool:
+    return bool(abs(values.max(initial=0.0) - 100.0) < 1e-6)

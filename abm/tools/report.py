@@ -6,16 +6,20 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from abm.core.display import Chart, Verdict, in_words
+from abm.core.display import Chart, Curve, Verdict, in_words
 from abm.core.economy import Economy
-from abm.tools.charts import curve_of, time_chart
+from abm.tools.aggregate_charts import covers, difference_chart, level_chart, shown_unit
+from abm.tools.calm import baseline, is_calm
 from abm.tools.drawing import figures, network_svg
 from abm.tools.markup import document, table, tag
 from abm.tools.narrative import departures, range_warnings, without_behaviour
 from abm.tools.network_figure import network_figure
+from abm.tools.run_finding import finding
 from abm.tools.variants import comparison
 
 _LONGEST_SOLVED_PATH = 120
+_DIFFERENCES_DRAWN = 6
+_FAILURES_LISTED = 50
 
 
 def report_html(economy: Economy) -> str:
@@ -24,16 +28,18 @@ def report_html(economy: Economy) -> str:
     scenario, views = state.scenario, declaration.views
     title = f"{declaration.name}: {scenario.title or scenario.name}"
     solved = _solved_path(economy)
+    calm = baseline(economy)
     legend = f"Shaded {declaration.period}s have a bad shock." + (
-        " Dashed lines are the solved economy: a continuum of agents and optimal banks."
-        * (solved is not None)
+        f" Each line starts at {declaration.period} -1, with the level before any shock."
+        * (not calm.empty)
+        + " The solved economy has a continuum of agents and optimal banks." * (solved is not None)
     )
     inequality = views.inequality(economy)
     errors = economy.equilibrium.residuals | {"accounts": state.largest_ledger_error}
     verdict = views.verdict(economy)
     body = [
         tag("h1", title),
-        *_finding(verdict),
+        *_finding(economy, verdict, calm),
         tag(
             "p",
             f"{declaration.title}, {declaration.source}. {scenario.agents:,} "
@@ -46,10 +52,12 @@ def report_html(economy: Economy) -> str:
         *(tag("p", sentence) for sentence in departures(economy)),
         *(tag("p", sentence, "warning") for sentence in range_warnings(economy)),
         *_grounds(verdict),
+        *_failures(economy),
+        *_differences(economy, calm),
         tag("h2", "Through the shock history"),
         tag("p", legend, "muted"),
-        figures(_panels(economy, solved)),
-        *_network(economy),
+        figures(_panels(economy, solved, calm)),
+        *_network(economy, calm),
         tag("h2", "Who holds what at the end"),
         figures(views.distributions(economy), wide=True),
         table([q.label for q in inequality], [[q.number(v) for q, v in inequality.items()]]),
@@ -64,12 +72,47 @@ def report_html(economy: Economy) -> str:
     return document(title, body)
 
 
-def _finding(verdict: Verdict | None) -> Iterator[str]:
+def _finding(economy: Economy, verdict: Verdict | None, calm: pd.DataFrame) -> Iterator[str]:
+    headline, *findings = (
+        [verdict.headline, *verdict.findings] if verdict else finding(economy, calm)
+    )
+    sentences = "".join(tag("p", each) for each in findings)
+    yield tag("p", headline, "headline")
     if verdict:
-        yield tag("p", verdict.headline, "headline")
-        sentences = "".join(tag("p", each) for each in verdict.findings)
-        drawn = figures(verdict.charts, wide=True)
+        drawn = figures(verdict.charts, wide=True, png=True)
         yield f'<div class="finding"><div>{sentences}</div>{drawn}</div>'
+    else:
+        yield tag("p", " ".join(findings))
+
+
+def _failures(economy: Economy) -> Iterator[str]:
+    log = economy.failure_log()
+    if log.empty:
+        return
+    rows = [(str(each.period), each.bank, each.why) for each in log[:_FAILURES_LISTED].itertuples()]
+    header = (economy.declaration.period.capitalize(), "Bank", "Why")
+    yield tag("h2", "Which banks failed, and why")
+    yield f'<div class="long">{table(header, rows, "log")}</div>'
+    if len(log) > len(rows):
+        yield tag("p", f"The first {len(rows)} of {len(log):,}; see bank_failures.csv.", "muted")
+
+
+def _differences(economy: Economy, calm: pd.DataFrame) -> Iterator[str]:
+    if calm.empty or is_calm(economy):
+        return
+    lived = economy.aggregates
+    if covers(calm, lived):
+        yield tag("h2", "Against a calm run")
+        note = (
+            "The calm run has the same agents with the same luck, but no shocks, no change of "
+            "rules and no behaviour."
+        )
+    else:
+        yield tag("h2", "Against the level before the shock")
+        note = "The run is too long to be lived twice; `abm compare` sets it against a calm one."
+    yield tag("p", note, "muted")
+    panels = economy.declaration.panels[:_DIFFERENCES_DRAWN]
+    yield figures((difference_chart(economy, panel, lived, calm) for panel in panels), png=True)
 
 
 def _grounds(verdict: Verdict | None) -> Iterator[str]:
@@ -90,19 +133,20 @@ def _solved_path(economy: Economy) -> pd.DataFrame | None:
     return pd.DataFrame(path) if path else None
 
 
-def _panels(economy: Economy, solved: pd.DataFrame | None) -> Iterator[Chart]:
-    series, lived = economy.declaration.series, economy.aggregates
-    for panel in economy.declaration.panels:
-        chart = time_chart(economy, panel, lived, series)
-        if solved is not None and len(chart.curves) == 1 and (name := panel.series[0]) in solved:
-            reference = replace(
-                curve_of(solved, name, series[name]), label="Solved", style="dashed"
-            )
-            chart = replace(chart, curves=(replace(chart.curves[0], label="Agents"), reference))
+def _panels(economy: Economy, solved: pd.DataFrame | None, calm: pd.DataFrame) -> Iterator[Chart]:
+    declaration = economy.declaration
+    lived = economy.aggregates
+    for panel in declaration.panels:
+        chart = level_chart(economy, panel, lived, calm)
+        name, *others = panel.series
+        if solved is not None and name in solved and not (others or panel.limit):
+            unit = shown_unit(economy, name)
+            path = Curve("Solved", solved.index.to_numpy(float), unit.of(solved[name]), "dashed", 1)
+            chart = replace(chart, curves=(*chart.curves, path))
         yield chart
 
 
-def _network(economy: Economy) -> Iterator[str]:
+def _network(economy: Economy, calm: pd.DataFrame) -> Iterator[str]:
     declaration = economy.declaration
     if declaration.network_panels:
         figure, lived = network_figure(economy), economy.aggregates
@@ -110,7 +154,7 @@ def _network(economy: Economy) -> Iterator[str]:
         yield tag("p", f"At the end of the run. {figure.note}.", "muted")
         yield f"<figure>{network_svg(figure)}</figure>"
         panels = declaration.network_panels
-        yield figures(time_chart(economy, panel, lived, declaration.series) for panel in panels)
+        yield figures(level_chart(economy, panel, lived, calm) for panel in panels)
 
 
 def _comparison(economy: Economy) -> Iterator[str]:
@@ -135,5 +179,9 @@ def _parameters(economy: Economy) -> Iterator[Sequence[str]]:
     parameters = economy.current_state().tape.regimes[0].equilibrium.parameters
     for name, declared in parameters.declared().items():
         value = getattr(parameters, name)
-        note = "" if value == declared.default else f" (default {declared.default})"
-        yield name, f"{value}{note}", declared.meaning
+        note = "" if value == declared.default else f" (default {_in_words(declared.default)})"
+        yield name, f"{_in_words(value)}{note}", declared.meaning
+
+
+def _in_words(value: object) -> str:
+    return "not set" if value is None else str(value)

@@ -59,7 +59,9 @@ def _write_figures(economy: Economy, stage: Path) -> None:
     from abm.tools.report import report_html  # matplotlib is slow to import
 
     (stage / _REPORT).write_bytes(report_html(economy).encode(errors="replace"))
-    for name, table in economy.declaration.views.files(economy).items():
+    views = economy.declaration.views
+    banks = {views.bank_file: economy.bank_table(), "bank_failures": economy.failure_log()}
+    for name, table in (banks | views.files(economy)).items():
         texts = table.select_dtypes(exclude="number").map(spreadsheet_text)
         written = table.assign(**texts).set_index(table.columns[0])
         (stage / f"{name}.csv").write_bytes(as_csv(written).encode())

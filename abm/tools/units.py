@@ -9,7 +9,10 @@ from abm.core.display import Quantity
 from abm.kernels.arrays import Floats, Numeric
 
 _RATE = re.compile(r"%.* an? (quarter|year)")
-_LEVEL = re.compile(r"goods|units|hours|share of|output of|% of (a normal|the opening)|.*= 1$")
+_LEVEL = re.compile(
+    r"(.*, in )?goods|units|hours|share of|(.* of )?output|% of (a normal|the opening)|.*= 1$"
+)
+_TAKES_THE = re.compile(r"^(price|return|required|chance) |(rate|ratio|spread|threshold|gap)$")
 _STEADY = 0.1  # the least that a base may be of its largest value, for percentages to make sense
 
 
@@ -25,20 +28,28 @@ class Unit:
         """Return stored values in this unit."""
         return np.asarray(self.factor * np.asarray(values, float) / (base if self.relative else 1))
 
+    def least_gap(self, base: Numeric) -> float:
+        """Return the narrowest axis on which differences from `base` are worth drawing."""
+        if self.name.startswith("basis"):
+            return 1.0
+        if self.relative or self.name == "percentage points":
+            return 0.02
+        return float(2e-4 * self.factor * np.max(np.abs(base))) or 2.0
+
     def text(self, value: float, base: float = 1.0, sign: str = "", named: bool = True) -> str:
         """Return a stored value in this unit, such as "1.2%" or "35 basis points a year"."""
         shown = digits(float(self.of(value, base)), sign)
         if self.name.startswith("%"):
-            return f"{shown}%" + " a year" * (named and self.name.endswith(" a year"))
+            return f"{shown}{self.name if named else '%'}"
         return f"{shown} {self.name}".strip() if named else shown
 
 
-def digits(value: float, sign: str = "") -> str:
-    """Return a number with three significant digits or all its whole ones, and never a power."""
-    if abs(value) >= 100.0:
+def digits(value: float, sign: str = "", significant: int = 3) -> str:
+    """Return a number with some significant digits or all its whole ones, and never a power."""
+    if abs(value) >= 10.0 ** (significant - 1):
         return f"{value:{sign},.0f}"
-    shown = np.format_float_positional(round(value, 6), 3, fractional=False, trim="-")
-    return "0" if not float(shown) else sign * (value > 0.0) + shown
+    shown = np.format_float_positional(round(value, 6), significant, fractional=False, trim="-")
+    return "0" if not float(shown) else sign * bool(value > 0.0) + shown
 
 
 def level_unit(quantity: Quantity, period: str) -> Unit:
@@ -63,6 +74,12 @@ def gap_unit(quantity: Quantity, period: str, base: Numeric) -> Unit:
             return Unit("%", 100.0, relative=True)
         return level
     return Unit("percentage points", level.factor) if level.name.startswith("%") else level
+
+
+def noun(quantity: Quantity) -> str:
+    """Return a quantity's label as it stands inside a sentence."""
+    label = quantity.label[0].lower() + quantity.label[1:]
+    return f"the {label}" if _TAKES_THE.search(label) and not label.startswith("the ") else label
 
 
 def is_count(quantity: Quantity) -> bool:

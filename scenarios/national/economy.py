@@ -204,10 +204,6 @@ class National(Sector):
         other._hold(held)
         return other
 
-    def bank_table(self) -> pd.DataFrame:
-        """Return a row for each quarter and bank, in the table's money."""
-        return self.declaration.views.files(self)["banks"]
-
     def who_loses(self, base: "National") -> pd.DataFrame:
         """Return what groups of households lose here, against a run with the same luck."""
         return losers.between(base, self)

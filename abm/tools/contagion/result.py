@@ -4,7 +4,7 @@ import os
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,9 @@ from abm.tools.contagion.reverse import Reversal
 from abm.tools.contagion.satellites import Satellite
 from abm.tools.contagion.tables import Tables
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _SUMMED = ("direct_loss", "contagion_loss", "fire_sale_loss", "default_cost", "depositor_loss")
 
 
@@ -30,6 +33,17 @@ class StressResult(Tables):
 
     def __repr__(self) -> str:
         return f"<StressResult: {len(self.defaulted):,} of {len(self.banks):,} banks fail>"
+
+    def plot(self) -> "Figure":
+        """Draw how much of its equity each of the worst hit banks loses."""
+        from abm.tools.contagion.notebook_views import stress_figure
+
+        return stress_figure(self)
+
+    def _repr_html_(self) -> str:
+        from abm.tools.contagion.notebook_views import stress_html
+
+        return stress_html(self)
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the tables, the report and what `abm serve` steps through."""

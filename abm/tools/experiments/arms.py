@@ -18,7 +18,7 @@ from abm.core.scenario import Scenario
 from abm.errors import InputError
 
 TENTHS = 10
-_MOST_ARMS = 6  # the palette's colours
+MOST_ARMS = 6  # the palette's colours
 
 
 @dataclass(frozen=True)
@@ -48,8 +48,7 @@ def planned(
     _check_comparable(scenarios, len(pairs))
     (first, conduct), *others = pairs
     base = prepare(first, parameters, behaviour=conduct, **settings)
-    if base.scenario.agents < TENTHS:
-        raise InputError(f"a comparison sorts agents into tenths, so it needs {TENTHS} or more")
+    check_size(base)
     periods = base.periods
     if settings["periods"] is None:
         periods = max(periods, *(_own_length(each, base, settings) for each in scenarios))
@@ -62,7 +61,13 @@ def planned(
     for plan in prepared:
         label = _label(plan, len(scenarios) > 1, len(pairs) > len(scenarios))
         plans[label if label not in plans else f"{label} ({len(plans) + 1})"] = plan
-    return Arms(plans, [*_misleading(plans), *_overruled(scenarios, settings)])
+    return Arms(plans, [*misleading(plans), *_overruled(scenarios, settings)])
+
+
+def check_size(base: Plan) -> None:
+    """Refuse a population that is too small to be sorted into tenths."""
+    if base.scenario.agents < TENTHS:
+        raise InputError(f"a comparison sorts agents into tenths, so it needs {TENTHS} or more")
 
 
 def periods_alike(plan: Plan, base: Plan) -> int:
@@ -84,10 +89,10 @@ def on_shared_shocks(plans: Mapping[str, Plan]) -> str:
 
 
 def _check_comparable(scenarios: Sequence[Scenario], arms: int) -> None:
-    if not 2 <= arms <= _MOST_ARMS:
+    if not 2 <= arms <= MOST_ARMS:
         raise InputError(
-            f"a comparison needs from 2 to {_MOST_ARMS} scenarios or behaviours, not {arms}; "
-            + ("name another, or add --behaviour" if arms < 2 else "use a sweep for more")
+            f"a comparison needs from 2 to {MOST_ARMS} scenarios or behaviours, not {arms}; "
+            + ("name another, or add --behaviour or --vary" if arms < 2 else "use a sweep for more")
         )
     economies = {economy_type(each.economy).declaration.name for each in scenarios}
     if len(economies) > 1:
@@ -206,7 +211,7 @@ def _same_named(one: NamedBehaviour, other: NamedBehaviour) -> bool:
     return same_file or _same_behaviour(one.behaviour, other.behaviour)
 
 
-def _misleading(plans: Mapping[str, Plan]) -> Iterator[str]:
+def misleading(plans: Mapping[str, Plan]) -> Iterator[str]:
     """Say which arms differ from the base in nothing, or in their shocks and something else."""
     (base_label, base), *others = plans.items()
     for label, plan in others:

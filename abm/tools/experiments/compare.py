@@ -18,11 +18,12 @@ from abm.errors import AbmError, InputError, OutOfRangeWarning
 from abm.files.output_folder import claimed, staged
 from abm.files.result_files import COMPARISON_MANIFEST
 from abm.progress import counted, progress
-from abm.tools.experiments.arms import Arms, planned
+from abm.tools.experiments.arms import Arms
 from abm.tools.experiments.executors import hired
 from abm.tools.experiments.jobs import Job, solve
 from abm.tools.experiments.paired import Comparison, Pairing, paired, summarised
 from abm.tools.experiments.summary import missing_intervals
+from abm.tools.experiments.variations import arms_of
 from abm.tools.experiments.workers import Workers
 from abm.tools.markup import spreadsheet_text
 
@@ -33,6 +34,8 @@ _MOST_ROWS = 2_000_000  # of `runs`
 def compare(
     *scenarios: ScenarioSpec,
     behaviours: Sequence[BehaviourSpec] = (),
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    at: int | None = None,
     seeds: int = SEEDS,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
@@ -48,9 +51,11 @@ def compare(
 
     One scenario with one behaviour is compared with itself without it. A scenario that names no
     shocks or length takes the first one's. With `out`, the tables and a report are stored there.
+    `vary` sets each of some values against one scenario as it is: from the start, or as a surprise
+    in period `at`.
     """
     settings = {"agents": agents, "periods": periods, "seed": seed, "shocks": shocks}
-    arms = planned(scenarios, behaviours, parameters, settings)
+    arms = arms_of(scenarios, behaviours, parameters, settings, vary, at)
     return compared(arms, seeds, out, force, workers, scheduler)
 
 

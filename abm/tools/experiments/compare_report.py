@@ -1,7 +1,6 @@
 """A comparison's report: paired differences, fan charts, and winners and losers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from importlib.metadata import version
 from typing import Literal
 
@@ -14,15 +13,18 @@ from abm.core.plan import Plan
 from abm.tools.charts import PALETTE, unit_of
 from abm.tools.drawing import figures
 from abm.tools.experiments.arms import on_shared_shocks, same_history
+from abm.tools.experiments.compare_finding import findings
+from abm.tools.experiments.compare_views import difference_chart, interval_curves
 from abm.tools.experiments.paired import Comparison
 from abm.tools.experiments.summary import (
     difference_rows,
     gap,
-    leading_series,
     loser_rows,
     outcome_of,
 )
 from abm.tools.markup import document, table, tag
+from abm.tools.run_finding import leading_series
+from abm.tools.units import gap_unit, level_unit
 
 _SIDES: dict[str, Literal["line", "dashed"]] = {"winners": "line", "losers": "dashed"}
 _LOSERS = (
@@ -30,6 +32,7 @@ _LOSERS = (
     "the share of its consumption that a household would give up to be spared the difference."
 )
 _FAN = (0.1, 0.5, 0.9)
+_LEAST_SPAN = 0.02  # of a level
 _SERIES_DRAWN = 6
 _AGENTS_NAMED = 3
 _PERCENTILES = np.arange(1, 100, dtype=np.float64)
@@ -52,6 +55,10 @@ def report_html(
     readings = dict.fromkeys(line for plan in plans.values() for line in plan.shocks.read)
     body = [
         tag("h1", title),
+        *(
+            tag("p", headline, "headline") + tag("p", details)
+            for headline, details in findings(result, declaration, base)
+        ),
         *(tag("p", f"Warning: {caution}.", "warning") for caution in cautions),
         tag(
             "p",
@@ -65,11 +72,9 @@ def report_html(
         tag("p", on_shared_shocks(plans)),
         table(("Scenario", "How it differs"), ((n, _differs(p, first)) for n, p in plans.items())),
         tag("h2", f"Differences from {base}"),
-        _key(plans, 1),
-        figures(_difference_chart(result, declaration, name) for name in drawn),
+        figures((difference_chart(result, declaration, name) for name in drawn), png=True),
         tag("h2", "Each scenario's range of luck"),
         tag("p", "The median, and the band that holds 80% of seeds.", "muted"),
-        _key(plans, 0),
         figures(_fan_chart(result, declaration, name) for name in drawn),
         *_winners_and_losers(result, declaration, seeds[0], _key(plans, 1)),
         *_who_loses(result, base),
@@ -101,7 +106,12 @@ def _differs(plan: Plan, first: Plan) -> str:
         said.append(f"the behaviour {plan.scenario.behaviour.rpartition(':')[2]}")
     if not same_history(plan, first):
         said.append(f"another shock history ({plan.shocks.name})")
-    said += ["other changes along the way"] * (plan.scenario.changes != first.scenario.changes)
+    added = [each for each in plan.scenario.changes if each not in first.scenario.changes]
+    if len(added) == 1 and added[0].parameters and not added[0].behaviour:
+        values = " and ".join(f"{name} = {value}" for name, value in added[0].parameters.items())
+        said.append(f"{values} from {plan.kind.declaration.period} {added[0].period}, unforeseen")
+    elif plan.scenario.changes != first.scenario.changes:
+        said.append("other changes along the way")
     return "; ".join(said) or "No other parameters, shocks or kind of behaviour"
 
 
@@ -109,33 +119,22 @@ def _gap_unit(quantity: Quantity, declaration: Declaration) -> str:
     return "percentage points" if quantity.scale != 1.0 else unit_of(quantity, declaration)
 
 
-def _interval_curves(rows: pd.DataFrame, x: str, scale: float) -> tuple[Curve, ...]:
-    curves = []
-    for at, (_, own) in enumerate(rows.groupby("scenario", sort=False), 1):
-        mean, low, high = (scale * own[name].to_numpy() for name in ("difference", "low", "high"))
-        curve = Curve("", own[x].to_numpy(float), mean, colour=at)
-        curves.append(curve if np.isnan(low).all() else replace(curve, band=(low, high)))
-    return *curves, Curve("", curves[0].x, np.zeros(curves[0].x.size), "limit")
-
-
-def _difference_chart(result: Comparison, declaration: Declaration, name: str) -> Chart:
-    quantity = declaration.series[name]
-    rows = result.by_period
-    curves = _interval_curves(rows[rows["variable"] == name], "period", quantity.scale)
-    unit = _gap_unit(quantity, declaration)
-    return Chart(quantity.label, declaration.period.capitalize(), unit, curves, over_time=True)
-
-
 def _fan_chart(result: Comparison, declaration: Declaration, name: str) -> Chart:
     quantity = declaration.series[name]
+    unit = level_unit(quantity, declaration.period)
     curves = []
-    for _, own in result.runs.groupby("scenario", sort=False):
-        paths = quantity.scale * own[name].to_numpy(float).reshape(own["seed"].nunique(), -1)
+    for label, own in result.runs.groupby("scenario", sort=False):
+        paths = unit.of(own[name]).reshape(own["seed"].nunique(), -1)
         low, median, high = np.quantile(paths, _FAN, axis=0)
-        curves.append(Curve("", np.arange(median.size, dtype=float), median, band=(low, high)))
-    unit = unit_of(quantity, declaration)
-    period = declaration.period.capitalize()
-    return Chart(quantity.label, period, unit, tuple(curves), over_time=True)
+        curves.append(Curve(label, np.arange(median.size, dtype=float), median, band=(low, high)))
+    return Chart(
+        quantity.label,
+        declaration.period.capitalize(),
+        unit.name,
+        tuple(curves),
+        over_time=True,
+        least_span=_LEAST_SPAN * float(np.abs(curves[0].y).max()),
+    )
 
 
 def _winners_and_losers(
@@ -151,7 +150,8 @@ def _winners_and_losers(
     )
     tenths = f"Tenth by opening {rank}"
     unit = _gap_unit(outcome, declaration)
-    gains = _interval_curves(result.deciles, "decile", outcome.scale)
+    by_tenth = gap_unit(outcome, declaration.period, result.deciles["base"])
+    gains = interval_curves(result.deciles, "decile", by_tenth)
     shares = tuple(
         Curve("", own["decile"].to_numpy(float), 100.0 * own[side].to_numpy(), style, colour=at)
         for at, (_, own) in enumerate(result.deciles.groupby("scenario", sort=False), 1)
@@ -165,7 +165,13 @@ def _winners_and_losers(
     yield key
     yield figures(
         [
-            Chart("Mean gain", tenths, unit, gains, over_time=True),
+            Chart(
+                f"Mean gain in {outcome.label.lower()}",
+                tenths,
+                by_tenth.name,
+                gains,
+                over_time=True,
+            ),
             Chart("Winners, and losers dashed", tenths, "% of agents", shares, over_time=True),
             Chart(f"Every agent's gain in seed {seed}", "Percentile", unit, spread),
         ]
@@ -199,6 +205,9 @@ def _named(agents: pd.DataFrame, outcome: Quantity) -> str:
 
 
 def _means(result: Comparison, declaration: Declaration, base: str) -> Iterator[str]:
+    periods = result.runs["period"].nunique()
     for label, own in result.differences.groupby("scenario", sort=False):
         header = ("", base, f"Difference in {label}", "95% interval")
-        yield table(header, difference_rows(own, declaration, list(declaration.series)), "numbers")
+        yield table(
+            header, difference_rows(own, declaration, list(declaration.series), periods), "numbers"
+        )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,14 @@ from abm.core.display import Quantity
 from abm.core.plan import Plan
 from abm.core.shocks.histories import ShockHistory
 from abm.errors import AbmError
+from abm.files.readings import counted
 from abm.kernels.arrays import Flags, Floats
 from abm.tools.experiments.arms import TENTHS, periods_alike
 from abm.tools.experiments.intervals import EVENTS, Interval, interval
 from abm.tools.experiments.jobs import Job
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _UNCHANGED = 1e-12  # of the mean outcome: rounding makes nobody a winner
 
@@ -24,8 +28,10 @@ class Comparison:
     """Tidy tables. A difference is from the first scenario, with `low` and `high` its 95% interval.
 
     Where there are too few seeds for one, `seeds_needed` says about how many it would take.
-    `differences` has each aggregate's mean over periods, and `by_period` each period. `deciles`
-    has winners and losers by where they started, and `agents` each of them in the first seed.
+    `differences` has each aggregate's mean over periods, and `by_period` each period. Both give the
+    difference as a `percent` of the base, and `differences` a flow's `total` over the run.
+    `deciles` has winners and losers by where they started, and
+    `agents` each of them in the first seed.
     `runs` has the aggregates of every scenario, seed and period. `losers` has what groups of
     members lose, as a mean over seeds, in an economy that can say.
     """
@@ -36,6 +42,22 @@ class Comparison:
     agents: pd.DataFrame
     runs: pd.DataFrame
     losers: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        base, *others = self.runs["scenario"].unique()
+        seeds = counted(self.runs["seed"].nunique(), "seed")
+        return f"<Comparison: {', '.join(others)} against {base}, over {seeds}>"
+
+    def plot(self, *names: str) -> "Figure":
+        """Draw the differences in the named aggregates, or in the leading ones."""
+        from abm.tools.experiments.compare_views import comparison_figure
+
+        return comparison_figure(self, names)
+
+    def _repr_html_(self) -> str:
+        from abm.tools.experiments.compare_views import comparison_html
+
+        return comparison_html(self)
 
 
 @dataclass(frozen=True)
@@ -145,12 +167,16 @@ def summarised(pairings: Sequence[Pairing], plans: Mapping[str, Plan], seeds: ra
         alike = np.arange(plan.periods) < periods_alike(plan, base_plan)
         always_alike = alike[-1:]
         found = _aggregate_intervals(base, gaps, quantities, alike)
-        by_period[label] = _table(periods, base, gaps, found)
+        by_period[label] = _with_percent(_table(periods, base, gaps, found))
 
         mean_base = base.mean(axis=-1, keepdims=True)
         mean_gaps = gaps.mean(axis=-1, keepdims=True)
         found = _aggregate_intervals(mean_base, mean_gaps, quantities, always_alike)
-        differences[label] = _table(example.columns, mean_base, mean_gaps, found)
+        means = _with_percent(_table(example.columns, mean_base, mean_gaps, found))
+        length = np.where([each.flow for each in quantities], plan.periods, np.nan)
+        differences[label] = means.assign(
+            base_total=length * means["base"], total=length * means["difference"]
+        )
 
         before, gains, winners, losers = np.moveaxis(deciles[:, at], -1, 0)
         found = interval(
@@ -167,7 +193,7 @@ def summarised(pairings: Sequence[Pairing], plans: Mapping[str, Plan], seeds: ra
         for at, label in enumerate(plans)
         for seed, each in zip(seeds, pairings, strict=True)
     }
-    return Comparison(
+    result = Comparison(
         pd.concat(differences, names=["scenario", "variable"]).reset_index(),
         pd.concat(by_period, names=["scenario", "variable", "period"]).reset_index(),
         pd.concat(by_decile, names=["scenario", "decile"]).reset_index(),
@@ -175,6 +201,14 @@ def summarised(pairings: Sequence[Pairing], plans: Mapping[str, Plan], seeds: ra
         pd.concat(runs, names=["scenario", "seed"]).reset_index(),
         _losers(pairings, [label for label, _ in others]),
     )
+    result.runs.attrs["economy"] = base_plan.scenario.economy  # for its labels and units
+    return result
+
+
+def _with_percent(table: pd.DataFrame) -> pd.DataFrame:
+    """Add the difference in percent of the base, which is missing where the base is zero."""
+    base = table["base"].where(table["base"] != 0.0)
+    return table.assign(percent=100.0 * table["difference"] / base)
 
 
 def _losers(pairings: Sequence[Pairing], labels: Sequence[str]) -> pd.DataFrame | None:

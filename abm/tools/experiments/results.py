@@ -85,6 +85,14 @@ class Results:
             self.table = error.kept
             warnings.warn(f"{error}, and give the same command again", stacklevel=1)
 
+    def write_report(self, page: str) -> None:
+        """Write the report. The runs are safe already, so one that cannot be written only warns."""
+        try:
+            with staged_file(self._folder / "report.html", force=True, keep=False) as file:
+                file.write_bytes(page.encode(errors="replace"))
+        except AbmError as error:
+            warnings.warn(f"the sweep has no new report: {error}", stacklevel=1)
+
     def _write_table(self, keep: bool) -> None:
         """Write the table in an order that does not depend on who finished first."""
         with staged_file(self.table, force=True, keep=keep) as file, file.open("wb") as table:

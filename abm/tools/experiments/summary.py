@@ -8,13 +8,9 @@ import pandas as pd
 from abm.core.declaration import Declaration
 from abm.core.display import Quantity, in_words
 from abm.tools.experiments.paired import Comparison
+from abm.tools.units import Unit, digits, gap_unit, is_count, level_unit
 
 _NAMES_LISTED = 6
-
-
-def leading_series(declaration: Declaration, count: int) -> list[str]:
-    """Return the aggregates that an economy puts first."""
-    return list(dict.fromkeys(panel.series[0] for panel in declaration.panels))[:count]
 
 
 def outcome_of(declaration: Declaration) -> tuple[Quantity, str]:
@@ -25,23 +21,33 @@ def outcome_of(declaration: Declaration) -> tuple[Quantity, str]:
 
 def gap(quantity: Quantity, value: float) -> str:
     """Return a signed difference, in percentage points if the quantity is a percentage."""
-    shown = round(value * quantity.scale, 10)
-    return f"{shown:+,.0f}" if abs(shown) >= 1000 else f"{shown:+.3g}" if shown else "0"
+    return digits(value * quantity.scale, "+")
 
 
 def difference_rows(
-    differences: pd.DataFrame, declaration: Declaration, names: Sequence[str]
+    differences: pd.DataFrame, declaration: Declaration, names: Sequence[str], periods: int
 ) -> Iterator[list[str]]:
     """Yield one scenario's rows: the aggregate, its base, the difference and its interval."""
     for name, row in differences.set_index("variable").loc[names].iterrows():
         quantity = declaration.series[name]
-        points = " points" * (quantity.scale != 1.0)
+        level = level_unit(quantity, declaration.period)
+        unit = gap_unit(quantity, declaration.period, row["base"])
+        label = quantity.label
+        if is_count(quantity):  # nobody speaks of 0.09 failures a quarter
+            level = Unit("", periods)
+            unit = level
+            label += ", over the run"
         yield [
-            quantity.label,
-            quantity.number(row["base"]),
-            gap(quantity, row["difference"]) + points,
-            _interval(quantity, row),
+            label,
+            _brief(level, row["base"]),
+            unit.text(row["difference"], row["base"], "+").replace("percentage ", ""),
+            _interval(unit, row),
         ]
+
+
+def _brief(level: Unit, value: float) -> str:
+    """Return a level with no more of its unit than a table has room for."""
+    return level.text(value, named=False) + " a year" * level.name.endswith(" a year")
 
 
 def loser_rows(losers: pd.DataFrame, label: str) -> list[list[str]]:
@@ -90,9 +96,9 @@ def _listed(names: pd.Series) -> str:
     return ", ".join(names.iloc[:_NAMES_LISTED]) + f" and {more} more" * (more > 0)
 
 
-def _interval(quantity: Quantity, row: pd.Series) -> str:
+def _interval(unit: Unit, row: pd.Series) -> str:
     if math.isnan(row["low"]):
         return f"needs {row['seeds_needed']:,.0f} seeds or more"
     if row["low"] == row["high"]:
         return "the same in every seed"
-    return f"{gap(quantity, row['low'])} to {gap(quantity, row['high'])}"
+    return " to ".join(unit.text(row[end], row["base"], "+", False) for end in ("low", "high"))

@@ -35,7 +35,9 @@ from abm.tools.experiments.jobs import Job
 from abm.tools.experiments.moments import moment_names
 from abm.tools.experiments.points import MOST_RUNS, SETTINGS, Point, points
 from abm.tools.experiments.results import CRASHED, Key, Results, opened_results
+from abm.tools.experiments.sweep_report import SweepView, columns_needed
 from abm.tools.experiments.workers import Outcome, WorkerLost, Workers
+from abm.tools.notebook import with_views
 
 
 def sweep(
@@ -69,7 +71,9 @@ def sweep(
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         results, _ = stack.enter_context(design.completed(folder, force, workers, scheduler))
         table = pd.DataFrame(results.rows(design.keys()), columns=results.columns)
-    return table
+        if out is not None:
+            design.reported(results)
+    return with_views(SweepView(design.first.kind.declaration, design.names, table))
 
 
 @dataclass(frozen=True)
@@ -188,6 +192,14 @@ class Sweep:
                 results.finish_table()
                 statuses = Counter(results.status[key] for key in self.keys())
                 yield results, Tally(statuses.total(), missing, statuses)
+
+    def reported(self, results: Results) -> SweepView:
+        """Write the report of the runs that were asked for, and return what it shows."""
+        columns = columns_needed(self._declaration, self.names)
+        rows = ([row.get(name) for name in columns] for row in results.rows(self.keys()))
+        view = SweepView(self._declaration, self.names, pd.DataFrame(rows, columns=columns))
+        results.write_report(view.report_html(self.first.label))
+        return view
 
     def _recorded(self, name: str, given: object) -> Any:
         """Return a value as it was given. Even a default counts, as it may stop another rule."""

@@ -38,7 +38,7 @@ SERIES = {
     "policy_rate": Quantity("Policy rate", _RATE),
     "deposit_rate": Quantity("Deposit rate", _RATE),
     "loan_rate": Quantity("Loan rate", _RATE),
-    "loan_spread": Quantity("Quarterly loan spread", _RATE),
+    "loan_spread": Quantity("Loan spread", _RATE),
     "default_rate": Quantity("Default rate", "% of firms a quarter"),
     "loan_losses": Quantity("Loan losses", "% of loans a quarter"),
     "dividends": Quantity("Dividends", _SHARE, flow=True),
@@ -60,11 +60,14 @@ SERIES = {
 }
 
 _FUND_LENDS = "When banks' loans grow dear, the fund lends too, and buys loans from banks in a run."
+_MARKED = "Securities are marked to market, so a fall in their price shows at once."
 
 PANELS = (
     Panel("Output", ("output",)),
     Panel("Unemployment", ("unemployment",)),
-    Panel("Capital ratio of all banks", ("capital_ratio",), limit="capital_requirement"),
+    Panel(
+        "Capital ratio of all banks", ("capital_ratio",), limit="capital_requirement", note=_MARKED
+    ),
     Panel("Loans to firms", ("bank_loans", "loans"), note=_FUND_LENDS),
     Panel("Spread on new loans", ("loan_spread",)),
     Panel("Bank failures", ("failures",)),

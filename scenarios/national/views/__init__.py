@@ -16,10 +16,14 @@ from abm.scenarios.national.population import AMOUNT
 from abm.scenarios.national.shocks.shock import Shock
 from abm.scenarios.national.solver.banks import TARGET_GAPS
 from abm.scenarios.national.solver.households import SAVING
-from abm.scenarios.national.views import banks, finding, losers
+from abm.scenarios.national.views import banks, failures, finding, losers
 from abm.scenarios.national.views.stress_tables import stress_tables
 
 _USES = ("output", "consumption", "investment", "government", "bank_costs", "net_exports")
+_IN_MONEY = (
+    *("loans", "bank_loans", "new_loans", "deposits", "bank_equity", "dividends", "new_shares"),
+    *("withdrawals", "central_bank_loans", "interbank_loans", "interbank_losses", "public_cost"),
+)
 _NORMAL_OUTLOOK = (1, 1)
 _MOST_YEARS_SHOWN = 15
 
@@ -27,19 +31,30 @@ _MOST_YEARS_SHOWN = 15
 class NationalViews(Views):
     """Banks are shown under their names and in the table's money."""
 
+    bank_columns = banks.PUBLISHED
+    bank_file = "banks"
+
+    def why_failed(self, economy: Sector, bank: RowAgent, period: int, reported: str) -> str:
+        """Say which limit a bank broke, what it had lost, and who paid."""
+        return failures.why_failed(economy, bank, period)
+
+    def money(self, economy: Sector, name: str) -> tuple[str, float] | None:
+        """Show the banks' own amounts in the table's money."""
+        unit = economy.parameters.banks.money or "the table's money"
+        return (unit, economy.unit) if name in _IN_MONEY else None
+
     def verdict(self, economy: Sector) -> Verdict:
         """Say what became of the banks and the country, and what that rests on."""
         return finding.verdict(economy)
 
     def files(self, economy: Sector) -> dict[str, pd.DataFrame]:
-        """Give every bank's every quarter, the completed table, and the shocks as demand."""
+        """Give the completed table, and the shocks as demand."""
         demand = economy.aggregates["foreign_demand"].tolist()
         lived = [
             str(Shock.read(each).on_demand(d))
             for each, d in zip(economy.shocks, demand, strict=True)
         ]
         return {
-            "banks": banks.panel(economy),
             "opening_banks": banks.completed_table(economy),
             "demand": pd.DataFrame({"period": range(economy.period), "shock": lived}),
         }

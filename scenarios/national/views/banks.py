@@ -52,9 +52,10 @@ def fates(economy: Sector) -> Fates:
     margin = (ratios - past(economy, "capital_requirement")).min(axis=0)
     failures = past(economy, "failures")
     first = np.where(failures[-1] > 0.0, (failures > 0.0).argmax(axis=0), -1)
+    opening = economy.opening_rules.sheets.capital_ratio  # one that opens short may mend at once
     return Fates(
-        lowest_ratio=ratios.min(axis=0),
-        lowest_in=ratios.argmin(axis=0),
+        lowest_ratio=np.minimum(ratios.min(axis=0), opening),
+        lowest_in=np.where(opening < ratios.min(axis=0), 0, ratios.argmin(axis=0)),
         first_failure=first,
         failures=failures[-1],
         in_buffers=margin < 0.0,
@@ -127,17 +128,6 @@ def weakest(economy: Sector, found: Fates) -> Chart:
         over_time=True,
         note="A bank that fails is resolved and gets new capital, so its ratio jumps."
         * bool(found.failures.any()),
-    )
-
-
-def panel(economy: Sector) -> pd.DataFrame:
-    """Return a row for each quarter and bank."""
-    banks = economy.all_banks
-    labels = {"bank": banks.names, "id": banks.ids, "kind": economy.parameters.table.kinds}
-    return pd.DataFrame(
-        {"period": np.repeat(np.arange(economy.period), banks.count)}
-        | {name: np.tile(values, economy.period) for name, values in labels.items()}
-        | {name: past(economy, name).ravel() for name in PUBLISHED}
     )
 
 
