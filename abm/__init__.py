@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from abm.core.economy import Economy
     from abm.core.loading import load
+    from abm.core.mesa_model import model
     from abm.errors import (
         AbmError,
         BehaviourError,
@@ -87,6 +88,7 @@ __all__ = [
     "calibrate",
     "compare",
     "load",
+    "model",
     "open_run",
     "panel",
     "resume",
@@ -106,6 +108,7 @@ _HOMES = {
     "Repayment Requirement Resolution SavingRule",
     "core.economy": "Economy",
     "core.loading": "load",
+    "core.mesa_model": "model",
     "files.source": "Source",
     "tools.runs": "open_run save_run",
     "tools.checkpoints": "run_stored",

@@ -91,7 +91,7 @@ def described(economy: Economy) -> str:
 def with_views(view: SweepView) -> pd.DataFrame:
     """Return a sweep's table, still a plain DataFrame, with its own `plot()` and HTML view."""
 
-    class Plot(PlotAccessor):  # type: ignore[misc]
+    class Plot(PlotAccessor):
         def __call__(self, *arguments: Any, **keywords: Any) -> Any:
             if arguments or keywords:
                 return super().__call__(*arguments, **keywords)

@@ -6,6 +6,8 @@ from abm.kernels.inequality import Lorenz
 from abm.tools.charts import bad_spells
 from abm.tools.report import report_html
 
+DIFFERENCES = 6  # charts against the calm run
+
 
 class Page(HTMLParser):
     def __init__(self, html):
@@ -26,7 +28,7 @@ def test_the_report_holds_its_figures_with_units_and_needs_nothing_else(small):
     economy.run(11)
     html = report_html(economy)
     page = Page(html)
-    assert page.tags.count("svg") == len(economy.declaration.panels) + 2
+    assert page.tags.count("svg") == len(economy.declaration.panels) + DIFFERENCES + 2
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert not re.search(r"https?:|<script|@import", html)
     gini = Lorenz(economy.population.columns["net_worth"]).gini()
@@ -34,7 +36,7 @@ def test_the_report_holds_its_figures_with_units_and_needs_nothing_else(small):
     expected = {"goods per household", "% a year", "Year", "Top 10% hold", f"{gini:.4f}"}
     assert expected | {f"Loan threshold {threshold:.3g}"} <= set(page.texts)
     assert bad_spells(economy) == ((0.5, 5.5),)
-    assert html.count("#e3e3e3") == len(economy.declaration.panels)
+    assert html.count("#e3e3e3") == len(economy.declaration.panels) + DIFFERENCES
 
 
 def test_users_text_stays_text(tmp_path):

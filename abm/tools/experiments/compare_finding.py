@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from abm.core.declaration import Declaration
@@ -12,6 +13,8 @@ from abm.tools.run_finding import leading_series
 from abm.tools.units import digits, gap_unit, is_count, noun
 
 _SERIES_TOLD = 6
+_WORTH_TELLING = 0.15  # a swing the other way, over the largest
+_TENTHS = "lowest second third fourth fifth sixth seventh eighth ninth highest"
 
 
 def findings(result: Comparison, declaration: Declaration, base: str) -> list[tuple[str, str]]:
@@ -30,6 +33,7 @@ def findings(result: Comparison, declaration: Declaration, base: str) -> list[tu
         headline = [f"Against {base}, {label} {first}, on average over {periods}."]
         headline += [_count(declaration.series[name], rows.loc[name]) for name in counts]
         details = [f"It {'; '.join(others)}."] * bool(others)
+        details[:0] = _turn(result, declaration, label, names[0])
         details.append(_losers(result, declaration, label))
         if result.runs["seed"].nunique() == 1:
             details.append("This is one draw of luck, so there are no intervals.")
@@ -49,6 +53,23 @@ def _effect(quantity: Quantity, period: str, row: pd.Series) -> str:
         )
         return f"has no clear effect on {label} ({low} to {high})"
     return f"{'raises' if row['difference'] > 0.0 else 'lowers'} {label} by {size}"
+
+
+def _turn(result: Comparison, declaration: Declaration, label: str, name: str) -> list[str]:
+    """Say when an aggregate is lower and when higher, since a mean would hide both."""
+    path = result.by_period.query("scenario == @label and variable == @name")
+    quantity = declaration.series[name]
+    unit = gap_unit(quantity, declaration.period, path["base"])
+    gaps = unit.of(path["difference"], path["base"].to_numpy()).round(6)
+    if min(-gaps.min(), gaps.max()) <= _WORTH_TELLING * np.abs(gaps).max():
+        return []
+    first, second = (
+        f"{unit.text(abs(row['difference']), row['base'])} "
+        f"{'higher' if row['difference'] > 0.0 else 'lower'} "
+        f"in {declaration.period} {row['period']}"
+        for _, row in path.iloc[sorted([gaps.argmin(), gaps.argmax()])].iterrows()
+    )
+    return [f"The mean hides a turn: it leaves {noun(quantity)} {first}, and {second}."]
 
 
 def _count(quantity: Quantity, row: pd.Series) -> str:
@@ -78,6 +99,6 @@ def _losers(result: Comparison, declaration: Declaration, label: str) -> str:
         return said
     worst = tenths.iloc[int(gains.argmin())]
     return (
-        f"{said} By opening {rank}, tenth {worst['decile']} from the bottom loses most: "
-        f"{unit.text(-worst['difference'], worst['base'])}."
+        f"{said} By opening {rank}, the {_TENTHS.split()[worst['decile'] - 1]} tenth loses "
+        f"most: {unit.text(-worst['difference'], worst['base'])}."
     )

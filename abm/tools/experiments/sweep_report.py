@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 import numpy as np
@@ -138,8 +138,8 @@ class SweepView:
                 band = unit.of(by_x.min()), unit.of(by_x.max())
                 label = ", ".join(map(_value, values)) or quantity.label
                 x = mean.index.to_numpy(float)
-                style = "point" if across == "seed" else "line"
-                curves.append(Curve(label, x, unit.of(mean), style, band=band))
+                curve = Curve(label, x, unit.of(mean), band=band)
+                curves.append(replace(curve, style="point") if across == "seed" else curve)
         return Chart(
             quantity.label,
             in_words(across),

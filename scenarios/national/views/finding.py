@@ -25,7 +25,12 @@ def verdict(economy: Sector) -> Verdict:
     found = banks.fates(economy)
     return Verdict(
         headline=_headline(economy, found),
-        findings=[" ".join(_of_banks(economy, found)), _of_credit(economy), _of_country(economy)],
+        findings=[
+            " ".join(_of_banks(economy, found)),
+            _of_credit(economy),
+            _of_country(economy),
+            *_first_failure(economy),
+        ],
         grounds=[*_imposed(economy), *_cut_short(economy), *cautions.assumptions(economy), _LIMITS],
         cautions=list(cautions.doubts(economy)),
         read=economy.parameters.banks.read,
@@ -76,6 +81,11 @@ def _of_banks(economy: Sector, found: banks.Fates) -> Iterator[str]:
     for words, amount in costs.items():
         if (shown := banks.money(economy, amount)).strip("0."):
             yield f"{words} {shown}{f' ({unit})' * bool(unit)}."
+
+
+def _first_failure(economy: Sector) -> Iterator[str]:
+    for failure in economy.failure_log()[:1].itertuples():
+        yield f"Why {failure.bank} fails in quarter {failure.period}: {failure.why}."
 
 
 def _of_credit(economy: Sector) -> str:

@@ -1,0 +1,176 @@
+"""From a question to a sentence and a chart: calm runs, units, varied values and notebooks."""
+
+import base64
+import io
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import mesa
+import numpy as np
+import pandas as pd
+import pytest
+
+import abm
+from abm.core.display import Chart, Curve, Quantity
+from abm.tools.aggregate_charts import difference_chart, level_chart
+from abm.tools.calm import baseline
+from abm.tools.charts import y_span
+from abm.tools.drawing import figures
+from abm.tools.run_finding import finding
+from abm.tools.units import gap_unit
+
+SMALL = {"agents": 200, "periods": 4, "workers": 1}
+
+
+def lived(scenario, periods=4, **settings):
+    economy = abm.load(scenario, **{"agents": 200} | settings)
+    economy.run(periods)
+    return economy
+
+
+@pytest.mark.parametrize(("name", "verb"), [("interbank", "raise"), ("bank-capital", "lower")])
+def test_a_shock_in_period_0_is_drawn_and_told_against_a_calm_run(name, verb):
+    economy = lived(name)
+    calm = baseline(economy)
+    assert calm.equals(lived(name, shocks="none").aggregates)
+    output = economy.aggregates["output"]
+    percent = 100.0 * (output / calm["output"] - 1.0)
+    arguments = economy, economy.declaration.panels[0], economy.aggregates
+    assert level_chart(*arguments, calm).curves[0].y.tolist() == [calm["output"][0], *output]
+    assert difference_chart(*arguments, calm).curves[0].y == pytest.approx([0.0, *percent])
+    assert f"{verb} output by up to {percent.abs().max():.3g}%" in finding(economy, calm)[0]
+    assert level_chart(*arguments, calm[:1]).curves[1].label == "Before the shock"
+
+
+@pytest.mark.parametrize(
+    ("unit", "base", "said"),
+    [
+        ("% a quarter", 0.01, "-4 basis points a year"),
+        ("% a year", 0.01, "-1 basis points a year"),
+        ("% of weighted assets", 0.1, "-0.01 percentage points"),
+        ("goods per household", 0.2, "-0.05%"),
+        ("goods per household", 0.0, "-0.0001 goods per household"),
+    ],
+)
+def test_differences_are_in_the_units_of_the_trade(unit, base, said):
+    assert gap_unit(Quantity("", unit), "quarter", base).text(-1e-4, base) == said
+
+
+def test_no_axis_magnifies_noise():
+    def span(values, least):
+        curve = Curve("", np.arange(2.0), np.array(values))
+        return y_span(Chart("", "", "", (curve,), least_span=least))
+
+    assert span([0.0, -1e-17], 0.0) == (0.0, 1.0)
+    assert span([9.999, 10.001], 0.4) == pytest.approx((9.8, 10.2), abs=0.11)
+    assert span([9.0, 11.0], 0.4) is None
+
+
+def test_a_chart_is_saved_as_svg_png_and_data(monkeypatch):
+    monkeypatch.undo()
+    curve = Curve("=A<b>", np.arange(3.0), np.array([1e-5, 2e-5, 4e-5]))
+    html = figures([Chart("Loans & <losses>", "Year", "%", (curve,))], png=True)
+    links = re.findall(r'download="loans-losses\.(\w+)" href="data:[^,]*,([^"]*)"', html)
+    files = {suffix: base64.b64decode(content) for suffix, content in links}
+    texts = "".join(ElementTree.fromstring(files["svg"]).itertext())
+    assert "Loans & <losses>" in texts and "0.00004" in texts
+    assert files["png"].startswith(b"\x89PNG")
+    data = pd.read_csv(io.BytesIO(files["csv"]))
+    assert data["%"].tolist() == curve.y.tolist() and data["series"][0] == "'=A<b>"
+
+
+@pytest.mark.filterwarnings("ignore::abm.OutOfRangeWarning")
+def test_the_log_and_the_table_of_banks_agree_with_the_aggregates():
+    economy = lived("banking-system", 6, agents=2000)
+    failures = economy.aggregates["failures"]
+    log = economy.failure_log()
+    assert log.groupby("period").size().to_dict() == failures[failures > 0].to_dict() != {}
+    loans = economy.bank_table().groupby("period")["loans"].sum()
+    assert loans.tolist() == pytest.approx(2000 * economy.aggregates["loans"])
+
+
+def test_a_stored_run_has_its_banks_and_failures(tmp_path):
+    economy = lived("interbank", 2)
+    abm.save_run(economy, tmp_path / "run")
+    banks = pd.read_csv(tmp_path / "run/banks_by_period.csv")
+    assert banks["equity"].tolist() == pytest.approx(economy.bank_table()["equity"])
+    assert (tmp_path / "run/bank_failures.csv").read_text() == "period,bank,id,why\n"
+
+
+@pytest.mark.parametrize("at", [None, 2])
+def test_each_value_is_set_against_the_scenario_as_it_is(at):
+    result = abm.compare("interbank", vary={"capital_requirement": [0.1]}, at=at, seeds=1, **SMALL)
+    base = lived("interbank").aggregates
+    other = lived("interbank", at) if at else lived("interbank", 0, capital_requirement=0.1)
+    other.change(capital_requirement=0.1)
+    other.run(4 - other.period)
+    gap = (other.aggregates - base)["output"]
+    rows = result.differences.set_index("variable")
+    assert rows.at["output", "total"] == pytest.approx(gap.sum()) and gap.any()
+    assert rows.at["output", "percent"] == pytest.approx(100 * gap.sum() / base["output"].sum())
+    assert np.isnan(rows.at["loans", "total"])
+    assert repr(result) == "<Comparison: capital_requirement=0.1 against benchmark, over 1 seed>"
+
+
+def test_the_command_opens_with_its_finding(command):
+    small = ["--agents", 200, "--periods", 4, "--seeds", 1, "--workers", 1, "--out", "out"]
+    _, printed, _ = command("compare", "interbank", "--vary", "shocks=none", *small, "--json")
+    answer = json.loads(printed)
+    [output] = [row for row in answer["differences"] if row["variable"] == "output"]
+    assert f"lowers output by {-output['percent']:.3g}%" in answer["findings"][0]
+    assert answer["findings"][0] in Path("out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("words", "fault"),
+    [
+        ("--vary capital_requirment=0.1", "capital_requirement"),
+        ("--vary agents=100", "other luck"),
+        ("--vary shocks=none --at 1", "without --at"),
+        ("--vary capital_requirement=0.1 --at 99", "at must be"),
+        ("interbank:basel2 --vary capital_requirement=0.1", "one scenario"),
+        ("interbank:basel2 --at 1", "add --vary"),
+    ],
+)
+def test_values_that_cannot_be_compared_are_refused(command, words, fault):
+    status, _, errors = command("compare", "interbank", *words.split())
+    assert status == 2 and fault in errors
+
+
+def test_a_sweep_is_a_plain_table_that_can_show_itself(tmp_path):
+    runs = abm.sweep("interbank", {"capital_requirement": [0.06, 0.1]}, out=tmp_path, **SMALL)
+    best = runs["capital_requirement"][runs["mean_output"].idxmax()]
+    said = f"The mean of output is highest at capital_requirement={best}"
+    assert said in runs._repr_html_() and said in (tmp_path / "report.html").read_text("utf-8")
+    assert type(runs) is pd.DataFrame and callable(runs.plot.line)
+    assert runs.plot().axes[0].lines[0].get_ydata().tolist() == runs["mean_output"].tolist()
+
+
+def test_a_stress_test_can_show_itself(root):
+    examples = root / "examples"
+    result = abm.stress(examples / "banks.csv", examples / "exposures.csv", losses="5%")
+    lost = 100.0 * (1.0 - result.banks["equity_after"] / result.banks["equity_before"])
+    widths = [bar.get_width() for bar in result.plot().axes[0].patches]
+    assert sorted(widths) == pytest.approx(sorted(lost))
+    assert "<table" in result._repr_html_()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
+def test_iterations_of_batch_run_differ_and_can_be_repeated():
+    model = abm.model("interbank", agents=200)
+    rows = mesa.batch_run(model, {}, iterations=3, max_steps=2, display_progress=False)
+    assert len({row["output"] for row in rows}) == 3
+    assert rows[0]["output"] in lived("interbank", seed=rows[0]["seed"]).aggregates["output"].values
+
+
+def test_mesa_users_find_generators_agent_sets_and_histories_of_agents():
+    economy = lived("interbank", 1)
+    seeds = [type(economy)(agents=200, rng=np.random.default_rng(s)).seed for s in (1, 1, 2)]
+    assert seeds[0] == seeds[1] != seeds[2]
+    assert economy.bank_set.get("equity") == [bank.equity for bank in economy.banks]
+    assert not economy.built_members()
+    assert economy.history(economy.banks[0]).equals(economy.history(economy.banks[0].unique_id))
+    with pytest.raises(abm.InputError, match="output"):
+        economy.plot("outptu")
