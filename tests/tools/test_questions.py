@@ -174,3 +174,14 @@ def test_mesa_users_find_generators_agent_sets_and_histories_of_agents():
     assert economy.history(economy.banks[0]).equals(economy.history(economy.banks[0].unique_id))
     with pytest.raises(abm.InputError, match="output"):
         economy.plot("outptu")
+
+
+def test_the_stories_of_the_tutorial_are_true():
+    slump = lived("national", 9, agents=None)
+    calm = lived("national", 24, agents=None, shocks="none")
+    assert slump.history(492)["events"][8] == "lost job"
+    assert "unemployed" not in set(calm.history(492)["role"])
+    struck = lived("national", 1, agents=None, shocks="none")
+    struck.strike("Merchant 1", 0.1)
+    struck.run(4)
+    assert struck.failure_log()["bank"].tolist() == ["Merchant 1"]

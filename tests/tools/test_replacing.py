@@ -17,6 +17,7 @@ from abm.tools import report
 from abm.tools.contagion import files as stress_files
 from abm.tools.experiments import compare_report
 from abm.tools.experiments.jobs import Job
+from abm.tools.experiments.sweep_report import SweepView
 
 pytestmark = pytest.mark.filterwarnings("default::abm.errors.OutOfRangeWarning")
 
@@ -35,7 +36,7 @@ KINDS = {
 
 @pytest.fixture(autouse=True)
 def plain_reports(monkeypatch):
-    for module in (report, stress_files, compare_report):
+    for module in (report, stress_files, compare_report, SweepView):
         monkeypatch.setattr(module, "report_html", lambda *_, **__: "drawn in another test")
 
 

@@ -15,6 +15,8 @@ from abm.tools import report
 STORED = Path(__file__).with_name("stored_runs")
 FILES = [
     "aggregates.csv",
+    "bank_failures.csv",
+    "banks_by_period.csv",
     "columns.npz",
     "records.npz",
     "report.html",

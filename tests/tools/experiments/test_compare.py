@@ -196,7 +196,7 @@ def test_mixed_histories_are_warned_of_on_standard_error_and_atop_the_report(com
     flags = ["--agents", 300, "--periods", 3, "--workers", 1, "--seeds", 1, "--out", "c"]
     status, _, errors = command("compare", "maturity", "calm.toml", *flags)
     assert status == 0 and re.match("abm: warning: calm meets other shocks.*--shocks", errors)
-    assert re.search("</h1>\n<p class=warning>.*--shocks", (tmp_path / "c/report.html").read_text())
+    assert re.search("warning>.*--shocks(?s:.*)<svg", (tmp_path / "c/report.html").read_text())
 
 
 @pytest.mark.parametrize(
