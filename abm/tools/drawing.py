@@ -207,7 +207,9 @@ def _draw(chart: Chart, axes: Axes) -> None:
     if chart.shaded:
         spans = [(start, end - start) for start, end in chart.shaded]
         across = axes.get_xaxis_transform()
-        axes.broken_barh(spans, (0, 1), transform=across, color=SHADE, lw=0, rasterized=long)
+        axes.broken_barh(
+            spans, (0, 1), transform=across, color=SHADE, lw=0, zorder=0, rasterized=long
+        )
     for label, x in chart.marks.items():
         axes.axvline(x, color="black", lw=1, ls=":", label=f"{label} {x:.3g}")
     _scale(chart, axes)
@@ -247,7 +249,9 @@ def _scale(chart: Chart, axes: Axes) -> None:
         axes.set_ylim(0.0, None if y.any() else 1.0)
     if not chart.over_time and "%" in chart.x_label and _is_all_shares(x) and _is_all_shares(y):
         axes.set(xlim=(0.0, 100.0), ylim=(min(y.min(), 0.0), 100.0))
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=chart.over_time, min_n_ticks=1))
+    axes.xaxis.set_major_locator(
+        MaxNLocator(6, integer=chart.over_time, min_n_ticks=1, steps=[1, 2, 4, 5, 10])
+    )
     counts = bool((y % 1.0 == 0.0).all()) and not (span and span[1] - span[0] < 1.0)
     axes.yaxis.set_major_locator(MaxNLocator(7, integer=counts, steps=[1, 2, 5, 10]))
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)

@@ -24,7 +24,7 @@ from abm.tools.experiments.summary import (
 )
 from abm.tools.markup import document, table, tag
 from abm.tools.run_finding import leading_series
-from abm.tools.units import gap_unit, level_unit
+from abm.tools.units import gap_unit, is_count, level_unit
 
 _SIDES: dict[str, Literal["line", "dashed"]] = {"winners": "line", "losers": "dashed"}
 _LOSERS = (
@@ -52,6 +52,7 @@ def report_html(
         if len(seeds) > 1
         else "One seed gives no interval."
     )
+    drawn_seeds = f"seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"seed {seeds[0]}"
     readings = dict.fromkeys(line for plan in plans.values() for line in plan.shocks.read)
     body = [
         tag("h1", title),
@@ -63,7 +64,7 @@ def report_html(
         tag(
             "p",
             f"{first.scenario.agents:,} {declaration.population.account}, {first.periods:,} "
-            f"{declaration.period}s, seeds {seeds[0]} to {seeds[-1]}. The base's shock history is "
+            f"{declaration.period}s, {drawn_seeds}. The base's shock history is "
             f"{first.shocks.name}. Within a seed, every agent has the same draws in each scenario. "
             f"{intervals}",
             "muted",
@@ -125,10 +126,12 @@ def _fan_chart(result: Comparison, declaration: Declaration, name: str) -> Chart
     curves = []
     for label, own in result.runs.groupby("scenario", sort=False):
         paths = unit.of(own[name]).reshape(own["seed"].nunique(), -1)
+        if is_count(quantity):  # several scenarios' bars would hide one another
+            paths = paths.cumsum(axis=1)
         low, median, high = np.quantile(paths, _FAN, axis=0)
         curves.append(Curve(label, np.arange(median.size, dtype=float), median, band=(low, high)))
     return Chart(
-        quantity.label,
+        quantity.label + " so far" * is_count(quantity),
         declaration.period.capitalize(),
         unit.name,
         tuple(curves),
