@@ -40,7 +40,7 @@ class InterbankParameters(Parameters):
         "derived", 0, 0.6, limits=(0, 3))
     interbank_risk_sensitivity: float = parameter(
         0.0, "Elasticity of the weight on loans to banks to their expected repayment",
-        "chosen", 0, 1000)
+        "chosen", 0, 500, limits=(0, 1000))
 
     productivity_persistence: float = parameter(
         0.95, "Persistence of log productivity",
