@@ -1,5 +1,7 @@
 """What the banks, the fund and the authorities of the banking system record and hold."""
 
+from dataclasses import replace
+
 from abm.agents import DepositBank, MerchantBank, MutualFund
 from abm.agents.bank import CAPITAL_PANEL, bank_quantities
 from abm.agents.central_bank import central_bank_kind
@@ -20,6 +22,10 @@ _RATIO = "% of weighted assets"
 _IRB_NOTE = (
     "Under Basel II and III, weights use Basel's standard terms and not these loans' own: a loss "
     "given default of 45%, a maturity of 2.5 years, and a chance of default of at least 0.03%."
+)
+_LIGHT_WEIGHTS = (
+    "A deposit bank's assets carry little risk weight, so its ratio can be very high although its "
+    "capital is a small share of its assets."
 )
 
 _BANK = bank_quantities(_RATIO, "% of claims") | {
@@ -81,7 +87,11 @@ MERCHANT_BANKS = GroupKind(
     _merchant_sheet,
 )
 DEPOSIT_BANKS = GroupKind(
-    "deposit banks", DepositBank, _BANK, (*_PANELS, Panel("Losses", _LOSSES)), _deposit_bank_sheet
+    "deposit banks",
+    DepositBank,
+    _BANK,
+    (replace(CAPITAL_PANEL, note=_LIGHT_WEIGHTS), *_PANELS[1:], Panel("Losses", _LOSSES)),
+    _deposit_bank_sheet,
 )
 FUND = GroupKind(
     "mutual fund",

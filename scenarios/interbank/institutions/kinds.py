@@ -1,5 +1,7 @@
 """What the banks, the household and the authorities of the interbank economy record and hold."""
 
+from dataclasses import replace
+
 from abm.agents import DepositBank, Household, MerchantBank
 from abm.agents.bank import CAPITAL_PANEL, EARNINGS_PANEL, bank_quantities
 from abm.agents.central_bank import central_bank_kind
@@ -24,8 +26,10 @@ _BANK = bank_quantities(_RATIO, "% of claims") | {
 }
 
 
-# Own funds are a reserve of cash. As in the paper they are not assets less liabilities, so net
-# worth is a residual, and a deposit bank's is below zero.
+_OWN_FUNDS = (
+    "Capital is own funds, a reserve of cash, as in the paper. It is not assets less liabilities, "
+    "so the balance sheet's net worth can be below zero beside a sound ratio."
+)
 
 
 def _merchant_sheet(held: Holdings) -> BalanceSheet:
@@ -66,7 +70,7 @@ DEPOSIT_BANKS = GroupKind(
     _BANK | {"interbank_loans": Quantity("Lent to banks", "goods")},
     (
         Panel("Deposits and lending", ("deposits", "interbank_loans")),
-        CAPITAL_PANEL,
+        replace(CAPITAL_PANEL, note=_OWN_FUNDS),
         EARNINGS_PANEL,
         Panel("Lost on its own borrowers", ("default_rate",)),
     ),
