@@ -50,7 +50,7 @@ if TYPE_CHECKING:
     from abm.tools.contagion.run import stress
     from abm.tools.experiments.calibrate import Calibration, calibrate
     from abm.tools.experiments.compare import compare
-    from abm.tools.experiments.paired import Comparison
+    from abm.tools.experiments.compare_views import Comparison
     from abm.tools.experiments.sweep import sweep
     from abm.tools.export import stress_tables
     from abm.tools.panels import panel, save_panel
@@ -117,7 +117,7 @@ _HOMES = {
     "tools.export": "stress_tables",
     "tools.contagion.result": "StressResult",
     "tools.contagion.run": "stress",
-    "tools.experiments.paired": "Comparison",
+    "tools.experiments.compare_views": "Comparison",
     "tools.experiments.compare": "compare",
     "tools.experiments.sweep": "sweep",
     "tools.experiments.calibrate": "Calibration calibrate",

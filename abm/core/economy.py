@@ -1,5 +1,6 @@
 """The base of every economy: how it is built, and what users do to it."""
 
+from importlib import import_module
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
@@ -29,6 +30,10 @@ from abm.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# The one place where the core calls up to a tool. That tool needs this module, so it is found by
+# name, and only when an economy is asked to show itself.
+_NOTEBOOK_VIEWS = "abm.tools.notebook"
 
 
 def seed_from(rng: Any) -> Any:
@@ -169,14 +174,11 @@ class Economy(SteppedModel):
 
         With `difference`, draw how far they are from it.
         """
-        from abm.tools.notebook import economy_figure
-
-        return economy_figure(self, names, difference)
+        figure: Figure = import_module(_NOTEBOOK_VIEWS).economy_figure(self, names, difference)
+        return figure
 
     def _repr_html_(self) -> str:
-        from abm.tools.notebook import economy_html
-
-        return economy_html(self)
+        return str(import_module(_NOTEBOOK_VIEWS).economy_html(self))
 
     # What a subclass gives, besides `step` and `random_shock`
 

@@ -19,9 +19,10 @@ from abm.files.output_folder import claimed, staged
 from abm.files.result_files import COMPARISON_MANIFEST
 from abm.progress import counted, progress
 from abm.tools.experiments.arms import Arms
+from abm.tools.experiments.compare_views import Comparison
 from abm.tools.experiments.executors import hired
 from abm.tools.experiments.jobs import Job, solve
-from abm.tools.experiments.paired import Comparison, Pairing, paired, summarised
+from abm.tools.experiments.paired import Pairing, paired, summarised
 from abm.tools.experiments.summary import missing_intervals
 from abm.tools.experiments.variations import arms_of
 from abm.tools.experiments.workers import Workers
@@ -84,7 +85,7 @@ def compared(
         with hired(workers, scheduler, len(drawn)) as team:
             found = dict(counted(_pairings(plans, drawn, team), "seed", len(drawn)))
         pairings = [found[seed] for seed in drawn]
-        result = summarised(pairings, plans, drawn)
+        result = Comparison(**vars(summarised(pairings, plans, drawn)))
         strayed = list(_out_of_range(plans, pairings))
         missing = list(missing_intervals(result, first.kind.declaration, len(drawn)))
         for caution in strayed:

@@ -10,8 +10,8 @@ import pandas as pd
 from abm.core.declaration import Declaration
 from abm.core.display import Chart, Curve
 from abm.core.plugins import economy_type
+from abm.tools.experiments import paired
 from abm.tools.experiments.compare_finding import findings
-from abm.tools.experiments.paired import Comparison
 from abm.tools.experiments.summary import difference_rows
 from abm.tools.notebook import SERIES_SHOWN, card, checked_series, plotted
 from abm.tools.run_finding import leading_series
@@ -19,6 +19,17 @@ from abm.tools.units import Unit, gap_unit, is_count
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Comparison(paired.Comparison):
+    """A comparison's tables, which can also draw themselves and sum themselves up in a notebook."""
+
+    def plot(self, *names: str) -> "Figure":
+        """Draw the differences in the named aggregates, or in the leading ones."""
+        return comparison_figure(self, names)
+
+    def _repr_html_(self) -> str:
+        return comparison_html(self)
 
 
 def interval_curves(rows: pd.DataFrame, x: str, unit: Unit) -> tuple[Curve, ...]:
@@ -32,7 +43,7 @@ def interval_curves(rows: pd.DataFrame, x: str, unit: Unit) -> tuple[Curve, ...]
     return *curves, Curve("", curves[0].x, np.zeros(curves[0].x.size), "limit")
 
 
-def difference_chart(result: Comparison, declaration: Declaration, name: str) -> Chart:
+def difference_chart(result: paired.Comparison, declaration: Declaration, name: str) -> Chart:
     """Draw one aggregate's difference from the base over time. A lone count is drawn as bars."""
     quantity = declaration.series[name]
     rows = result.by_period[result.by_period["variable"] == name]
@@ -50,14 +61,14 @@ def difference_chart(result: Comparison, declaration: Declaration, name: str) ->
     )
 
 
-def comparison_figure(result: Comparison, names: Sequence[str]) -> "Figure":
+def comparison_figure(result: paired.Comparison, names: Sequence[str]) -> "Figure":
     """Draw the differences in the named aggregates, or in the leading ones."""
     declaration = _declaration(result)
     names = checked_series(names, declaration.series) or leading_series(declaration, SERIES_SHOWN)
     return plotted([difference_chart(result, declaration, name) for name in names])
 
 
-def comparison_html(result: Comparison) -> str:
+def comparison_html(result: paired.Comparison) -> str:
     """Return each scenario's finding above its leading differences."""
     declaration = _declaration(result)
     base = result.runs["scenario"].iloc[0]
@@ -71,6 +82,6 @@ def comparison_html(result: Comparison) -> str:
     )
 
 
-def _declaration(result: Comparison) -> Declaration:
+def _declaration(result: paired.Comparison) -> Declaration:
     declaration: Declaration = economy_type(result.runs.attrs["economy"]).declaration
     return declaration

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,6 @@ from abm.kernels.arrays import Flags, Floats
 from abm.tools.experiments.arms import TENTHS, periods_alike
 from abm.tools.experiments.intervals import EVENTS, Interval, interval
 from abm.tools.experiments.jobs import Job
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _UNCHANGED = 1e-12  # of the mean outcome: rounding makes nobody a winner
 
@@ -47,17 +44,6 @@ class Comparison:
         base, *others = self.runs["scenario"].unique()
         seeds = counted(self.runs["seed"].nunique(), "seed")
         return f"<Comparison: {', '.join(others)} against {base}, over {seeds}>"
-
-    def plot(self, *names: str) -> "Figure":
-        """Draw the differences in the named aggregates, or in the leading ones."""
-        from abm.tools.experiments.compare_views import comparison_figure
-
-        return comparison_figure(self, names)
-
-    def _repr_html_(self) -> str:
-        from abm.tools.experiments.compare_views import comparison_html
-
-        return comparison_html(self)
 
 
 @dataclass(frozen=True)
