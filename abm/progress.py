@@ -41,7 +41,8 @@ def counted(items: Iterable[Item], unit: str, total: int | None = None) -> Itera
         if done == 1:  # which has borne the cost of starting, and says little of the rest
             started = now
         if now - said > _SECONDS_BETWEEN_COUNTS:
-            said, left = now, round((now - started) * (total - done) / max(done - 1, 1))
+            said = now
+            left = round((now - started) * (total - done) / max(done - 1, 1))
             ahead = f", {timedelta(seconds=left)} to go" * (done > 1)
             progress(f"{done:,} of {total:,} {unit}s{ahead}")
 

@@ -46,7 +46,9 @@ class Group:
 
     def __init__(self, model: Any, kind: GroupKind, count: int = 1, **opening: Numeric) -> None:
         """Join `model`. Attributes start at their `opening` values, or at zero."""
-        self.kind, self.account, self.count = kind, kind.account, count
+        self.kind = kind
+        self.account = kind.account
+        self.count = count
         self.attributes = dict.fromkeys([*kind.quantities, EVENTS])
         self.opening = opening
         self.columns: dict[str, Floats] = {}

@@ -184,7 +184,8 @@ class Parameters:
 
     def changed_in_mid_run(self, overrides: Mapping[str, object]) -> Self:
         """Do as `changed`, but refuse what would take other agents than those who are there."""
-        wanted, declared = self.changed(overrides), self.declared()
+        wanted = self.changed(overrides)
+        declared = self.declared()
         for name in wanted.differences(self):
             if declared[name].structural:
                 raise InputError(f"{name} cannot change in mid-run; start a new run with it")

@@ -129,7 +129,8 @@ class Plan:
     @property
     def label(self) -> str:
         """The scenario's name, as a user would type it."""
-        economy, name = self.scenario.economy, self.scenario.name
+        economy = self.scenario.economy
+        name = self.scenario.name
         return economy if name == BENCHMARK else f"{economy}:{name}"
 
     @property
@@ -159,7 +160,8 @@ class Plan:
 
     def opening_state(self) -> State:
         """Solve, and draw the population. Later surprises are solved too, to fail early."""
-        declaration, scenario = self.kind.declaration, self.scenario
+        declaration = self.kind.declaration
+        scenario = self.scenario
         columns = declaration.population.blank(scenario.agents)
         equilibrium, *_ = map(declaration.solve, self.regimes)
         terms = self.kind.opening_terms(scenario.agents, scenario.seed, equilibrium)
@@ -214,7 +216,8 @@ def _behaviours(
         wanted = f":{type(own.behaviour).__name__}"
         found = {name: own for name in names if name.endswith(wanted)}
         if not found:
-            names[0], found = own.name, {own.name: own}
+            names[0] = own.name
+            found = {own.name: own}
     for name in filter(None, names):
         if name not in found:
             if is_file_behaviour(name):

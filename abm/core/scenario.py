@@ -16,7 +16,9 @@ from abm.files.source import Source
 from abm.files.text_files import read_text
 from abm.files.toml_text import parsed_toml
 
-MOST_AGENTS, MOST_SEED, MOST_SEEDS = 1_000_000_000, 2**63 - 1, 1_000_000
+MOST_AGENTS = 1_000_000_000
+MOST_SEED = 2**63 - 1
+MOST_SEEDS = 1_000_000
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:

@@ -41,7 +41,8 @@ def date_columns(table: Table) -> list[int]:
         return [at for at in columns if at is not None]
     if not len(table):
         return []
-    year, part = table.find("year", "jahr"), table.find("quarter", "qtr", "quartal", "month")
+    year = table.find("year", "jahr")
+    part = table.find("quarter", "qtr", "quartal", "month")
     if year is not None and part is not None and len(table.texts(part)[0].strip()) < 4:
         return [year, part]
     if year is not None and (part := table.find("period")) is not None:

@@ -37,7 +37,9 @@ class Formula:
     def __init__(self, text: str) -> None:
         self._steps: list[tuple[str, Any]] = []
         waiting: list[str] = []
-        at, wants_value, text = 0, True, text.strip()
+        at = 0
+        wants_value = True
+        text = text.strip()
         while at < len(text):
             token = _TOKEN.match(text, at)
             kind, word = (token.lastgroup or "", token[0].strip()) if token else ("", "")
@@ -55,7 +57,8 @@ class Formula:
                 waiting.pop()
             else:
                 break
-            at, wants_value = token.end() if token else at, kind == "sign" and word != ")"
+            at = token.end() if token else at
+            wants_value = kind == "sign" and word != ")"
         if at < len(text) or wants_value or "(" in waiting:
             place = f"at {text[at:].strip()[:20]!r}" if at < len(text) else "at its end"
             raise InputError(

@@ -162,7 +162,8 @@ def sweep_up(folder: Path) -> None:
 
 def file_in(out: str | os.PathLike[str], usual: str) -> Path:
     """Return `out` if it has the suffix of the usual name, or else that name in that folder."""
-    path, suffix = Path(out), Path(usual).suffix
+    path = Path(out)
+    suffix = Path(usual).suffix
     if path.suffix.lower() in _OTHER_FORMATS and not path.is_dir():
         raise InputError(f"only a {suffix} file can be written; name it {path.with_suffix(suffix)}")
     return path if path.suffix.lower() == suffix else path / usual

@@ -12,7 +12,8 @@ def repeating_scenario(economy: Economy) -> Scenario:
     """Return a scenario with the same shocks, surprises and behaviours. Writes are not in it."""
     with economy.between_periods("describe the run"):
         state = economy.current_state()
-        tape, history = state.tape, state.shocks
+        tape = state.tape
+        history = state.shocks
         changes = [
             Change(after.period, after.equilibrium.parameters.differences(before.parameters))
             for (_, before), after in pairwise(tape.regimes)

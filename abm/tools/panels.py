@@ -95,7 +95,8 @@ def _pieces(economy: Economy, ids: Integers) -> Iterator[pd.DataFrame]:
     if ids[0] > economy.population.size:
         yield _institutions(economy, ids)
         return
-    tape, start = economy.current_state().tape, 0
+    tape = economy.current_state().tape
+    start = 0
     periods = counted(
         replayed(economy, economy.population, tape, ids - 1),
         economy.declaration.period,

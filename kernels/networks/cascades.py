@@ -86,8 +86,10 @@ def clearing_rounds(
     system: System, loss: Floats, rule: Rule, doomed: int | None = None
 ) -> Iterator[Round]:
     """Yield each round, until one brings no failure. The bank `doomed` fails whatever it owns."""
-    shocked, rounding = system.equity - loss, system.rounding
-    failed_in, price = np.full(loss.size, STANDING), 1.0
+    shocked = system.equity - loss
+    rounding = system.rounding
+    failed_in = np.full(loss.size, STANDING)
+    price = 1.0
     unpaid, contagion, fire_sale = (np.zeros(loss.size) for _ in range(3))
     terms = None
     for number in count():
@@ -104,7 +106,8 @@ def clearing_rounds(
         if terms is None or rule.fire_sale_impact:
             price, fire_sale = sell_off(system, loss, failed, rule.fire_sale_impact)
             terms = payment_terms(system, loss, fire_sale, rule)
-        unpaid, contagion = unpaid.copy(), contagion.copy()
+        unpaid = unpaid.copy()
+        contagion = contagion.copy()
         settle(system.claims, failed, *terms, unpaid, contagion)
 
 

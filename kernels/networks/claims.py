@@ -13,9 +13,12 @@ from abm.errors import SolveError
 from abm.kernels.arrays import Flags, Floats, Integers
 from abm.kernels.compilation import inlined, kernel
 
-_NEGLIGIBLE_SHARE, _LARGEST_RESIDUAL = 1e-15, 1e-9
-_TURNS, _MOST_ATTEMPTS = 100, 1000
-_SLOW, _STEADY = 0.2, 0.05
+_NEGLIGIBLE_SHARE = 1e-15
+_LARGEST_RESIDUAL = 1e-9
+_TURNS = 100
+_MOST_ATTEMPTS = 1000
+_SLOW = 0.2
+_STEADY = 0.05
 
 
 class Claims(NamedTuple):
@@ -43,7 +46,9 @@ def claims_among(banks: int, lender: Integers, borrower: Integers, amount: Float
 def _grouped(
     banks: int, lender: Integers, borrower: Integers, amount: Floats
 ) -> tuple[Integers, Integers, Floats, Floats, Floats]:
-    start, lent, borrowed = np.zeros(banks + 1, np.int64), np.zeros(banks), np.zeros(banks)
+    start = np.zeros(banks + 1, np.int64)
+    lent = np.zeros(banks)
+    borrowed = np.zeros(banks)
     for link in range(amount.size):
         start[borrower[link] + 1] += 1
         lent[lender[link]] += amount[link]
@@ -52,10 +57,12 @@ def _grouped(
     for bank in range(banks):
         free[bank] = start[bank]
         start[bank + 1] += start[bank]
-    lenders, amounts = np.empty(amount.size, np.int64), np.empty(amount.size)
+    lenders = np.empty(amount.size, np.int64)
+    amounts = np.empty(amount.size)
     for link in range(amount.size):
         at = free[borrower[link]]
-        lenders[at], amounts[at] = lender[link], amount[link]
+        lenders[at] = lender[link]
+        amounts[at] = amount[link]
         free[borrower[link]] += 1
     return start, lenders, amounts, lent, borrowed
 
@@ -126,7 +133,9 @@ def _pushed(
     `leaping`, the rest of that series is added at once, and later turns take back any excess.
     """
     banks = np.flatnonzero(passing)
-    moves, size, ratio = np.zeros(banks.size), 0.0, 0.0
+    moves = np.zeros(banks.size)
+    size = 0.0
+    ratio = 0.0
     for _ in range(_TURNS):
         moves[:] = 0.0
         for backwards in (False, True):
@@ -142,7 +151,9 @@ def _pushed(
                     push(start, lender, amount, bank, share, unpaid, shortfall)
             if not moved:
                 return True
-        size_before, ratio_before, size = size, ratio, np.abs(moves).sum()
+        size_before = size
+        ratio_before = ratio
+        size = np.abs(moves).sum()
         ratio = size / size_before if size_before else 0.0
         steady = abs(ratio - ratio_before) < _STEADY * (1.0 - ratio)
         if leaping and steady and ratio > _SLOW:
@@ -151,7 +162,8 @@ def _pushed(
                 share = min(max(unpaid[bank] + moves[at] * ratio / (1.0 - ratio), 0.0), 1.0)
                 if share != unpaid[bank]:
                     push(start, lender, amount, bank, share, unpaid, shortfall)
-            size, ratio = 0.0, 0.0
+            size = 0.0
+            ratio = 0.0
     return False
 
 
@@ -186,17 +198,21 @@ def _solve_loops(
     matrix = sparse.diags_array(slope[banks]) @ held[:, banks].tocsr()[banks]
     unpaid[banks] = 1.0
     floor = 1.0 - (intercept + slope * shortfalls(claims, unpaid))[banks]
-    paid, paying, solved = np.zeros(banks.size), np.zeros(banks.size, bool), True
+    paid = np.zeros(banks.size)
+    paying = np.zeros(banks.size, bool)
+    solved = True
     while True:
         following = floor + matrix @ paid
         if (joining := (following > _NEGLIGIBLE_SHARE) & ~paying).any():
             paying |= joining
-            paid, solved = np.where(paying, following, 0.0), False
+            paid = np.where(paying, following, 0.0)
+            solved = False
         elif solved:
             break
         else:
             system = sparse.eye_array(paying.sum()) - matrix[paying][:, paying]
-            paid[paying], solved = _solution(system.tocsc(), floor[paying]), True
+            paid[paying] = _solution(system.tocsc(), floor[paying])
+            solved = True
     unpaid[banks] = np.clip(1.0 - paid, 0.0, 1.0)
 
 

@@ -13,7 +13,8 @@ from abm.kernels.arrays import Floats
 from abm.kernels.networks.cascades import STANDING, Round, System, sell_off
 from abm.kernels.networks.claims import Claims, settle, shortfalls
 
-_FADED, _MOST_QUIET_ROUNDS = 1e-4, 1000
+_FADED = 1e-4
+_MOST_QUIET_ROUNDS = 1000
 
 
 def debtrank_rounds(
@@ -25,14 +26,18 @@ def debtrank_rounds(
     (Bardoscia and others 2015) it passes on every rise, and when the echoes have faded, one
     round sums all that remain.
     """
-    capital, rounding = np.maximum(system.equity, 0.0), system.rounding
+    capital = np.maximum(system.equity, 0.0)
+    rounding = system.rounding
     per_unit = np.divide(1.0, capital, out=np.zeros(loss.size), where=capital > 0.0)
     claims = claims_at_risk(system, once)
     direct = np.minimum(loss, capital)
     if doomed is not None:
         direct[doomed] = capital[doomed]
     passed, contagion, fire_sale = (np.zeros(loss.size) for _ in range(3))
-    failed_in, price, quiet, summed = np.full(loss.size, STANDING), 1.0, 0, False
+    failed_in = np.full(loss.size, STANDING)
+    price = 1.0
+    quiet = 0
+    summed = False
     for number in count():
         indirect = contagion + fire_sale
         failed = direct + indirect >= capital - rounding

@@ -15,13 +15,17 @@ from abm.kernels.markets.matching import end_to_end
 Loans = tuple[Integers, Integers, Floats]
 NO_LOANS: Loans = (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
-_TIGHT, _LARGEST_RESIDUAL = 1e-12, 1e-7
-_MOST_TRIES, _LINKS_IN_A_SEARCH, _LINKS_IN_A_DRAW = 200, 200_000, 1_000_000
+_TIGHT = 1e-12
+_LARGEST_RESIDUAL = 1e-7
+_MOST_TRIES = 200
+_LINKS_IN_A_SEARCH = 200_000
+_LINKS_IN_A_DRAW = 1_000_000
 
 
 def max_entropy_links(lent: Floats, borrowed: Floats) -> int:
     """Count the pairs of a lender and another bank that borrows."""
-    lends, borrows = lent > 0.0, borrowed > 0.0
+    lends = lent > 0.0
+    borrows = borrowed > 0.0
     return int(lends.sum() * borrows.sum() - (lends & borrows).sum())
 
 
@@ -34,10 +38,13 @@ def max_entropy(lent: Floats, borrowed: Floats) -> Loans:
     total = lent.sum()
     if not total:
         return NO_LOANS
-    assets, debts = lent / total, borrowed / total
+    assets = lent / total
+    debts = borrowed / total
     hub = int(np.argmax(np.sqrt(assets) + np.sqrt(debts)))
-    lenders, borrowers = np.flatnonzero(lent), np.flatnonzero(borrowed)
-    lender, borrower = np.repeat(lenders, borrowers.size), np.tile(borrowers, lenders.size)
+    lenders = np.flatnonzero(lent)
+    borrowers = np.flatnonzero(borrowed)
+    lender = np.repeat(lenders, borrowers.size)
+    borrower = np.tile(borrowers, lenders.size)
     if 1.0 - assets[hub] - debts[hub] <= _TIGHT:  # the others can deal only with the hub
         amount = borrowed[borrower] * (lender == hub) + lent[lender] * (borrower == hub)
     else:
@@ -55,7 +62,8 @@ def _diagonal(assets: Floats, debts: Floats, hub: int) -> tuple[Floats, float]:
     """
     from scipy.optimize import brentq  # slow to import
 
-    product, slack = assets * debts, 1.0 - assets[hub] - debts[hub]
+    product = assets * debts
+    slack = 1.0 - assets[hub] - debts[hub]
     both = (product > 0.0) & (np.arange(assets.size) != hub)
 
     def diagonal(outside: float) -> tuple[Floats, float]:
@@ -110,7 +118,8 @@ def _matched(lent: Floats, borrowed: Floats, rng: np.random.Generator, pair: boo
             _numbered(lent[lenders]), _numbered(borrowed[borrowers]), True, return_indices=True
         )
         apart = lenders[first] != borrowers[second]
-        first, second = first[apart], second[apart]
+        first = first[apart]
+        second = second[apart]
         lenders = np.concatenate([lenders[first], np.delete(lenders, first)])
         borrowers = np.concatenate([borrowers[second], np.delete(borrowers, second)])
     lender, borrower, amount = end_to_end(lent[lenders], borrowed[borrowers])
@@ -130,14 +139,17 @@ def _without_self_loans(lender: Integers, borrower: Integers, amount: Floats) ->
     while (own := ((lender == borrower) & (amount > 0.0)).nonzero()[0]).size > 1:
         # Two such banks lend to each other, which clears the smaller.
         own = own[np.argsort(amount[own], kind="stable")][own.size % 2 :]
-        small, large = own[::2], own[1::2]
+        small = own[::2]
+        large = own[1::2]
         moved = amount[small]
         amount[small], amount[large] = 0.0, amount[large] - moved
         ends = lender[small], lender[large]
-        lender, borrower = np.concatenate([lender, *ends]), np.concatenate([borrower, *ends[::-1]])
+        lender = np.concatenate([lender, *ends])
+        borrower = np.concatenate([borrower, *ends[::-1]])
         amount = np.concatenate([amount, moved, moved])
     if own.size:
-        bank, needed = lender[own[0]], amount[own[0]]
+        bank = lender[own[0]]
+        needed = amount[own[0]]
         others = ((lender != bank) & (borrower != bank)).nonzero()[0]
         loans = amount[others]
         moved = np.minimum(needed - (loans.cumsum() - loans), loans)

@@ -61,8 +61,10 @@ def cell_chances(nodes: Floats, mean: float, sd: float) -> Floats:
 
 def diffusion(points: int, persistence: float, sd: float) -> Diffusion:
     """Return the process a' = 0.5 + persistence (a - 0.5) + sd N(0, 1), kept within 0 to 1."""
-    nodes, half = np.linspace(0.0, 1.0, points), sd / np.sqrt(2.0)
-    means, reach = CENTRE + persistence * (nodes - CENTRE), _REACH * half
+    nodes = np.linspace(0.0, 1.0, points)
+    half = sd / np.sqrt(2.0)
+    means = CENTRE + persistence * (nodes - CENTRE)
+    reach = _REACH * half
     midway = np.arange(means[0] - reach, means[-1] + reach, _SPACING * sd)
 
     first = np.searchsorted(means, midway - reach)
@@ -88,7 +90,9 @@ def _entries(first: Integers, end: Integers) -> tuple[Integers, Integers, Intege
 def _to_midway(band: Band, at_nodes: Floats, midway: Floats) -> None:
     first, offsets, weights = band
     for row in range(midway.size):
-        node, entry, sum_ = np.uint64(first[row]), np.uint64(offsets[row]), 0.0
+        node = np.uint64(first[row])
+        entry = np.uint64(offsets[row])
+        sum_ = 0.0
         for i in range(np.uint64(offsets[row + 1]) - entry):  # unsigned, to spare a check
             sum_ += weights[entry + i] * at_nodes[node + i]
         midway[row] = sum_
@@ -99,7 +103,9 @@ def _to_nodes(band: Band, midway: Floats, at_nodes: Floats) -> None:
     first, offsets, weights = band
     at_nodes[:] = 0.0
     for row in range(midway.size):
-        node, entry, value = np.uint64(first[row]), np.uint64(offsets[row]), midway[row]
+        node = np.uint64(first[row])
+        entry = np.uint64(offsets[row])
+        value = midway[row]
         for i in range(np.uint64(offsets[row + 1]) - entry):
             at_nodes[node + i] += weights[entry + i] * value
 

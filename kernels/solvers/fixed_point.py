@@ -6,7 +6,8 @@ import numpy as np
 
 from abm.kernels.arrays import Floats
 
-_MEMORY, _SLACK = 8, 2.0
+_MEMORY = 8
+_SLACK = 2.0
 
 
 def fixed_point(
@@ -16,7 +17,9 @@ def fixed_point(
 
     Each argument mixes the last few results. A mix that does worse is dropped for a plain step.
     """
-    x, best, kept = start, np.inf, 0  # `kept` counts the results since the last restart
+    x = start
+    best = np.inf
+    kept = 0  # `kept` counts the results since the last restart
     result_changes, move_changes = np.zeros((2, _MEMORY, start.size))
     products = np.zeros((_MEMORY, _MEMORY))
     last_result = last_move = start
@@ -27,11 +30,15 @@ def fixed_point(
         if residual < tolerance or (kept < 2 and not np.isfinite(residual)):
             break
         if kept > 1 and not residual < _SLACK * best:
-            x, best, kept = last_result, np.inf, 0
+            x = last_result
+            best = np.inf
+            kept = 0
             continue
-        x, best = result, min(best, residual)
+        x = result
+        best = min(best, residual)
         if kept:
-            slot, known = (kept - 1) % _MEMORY, slice(min(kept, _MEMORY))
+            slot = (kept - 1) % _MEMORY
+            known = slice(min(kept, _MEMORY))
             result_changes[slot] = (result - last_result).ravel()
             move_changes[slot] = move - last_move
             # einsum, because the threads that BLAS would wake cost more than these sums.
@@ -39,5 +46,7 @@ def fixed_point(
             overlap = np.einsum("ik,k", move_changes[known], move)
             weights = np.linalg.lstsq(products[known, known], overlap, rcond=1e-14)[0]
             x = result - np.einsum("i,ik", weights, result_changes[known]).reshape(result.shape)
-        last_result, last_move, kept = result, move, kept + 1
+        last_result = result
+        last_move = move
+        kept = kept + 1
     return residual

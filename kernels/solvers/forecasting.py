@@ -14,7 +14,9 @@ import numpy as np
 from abm.errors import SolveError
 from abm.kernels.arrays import Floats
 
-_FIRST_STEP, _LONGEST_STEP, _NUDGE = 0.5, 0.2, 1e-4
+_FIRST_STEP = 0.5
+_LONGEST_STEP = 0.2
+_NUDGE = 1e-4
 _PATIENCE = 4  # rounds without a better rule
 _NO_MOVEMENT = 1e-7  # a series that stays this near zero is rounding, and teaches nothing
 
@@ -105,7 +107,8 @@ class Forecasting:
 
     def accuracy(self, coefficients: Floats, outcomes: Floats) -> Accuracy:
         """Measure a rule against a simulation. An aggregate that never moves has an R² of 1."""
-        kept, errors = outcomes[self.burn_in :], self._errors(coefficients, outcomes)[1]
+        kept = outcomes[self.burn_in :]
+        errors = self._errors(coefficients, outcomes)[1]
         unexplained = (errors**2).mean(axis=0)
         unexplained[unexplained < _NO_MOVEMENT**2] = 0.0
         r2, centred_r2 = (
@@ -130,7 +133,8 @@ class Forecasting:
 def _broyden(start: Floats, tried: list[tuple[Floats, Floats]]) -> Iterator[Floats]:
     """Yield points to try. Before asking for the next, add the last and its revision to `tried`."""
     yield start
-    slope, longest = -np.eye(start.size) / _FIRST_STEP, _LONGEST_STEP
+    slope = -np.eye(start.size) / _FIRST_STEP
+    longest = _LONGEST_STEP
     best = point, revision = tried[-1]
     while True:
         stalled = 0

@@ -21,8 +21,11 @@ Conditions = Callable[..., Mapping[str, ArrayLike]]
 
 _STEP = 1e-30
 _UNIT_CIRCLE = 1.0 - 1e-9
-_SETTLED, _NEWTON_STEPS, _LARGEST_MOVE = 1e-11, 12, 0.25
-_LONGEST_STRIDE, _SHORTEST_STRIDE = 0.25, 1e-4
+_SETTLED = 1e-11
+_NEWTON_STEPS = 12
+_LARGEST_MOVE = 0.25
+_LONGEST_STRIDE = 0.25
+_SHORTEST_STRIDE = 1e-4
 
 
 class Linearised(NamedTuple):
@@ -54,13 +57,17 @@ def steady_state(at_rest: Callable[[float], Conditions], start: Point) -> dict[s
     `at_rest(share)` gives the conditions, of one namespace, that share of the way there. Short
     strides keep to one branch where there are several roots.
     """
-    point, scale = dict(start), scales(start)
-    reached, stride = 0.0, _LONGEST_STRIDE
+    point = dict(start)
+    scale = scales(start)
+    reached = 0.0
+    stride = _LONGEST_STRIDE
     while reached < 1.0:
         share = min(reached + stride, 1.0)
         found, residual = _newton(at_rest(share), point, scale)
         if found:
-            point, reached, stride = found, share, min(2.0 * stride, _LONGEST_STRIDE)
+            point = found
+            reached = share
+            stride = min(2.0 * stride, _LONGEST_STRIDE)
             scale = np.maximum(scale, np.abs(list(point.values())))
         elif (stride := stride / 2.0) < _SHORTEST_STRIDE:
             raise SolveError(
@@ -106,7 +113,8 @@ def stable_rule(ahead: Floats, now: Floats, last: Floats, scale: Floats) -> Floa
     n = len(now)
     size = np.abs(np.hstack([ahead, now, last]) * np.tile(scale, 3)).max(axis=1, keepdims=True)
     a, b, c = (matrix * scale / np.maximum(size, 1e-300) for matrix in (ahead, now, last))
-    one, zero = np.eye(n), np.zeros((n, n))
+    one = np.eye(n)
+    zero = np.zeros((n, n))
     *_, above, below, _, vectors = ordqz(
         np.block([[zero, one], [-c, -b]]), np.block([[one, zero], [zero, a]]), sort=_is_stable
     )

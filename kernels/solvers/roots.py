@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 from abm.kernels.arrays import Floats
 from abm.kernels.solvers.linear import Conditions, Point, linearise
 
-_SETTLED, _NEARLY, _MOST_STEPS, _MOST_HALVINGS = 1e-13, 1e-8, 30, 12
+_SETTLED = 1e-13
+_NEARLY = 1e-8
+_MOST_STEPS = 30
+_MOST_HALVINGS = 12
 _SHORTEST_STRIDE = 1e-3
 
 
@@ -25,14 +28,18 @@ def find_root(conditions: Conditions, start: Point) -> Root:
     Errors are taken as they come, so the conditions should be of the order of 1.
     """
     errors = linearise(conditions, start).values
-    point, left, stride = dict(start), 1.0, 1.0
+    point = dict(start)
+    left = 1.0
+    stride = 1.0
     while True:
         aim = max(left - stride, 0.0)
         found = _newton(conditions, point, aim * errors, _NEARLY if aim else _SETTLED)
         if found.point and not aim:
             return found
         if found.point:
-            point, left, stride = found.point, aim, 2.0 * stride
+            point = found.point
+            left = aim
+            stride = 2.0 * stride
         elif (stride := min(stride, left) / 4.0) < _SHORTEST_STRIDE:
             return Root({}, left * float(np.abs(errors).max()))
 
@@ -41,7 +48,8 @@ def _newton(conditions: Conditions, start: Point, aim: Floats, tolerance: float)
     """Find where the conditions equal `aim`, halving any step that does not bring them nearer."""
     x = np.array(list(start.values()))
     move: NDArray[np.floating] = np.zeros(x.size)
-    best, halvings = np.inf, 0
+    best = np.inf
+    halvings = 0
     for _ in range(_MOST_STEPS):
         point = dict(zip(start, (x - move).tolist(), strict=True))
         _, values, (slopes,) = linearise(conditions, point)
@@ -49,12 +57,15 @@ def _newton(conditions: Conditions, start: Point, aim: Floats, tolerance: float)
         if size < tolerance:
             return Root(point, size)
         if not (size < best and np.isfinite(slopes).all()):
-            move, halvings = move / 2.0, halvings + 1
+            move = move / 2.0
+            halvings = halvings + 1
             if halvings > _MOST_HALVINGS:
                 break
             continue
         try:
-            x, best, move = x - move, size, np.linalg.solve(slopes, values - aim)
+            x = x - move
+            best = size
+            move = np.linalg.solve(slopes, values - aim)
         except np.linalg.LinAlgError:
             break
     # In a large economy, rounding alone can keep the errors above the tolerance.

@@ -78,7 +78,8 @@ def solve_schedule(
     answer = -np.linalg.inv(now + ahead @ persistence)
 
     at = problem.variables.index
-    states, luck = [at(name) for name in problem.states], at(problem.luck)
+    states = [at(name) for name in problem.states]
+    luck = at(problem.luck)
     pushes = answer @ on_inputs
     on_luck = pushes[:, :1] / pushes[luck, 0]  # by the level that luck reaches, not the push
     choices = np.array([at(name) for name in problem.choices])
@@ -88,7 +89,8 @@ def solve_schedule(
         pinned = [k for k in range(choices.size) if mask >> k & 1]
         pins[mask][:, pinned] = freed[:, pinned] @ np.linalg.inv(freed[choices[pinned]][:, pinned])
 
-    drawn, scale = [*states, luck], scales(own)
+    drawn = [*states, luck]
+    scale = scales(own)
     sds = np.array([input_sds.get(name, 0.0) for name in problem.inputs])
     varied = covariance(persistence * scale / scale[:, None], pushes * sds / scale[:, None])
     variances, directions = np.linalg.eigh(varied[np.ix_(drawn, drawn)])
@@ -111,7 +113,8 @@ def solve_schedule(
 @inlined
 def _if_free(k: int, mask: int, wanted: Floats, targets: Floats, schedule: Schedule) -> float:
     """Return what choice k would be, with the others in `mask` at their targets."""
-    others, value = mask & ~(1 << k), wanted[k]
+    others = mask & ~(1 << k)
+    value = wanted[k]
     for other in range(wanted.size):
         if others >> other & 1:
             move = schedule.pins[others, schedule.choices[k], other]
@@ -130,7 +133,9 @@ def pin(wanted: Floats, targets: Floats, schedule: Schedule, chosen: Floats) -> 
     dictated = 0
     for k in range(wanted.size):
         dictated |= (not np.isnan(targets[k])) << k
-    mask, k, switches = dictated, 0, 0
+    mask = dictated
+    k = 0
+    switches = 0
     while k < wanted.size:
         value = _if_free(k, mask, wanted, targets, schedule)
         held = min(max(value, schedule.low[k]), schedule.high[k])
@@ -138,10 +143,13 @@ def pin(wanted: Floats, targets: Floats, schedule: Schedule, chosen: Floats) -> 
         # After many switches pins are only added, so that the search always ends.
         kept = dictated >> k & 1 == 1 or (pinned and switches > _MOST_SWITCHES)
         if kept or (pinned and held == targets[k] != value) or (not pinned and held == value):
-            chosen[k], k = targets[k] if pinned else value, k + 1
+            chosen[k] = targets[k] if pinned else value
+            k = k + 1
         else:
             mask = mask | 1 << k if held != value else mask & ~(1 << k)
-            targets[k], k, switches = held, 0, switches + 1
+            targets[k] = held
+            k = 0
+            switches = switches + 1
     return mask
 
 
@@ -164,14 +172,20 @@ def _choose(
     chosen: Floats,
 ) -> None:
     """Sum, for each mask, the size and number of those pinned and their distances from target."""
-    count, low, high = shift.size, schedule.low, schedule.high
-    wanted, targets = np.empty(count), np.empty(count)
+    count = shift.size
+    low = schedule.low
+    high = schedule.high
+    wanted = np.empty(count)
+    targets = np.empty(count)
     for block in range(first, end):
         start, stop = block_rows(block, sizes.size)
         all_free = dictated.shape[0] == 0
         for k in range(count):  # the usual case, in a loop that is quick
-            column, into, move = own[start:stop, k], chosen[start:stop, k], shift[k]
-            least, most = low[k], high[k]
+            column = own[start:stop, k]
+            into = chosen[start:stop, k]
+            move = shift[k]
+            least = low[k]
+            most = high[k]
             for i in range(column.size):
                 into[i] = column[i] + move
                 all_free &= within(into[i], least, most)
@@ -185,7 +199,8 @@ def _choose(
                 wanted[k] = chosen[i, k]
                 targets[k] = dictated[i, k] if dictated.shape[0] else np.nan
             mask = pin(wanted, targets, schedule, chosen[i])
-            at, limited = mask * (count + 2), False
+            at = mask * (count + 2)
+            limited = False
             for k in range(count):
                 if mask >> k & 1:
                     sums[block, at + 2 + k] += sizes[i] * (targets[k] - wanted[k])
@@ -198,7 +213,8 @@ class Crowd:
     """The agents of one type in one period, with the schedules that they bring to the markets."""
 
     def __init__(self, schedule: Schedule, sizes: Floats) -> None:
-        self.schedule, self.sizes = schedule, sizes
+        self.schedule = schedule
+        self.sizes = sizes
         self.total = float(sizes.sum())
         self.chosen: Floats = np.empty((sizes.size, schedule.choices.size))
         self.at_limits = 0
@@ -206,7 +222,8 @@ class Crowd:
 
     def offer(self, own: Floats, mean_features: Floats) -> None:
         """Take each agent's choices as they would be in a steady market, and the mean features."""
-        self._own, self._mean = own, self.schedule.on_features @ mean_features
+        self._own = own
+        self._mean = self.schedule.on_features @ mean_features
 
     def offer_features(self, levels: Floats) -> None:
         """Take each agent's features (rows), as levels per unit of its size."""

@@ -287,7 +287,8 @@ class SystemParameters(LifeCycle):
 
     def differences(self, other: Self) -> dict[str, ParameterValue]:
         """Return what `other.changed` needs to give these values."""
-        found, declared = super().differences(other), self.declared()
+        found = (super().differences(other))
+        declared = (self.declared())
         if other.regulation == "custom" != self.regulation:
             own = {name: getattr(self, name) for name in REGIME_PARTS}
             found |= {name: v for name, v in own.items() if v != declared[name].default}

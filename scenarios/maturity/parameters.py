@@ -160,7 +160,8 @@ class MaturityParameters(Parameters):
     def changed(self, overrides: Mapping[str, object]) -> Self:
         """Return a copy. A response that is its case's printed one follows a change of case."""
         case = self.declared()["case"].read("case", overrides.get("case", self.case))
-        before, after = _printed_rule(self.case), _printed_rule(case)
+        before = (_printed_rule(self.case))
+        after = (_printed_rule(case))
         following = {name: after[name] for name in after if getattr(self, name) == before[name]}
         return super().changed({**following, **overrides})
 

@@ -57,7 +57,9 @@ def test_every_economy_tells_its_flows_from_its_stocks_and_rates(name):
     series = economy_type(name).declaration.series
     assert series["output"].flow and not series["loans"].flow
     # Shares of a normal period's output do add up.
-    assert not any(each.flow and re.match("%(?! of a normal)", each.unit) for each in series.values())
+    assert not any(
+        each.flow and re.match("%(?! of a normal)", each.unit) for each in series.values()
+    )
 
 
 def test_the_opening_page_says_that_its_long_run_leaves_out_the_behaviour(small):

@@ -146,7 +146,7 @@ class Additions:
         if taken := self._own[type(holder)] & values.keys():
             raise ValueError(f"{min(taken)} is the economy's own")
         vars(holder).update(values)
-        if holder is self._model and "random" in values:
+        if isinstance(holder, mesa.Model) and "random" in values:
             self._model.share_random()
 
     def warn_of_losses(self) -> None:

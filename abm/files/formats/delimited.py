@@ -44,7 +44,8 @@ def text_grid(text: str, delimiter: str, name: str) -> Grid:
 def text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
     """Yield the rows of delimited text, each with the line on which it starts."""
     if delimiter == ALIGNED:
-        text, delimiter = re.sub(r" {2,}", "\t", re.sub(r"(?m)^ +", "", text)), "\t"
+        text = re.sub(r" {2,}", "\t", re.sub(r"(?m)^ +", "", text))
+        delimiter = "\t"
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
     # A quotation that is never closed takes in the empty lines at the end, and so is too long.
     reader = csv.reader(
