@@ -39,7 +39,10 @@ def BranchPage(session: Session) -> None:
             if end := min(session.shown.period, branch.economy.period):
                 ours = _outcomes(economy, branch.period, end)
                 theirs = _outcomes(branch.economy, branch.period, end)
-                parts.text(_finding(economy, ours, theirs, end), "abm-title", "abm-finding")
+                finding = "The two futures have not parted yet. Press Step or Run."
+                if end > branch.period:
+                    finding = _finding(economy, ours, theirs, end)
+                parts.text(finding, "abm-title", "abm-finding")
                 parts.charts(_overlays(session.shown, branch, window))
                 parts.markup(_table(economy, ours, theirs, end), "abm-card", "abm-wide-table")
         with parts.box("abm-row", "abm-wrapped"):

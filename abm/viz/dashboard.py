@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import solara
 from mesa.visualization.utils import force_update, update_counter
+from reacton.core import get_render_context
 from solara.server import kernel_context
 
 from abm.core.economy import Economy
@@ -38,7 +39,8 @@ def SessionView(session: Session) -> None:
     """Show a session, which may be older than this page."""
     update_counter.get()
     draft = use_kept(session.kept, "draft", session.setup)
-    solara.use_effect(lambda: _connect(session), [session])
+    batch = get_render_context()
+    solara.use_effect(lambda: _connect(session, batch), [session])
     running = session.economy
     scenario = running.current_state().scenario
     with parts.styled("abm-frame"):
@@ -59,13 +61,15 @@ def SessionView(session: Session) -> None:
         widgets.Help.element(terms=terms_of(running.declaration.name))
 
 
-def _connect(session: Session) -> Callable[[], None]:
+def _connect(
+    session: Session, batch: contextlib.AbstractContextManager[object]
+) -> Callable[[], None]:
     """Have a session redraw this page, even from a thread that began before a reload."""
     served = kernel_context.has_current_context()
     context = kernel_context.get_current_context() if served else contextlib.nullcontext()
 
     def redraw() -> None:
-        with context:
+        with context, batch:  # or a page whose economy has changed would be drawn twice
             force_update()
 
     def disconnect() -> None:

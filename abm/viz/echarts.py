@@ -99,6 +99,8 @@ def _x_axis(chart: Chart) -> dict[str, Any]:
         x = np.concatenate([curve.x for curve in chart.curves])
         axis |= {"min": x.min() - 0.5, "max": max(x.max(), x.min() + 4) + 0.5, "minInterval": 1}
         axis["axisLabel"] = {"color": _TEXT, "showMinLabel": False, "showMaxLabel": False}
+    elif "%" in chart.x_label and np.isclose(max(each.x.max() for each in chart.curves), 100.0):
+        axis |= {"min": 0, "max": 100, "interval": 25}
     return axis
 
 
