@@ -20,6 +20,7 @@ from abm.tools.variants import comparison
 _LONGEST_SOLVED_PATH = 120
 _DIFFERENCES_DRAWN = 6
 _FAILURES_LISTED = 50
+_LUCK = "Small ups and downs are the luck of a finite population, and shrink with more agents."
 
 
 def report_html(economy: Economy) -> str:
@@ -29,7 +30,7 @@ def report_html(economy: Economy) -> str:
     title = f"{declaration.name}: {scenario.title or scenario.name}"
     solved = _solved_path(economy)
     calm = baseline(economy)
-    legend = f"Shaded {declaration.period}s have a bad shock." + (
+    legend = f"Shaded {declaration.period}s have a bad shock. {_LUCK}" + (
         f" Each line starts at {declaration.period} -1, with the level before any shock."
         * (not calm.empty)
         + " The solved economy has a continuum of agents and optimal banks." * (solved is not None)
