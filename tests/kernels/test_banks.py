@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.kernels.markets.bank_markets import choose_links, clearing_margin, least_capital
+from abm.kernels.banks.plans import least_capital
+from abm.kernels.markets.bank_markets import choose_links, clearing_margin
 from abm.scenarios.banking_system.kernels.step import cut_offs
 
 
