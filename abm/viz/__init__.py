@@ -3,6 +3,7 @@
 They are imported on first use: the server must configure Solara before anything imports it.
 """
 
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -19,4 +20,6 @@ __all__ = ["AgentPage", "Dashboard", "DistributionPage", "EconomyPage", "Network
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'abm.viz' has no attribute {name!r}")
+    # Solara finds fault with one of Mesa's components, which a notebook would show in red.
+    warnings.filterwarnings("ignore", "(?s).*solara_viz.py.*rules of hooks")
     return getattr(import_module(f"abm.viz.{_HOMES[name]}"), name)
