@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run serve test lint same-bits ranges bench
+.PHONY: run serve test test-slow lint same-bits ranges bench
 
 run: .venv/installed
 	$(BIN)/abm run national
@@ -11,7 +11,10 @@ serve: .venv/installed
 	$(BIN)/abm serve national --token
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -120,6 +120,7 @@ def test_a_full_disk_leaves_nothing(process, tmp_path, small):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_while_storing_leaves_no_half_written_run(tmp_path, number):

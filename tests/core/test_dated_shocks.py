@@ -9,6 +9,7 @@ import abm
 from abm.core.plan import plan_for
 from abm.core.plugins import economy_type, registered
 from abm.core.shocks.kinds import Innovations, NamedShocks
+from abm.scenarios.national.shocks.shock import Shock
 
 SIZED = Innovations(("productivity", "other"), {}, (-1, 1))
 STATES = NamedShocks(("usual", "high", "low", "crisis"), {}, frozenset({"low", "crisis"}))
@@ -156,8 +157,14 @@ def test_a_column_of_innovations_serves_any_economy(sizes, tmp_path):
     assert STATES.history(tmp_path / "gdp.csv").values == expected
 
 
-@pytest.mark.parametrize("name", registered("economies"))
-def test_every_economy_can_replay_the_great_recession(name):
+def test_the_national_economy_takes_the_great_recession_as_levels_of_output():
+    shocks = plan_for("national", shocks="US-2007-2009").shocks.values
+    output = [Shock.read(each).output for each in shocks[1:]]
+    assert shocks[0] == "none" and output[0] > 0.99 > 0.95 > min(output) > 0.9
+
+
+@pytest.mark.parametrize("name", [name for name in registered("economies") if name != "national"])
+def test_every_other_economy_can_replay_the_great_recession(name):
     declaration = economy_type(name).declaration
     shocks, whole = (plan_for(name, shocks=f"US-{y}-2009").shocks.values for y in (2007, 1960))
     bad = [declaration.shocks.is_bad(shock) for shock in shocks]

@@ -133,6 +133,7 @@ def no_hang():
     faulthandler.cancel_dump_traceback_later()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_any_parameters_run_with_closed_accounts_or_get_a_clear_error(name, no_hang):
     outcomes = Counter()

@@ -72,7 +72,8 @@ def test_ranges_hold_the_defaults_and_values_that_fit_together(economy):
     [
         ("credit-crunch", {"discount_factor": 0.92}, 0.02),
         ("credit-crunch", {"loan_limit": 0.5}, 0.02),
-        ("firm-leverage", {"retention_rate": 0.85}, 0.04),  # firms spread widely over few nodes
+        # Firms spread widely over few nodes.
+        pytest.param("firm-leverage", {"retention_rate": 0.85}, 0.04, marks=pytest.mark.slow),
     ],
 )
 def test_agents_stay_at_an_equilibrium_that_only_the_slower_search_finds(economy, change, gap):

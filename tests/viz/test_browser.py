@@ -35,6 +35,7 @@ def tab(visit, address):
     return visit(address)
 
 
+@pytest.mark.slow
 def test_step_draws_the_economys_own_numbers(tab, small):
     tab.step(3)
     economy = small()
@@ -69,6 +70,7 @@ def test_play_pause_and_reset(tab):
     assert tab.steps() == 0
 
 
+@pytest.mark.slow
 def test_the_forms_take_effect_at_reset(tab, small):
     tab.step()
     tab.choose("Scenario", "Rate cut gradually")
@@ -172,6 +174,8 @@ def test_a_fork_shows_both_futures_on_the_same_axes(tab, small):
     assert tab.download("Branch series") == as_csv(branch.aggregates)
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 def test_the_downloaded_scenario_repeats_what_is_on_screen(tab, command, tmp_path):
     tab.choose("Next shock", "Low")
     tab.step(2)
@@ -313,6 +317,8 @@ def test_a_port_in_use_is_one_sentence(address, command):
     assert command("serve", "--port", port) == (2, "", sentence)
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 def test_variants_stand_side_by_side_and_a_borrower_shows_its_contract(serve, visit):
     tab = visit(serve("bank-capital", "--agents", 500))
     tab.open("Compare")

@@ -51,14 +51,14 @@ def test_from_a_run_to_its_banks_its_past_a_branch_and_files(visit, address, tmp
 
     # Levels, or the difference from a calm run, and each chart as a file
     tab.press("Difference from a calm run")
-    tab.shows("% from the calm run")
+    tab.shows("% from calm")
     gap = 100 * (economy.aggregates["output"] / lived(18, shocks="none").aggregates["output"] - 1)
     assert tab.lived("Output") == pytest.approx(list(gap), abs=1e-4)
     save = page.get_by_role("group", name="Save Output", exact=True).get_by_text
     data = pd.read_csv(io.BytesIO(saved(tab, save("CSV"))))
     assert list(data.iloc[1:, -1]) == pytest.approx(list(gap), abs=1e-9)
     words = set(ElementTree.fromstring(saved(tab, save("SVG"))).itertext())
-    assert {"Output", "% from the calm run", "Quarter"} <= words
+    assert {"Output", "% from calm", "Quarter"} <= words
     assert saved(tab, save("PNG")).startswith(b"\x89PNG")
     page.get_by_role("heading", name="Capital ratio of all banks").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("A bank's equity over")

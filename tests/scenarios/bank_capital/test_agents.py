@@ -63,6 +63,7 @@ def test_the_goods_market_clears_and_the_central_bank_keeps_its_rule():
     assert np.allclose(np.log((1 + now.policy_rate) / normal), rule + 0.0025 * drawn, 0, 1e-12)
 
 
+@pytest.mark.slow
 @strays
 def test_over_a_long_run_the_accounts_close_and_nobody_comes_to_own_the_economy():
     economy = abm.load("bank-capital:business-cycle", agents=1000)

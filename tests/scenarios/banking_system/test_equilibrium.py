@@ -25,6 +25,7 @@ def histories(rules, seeds=3):
     return [rules.simulate(random_history(chain, 2000, seed), seed) for seed in range(seeds)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scenario", "column"), [("basel1", 1), ("basel3", 3)])
 def test_the_long_run_is_an_independent_implementations(independent, scenario, column):
     mean = pd.concat(histories(solve(scenario))).mean()
@@ -136,6 +137,7 @@ def test_welfare_names_the_same_economy_as_the_better_from_either_side():
     assert "better off in the base (regulation = basel3)" in losses._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_report_prices_a_higher_requirement_against_basel_ones_own():
     economy = abm.load("banking-system", agents=1, capital_requirement=0.3, **FEW_BANKS)
     chart = next(economy.declaration.views.comparisons(economy.parameters))

@@ -106,6 +106,7 @@ def test_leaving_the_solved_range_warns_once_and_is_listed(small, tmp_path):
     assert json.loads((tmp_path / "run.json").read_text())["out_of_range_periods"] == [1, 2, 3]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     agents=st.sampled_from([1, 2, 5, 300]),

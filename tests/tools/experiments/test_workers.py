@@ -132,7 +132,8 @@ def test_a_class_from_a_notebook_reaches_the_cluster(cluster):
     here = abm.compare("maturity", workers=1, **settings)
     there = abm.compare("maturity", scheduler=cluster[0], **settings)
     for name, table in vars(here).items():
-        assert table.equals(getattr(there, name)), name
+        other = getattr(there, name)
+        assert other is None if table is None else table.equals(other), name
 
 
 def test_a_missing_scheduler_is_named(monkeypatch, tmp_path):
